@@ -1,0 +1,58 @@
+import type { Apply } from "./apply.ts";
+import { branchesOf } from "./ops/control.ts";
+import { type Boundary, toposort } from "./traverse.ts";
+import type { Variable } from "./variable.ts";
+
+/** A part of a graph that runs as a whole or not at all: the top, or a branch of an `ifelse` in another region. */
+class Region {
+  readonly parent: Region | undefined;
+  readonly depth: number;
+
+  constructor(parent?: Region) {
+    this.parent = parent;
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+}
+
+/** Adds a region to a set of them. The two branches of one `ifelse` together amount to the region around it. */
+function cover(regions: Set<Region>, added: Region, siblings: Map<Region, Region>): void {
+  let region = added;
+  for (let outer = region.parent; outer; outer = outer.parent) if (regions.has(outer)) return;
+  while (region.parent && regions.delete(siblings.get(region) as Region)) region = region.parent;
+  regions.add(region);
+}
+
+/** The nodes that computing `outputs` needs whichever way each `ifelse` goes, in an order in which they can run. */
+export function certainNodes(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
+  const nodes = toposort(outputs, boundary);
+  if (!nodes.some((node) => node.op.name === "ifelse")) return nodes;
+  const top = new Region();
+  const siblings = new Map<Region, Region>();
+  const neededIn = new Map<Apply, Set<Region>>();
+  const need = (variables: readonly Variable[], region: Region): void => {
+    for (const { owner } of variables.filter((variable) => !boundary?.has(variable))) {
+      if (!owner) continue;
+      const regions = neededIn.get(owner) ?? new Set();
+      neededIn.set(owner, regions);
+      cover(regions, region, siblings);
+    }
+  };
+  need(outputs, top);
+  for (const node of nodes.toReversed()) {
+    const regions = neededIn.get(node) as Set<Region>;
+    for (const region of regions.has(top) ? [top] : [...regions].slice(0, REGIONS_FOLLOWED)) {
+      if (node.op.name !== "ifelse") {
+        need(node.inputs, region);
+        continue;
+      }
+      const branches = [new Region(region), new Region(region)];
+      siblings.set(branches[0], branches[1]).set(branches[1], branches[0]);
+      need([node.inputs[0]], region);
+      for (const [side, values] of branchesOf(node.inputs).entries()) need(values, branches[side]);
+    }
+  }
+  return nodes.filter((node) => neededIn.get(node)?.has(top));
+}
+
+/** Keeps the analysis linear. Past it a node may be taken for lazy though it is certain, which is still right. */
+const REGIONS_FOLLOWED = 8;

@@ -1,0 +1,48 @@
+import type { Apply } from "../apply.ts";
+import type { OpDef } from "../op.ts";
+import type { Variable } from "../variable.ts";
+import { axisCompositeOps } from "./axis-composites.ts";
+import { controlOps } from "./control.ts";
+import { convolutionOps } from "./convolution.ts";
+import { indexingOps } from "./indexing.ts";
+import { layoutOps } from "./layout.ts";
+import { poolingOps } from "./pooling.ts";
+import { reductionOps } from "./reductions.ts";
+import { scalarOps } from "./scalar.ts";
+import { scalarCompositeOps } from "./scalar-composites.ts";
+import { sizeOps } from "./sizes.ts";
+
+const PRIMITIVES = { ...scalarOps, ...sizeOps, ...layoutOps, ...reductionOps, ...indexingOps };
+
+/** Every built-in op by name. Saved files refer to these names and parameters, so they are only ever added to. */
+export const OPS = {
+  ...PRIMITIVES,
+  ...controlOps,
+  ...scalarCompositeOps,
+  ...axisCompositeOps,
+  ...convolutionOps,
+  ...poolingOps,
+};
+
+export type OpName = keyof typeof OPS;
+/** The ops that a complete backend has kernels for. The rest decompose, are lowered away, or are control flow. */
+export type PrimitiveName = Exclude<keyof typeof PRIMITIVES, "complex" | "real" | "imag" | "conj">;
+export type ScalarPrimitiveName = Extract<PrimitiveName, keyof typeof scalarOps>;
+export type ParamsOf<N extends OpName> = (typeof OPS)[N] extends OpDef<infer P> ? P : never;
+/** A node of one built-in op. */
+export type NodeOf<N extends OpName> = Apply<ParamsOf<N>> & Apply & { readonly op: { readonly name: N } };
+
+/** Whether the record is one of ours, and not a custom op. */
+export function isBuiltIn(def: OpDef): boolean {
+  return Object.hasOwn(OPS, def.name) && (OPS[def.name as OpName] as unknown) === def;
+}
+
+/** Whether the node applies this built-in op. It narrows the type of the parameters. */
+export function isOp<N extends OpName>(node: Apply | undefined, name: N): node is NodeOf<N> {
+  return (node?.op.def as unknown) === OPS[name];
+}
+
+/** The node that computes `variable`, if it applies this built-in op. */
+export function ownerIf<N extends OpName>(variable: Variable, name: N): NodeOf<N> | undefined {
+  return isOp(variable.owner, name) ? variable.owner : undefined;
+}

@@ -1,0 +1,14 @@
+import { apply } from "../apply.ts";
+import { axisCompositeOps as ops } from "../ops/axis-composites.ts";
+import type { Variable } from "../variable.ts";
+
+/** Python's `start:stop:step` along one axis. */
+export function slice(x: Variable, axis: number, start: number | null, stop: number | null, step = 1): Variable {
+  return !start && stop === null && step === 1 ? x : apply(ops.slice, [x], { axis, start, stop, step });
+}
+
+export const flip = (x: Variable, axis: number): Variable => slice(x, axis, null, null, -1);
+export const sort = (x: Variable, axis: number): Variable => apply(ops.sort, [x], { axis });
+export const softmax = (x: Variable, axis: number): Variable => apply(ops.softmax, [x], { axis });
+export const logSoftmax = (x: Variable, axis: number): Variable => apply(ops.logSoftmax, [x], { axis });
+export const logsumexp = (x: Variable, axis: number): Variable => apply(ops.logsumexp, [x], { axis });
