@@ -1,0 +1,36 @@
+import {
+  type Apply,
+  DTYPE_GROUPS,
+  isOp,
+  type KernelBackend,
+  type KernelTable,
+  opsWith,
+  type PrimitiveName,
+} from "@tensorloom/ir";
+import { elementwiseKernels, isScalarPrimitive } from "./elementwise.ts";
+import { indexingKernels } from "./indexing.ts";
+import { layoutKernels } from "./layout.ts";
+import { matmulKernels } from "./matmul.ts";
+import { reductionKernels } from "./reductions.ts";
+
+const kernels: KernelTable & Required<Pick<KernelTable, PrimitiveName>> = {
+  ...elementwiseKernels,
+  ...layoutKernels,
+  ...indexingKernels,
+  ...reductionKernels,
+  ...matmulKernels,
+};
+
+function supports(node: Apply): boolean | undefined {
+  if (node.op.def.perform) return true;
+  return isOp(node, "fused") ? node.op.params.graph.nodes.every(({ op }) => isScalarPrimitive(op)) : undefined;
+}
+
+/** The reference backend: every primitive on every dtype, in plain TypeScript. */
+export function js(): KernelBackend<false> {
+  const dtypes = DTYPE_GROUPS.real;
+  const ops = opsWith(Object.keys(kernels), dtypes);
+  return { name: "js", capabilities: { async: false, dtypes, ops, keepsNonFinite: true, supports }, kernels };
+}
+
+export default js;
