@@ -1,0 +1,33 @@
+import { type DType, traced, type Variable } from "@tensorloom/ir";
+import { promote, type TensorLike } from "./operands.ts";
+import { refuseExtra } from "./options.ts";
+
+export type UnaryFunction = (x: TensorLike) => Variable;
+export type BinaryFunction = (a: TensorLike, b: TensorLike) => Variable;
+
+/**
+ * A public function of one tensor. `adjust` picks the dtype that `build` receives it in.
+ * @__NO_SIDE_EFFECTS__
+ */
+export function unary(name: string, build: (x: Variable) => Variable, adjust?: (dtype: DType) => DType): UnaryFunction {
+  return traced(name, (x: TensorLike, ...extra: unknown[]) => {
+    refuseExtra(extra);
+    return build(promote([x], adjust)[0]);
+  });
+}
+
+/**
+ * A public function of two tensors, which `build` receives promoted to one dtype.
+ * @__NO_SIDE_EFFECTS__
+ */
+export function binary(
+  name: string,
+  build: (a: Variable, b: Variable) => Variable,
+  adjust?: (dtype: DType) => DType,
+): BinaryFunction {
+  return traced(name, (a: TensorLike, b: TensorLike, ...extra: unknown[]) => {
+    refuseExtra(extra);
+    const [left, right] = promote([a, b], adjust);
+    return build(left, right);
+  });
+}

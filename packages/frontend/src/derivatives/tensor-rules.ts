@@ -1,0 +1,108 @@
+import { NEW_AXIS, prim, range, size, type Variable, withSize } from "@tensorloom/ir";
+import { pullback, type RuleTable } from "./rule.ts";
+
+const { broadcast, cast, div, eq, exp, expandDims, matmul, matrixTranspose, mul, sub, sum, sumTo, where } = prim;
+const { shapeOf } = size;
+
+const keptSum = (x: Variable, axes: readonly number[]): Variable => expandDims(sum(x, axes), axes);
+const spatial = (x: Variable): ReturnType<typeof shapeOf> => shapeOf(x).slice(2);
+
+/** Tied extremes share equally. */
+const extreme = pullback<{ axes: readonly number[] }>((g, [x], { axes }, z) => [
+  () => {
+    const hit = eq(x, expandDims(z, axes));
+    const ties = prim.maximum(keptSum(cast(hit, x.type.dtype), axes), 1);
+    return where(hit, div(expandDims(g, axes), ties), 0);
+  },
+]);
+
+/** Of the values written to one place only the last is seen, so only it has a gradient. */
+function survivingValues(g: Variable, indices: Variable, values: Variable, axis: number): Variable {
+  const others = range(g.ndim).filter((other) => other !== axis);
+  const turn = broadcast(expandDims(prim.iota(size.of(values, axis)), others), shapeOf(indices));
+  const blank = prim.full(withSize(shapeOf(indices), axis, size.of(g, axis)), -1, "int64");
+  const lastTurn = prim.gather(prim.scatter(blank, indices, turn, axis, "set"), indices, axis);
+  return where(eq(turn, lastTurn), prim.gather(g, indices, axis), 0);
+}
+
+export const tensorRules = {
+  identity: pullback((g) => [() => g]),
+  check: pullback((g) => [() => g]),
+  assertShape: pullback((g) => [() => g]),
+  reshape: pullback((g, [x]) => [() => prim.reshape(g, shapeOf(x))]),
+  broadcast: pullback((g, [x]) => [() => sumTo(g, shapeOf(x))]),
+  sumTo: pullback((g, [x]) => [() => broadcast(g, shapeOf(x))]),
+  // An axis that was dropped is not found, and -1 asks for a new one.
+  dimshuffle: pullback((g, [x], { axes }) => [
+    () =>
+      prim.dimshuffle(
+        g,
+        range(x.ndim).map((axis) => (axes.includes(axis) ? axes.indexOf(axis) : NEW_AXIS)),
+      ),
+  ]),
+  concat: pullback((g, parts, { axis }) => {
+    let end: size.Extent = 0;
+    return parts.map((part) => {
+      const start = end;
+      end = size.add(start, size.of(part, axis));
+      return () => prim.window(g, axis, start, size.of(part, axis));
+    });
+  }),
+
+  window: pullback((g, [x, start], { axis, step }) => [
+    () => prim.putWindow(prim.zerosLike(x), g, axis, start, step, "add"),
+  ]),
+  putWindow: pullback((g, [, values, start], { axis, step, mode }) => [
+    () => (mode === "add" ? g : prim.putWindow(g, prim.zerosLike(values), axis, start, step)),
+    () => prim.window(g, axis, start, size.of(values, axis), step),
+  ]),
+  gather: pullback((g, [x, indices], { axis }) => [
+    () => {
+      const blank = prim.full(withSize(shapeOf(g), axis, size.of(x, axis)), 0, x.type.dtype);
+      return sumTo(prim.scatter(blank, indices, g, axis, "add"), shapeOf(x));
+    },
+  ]),
+  scatter: pullback((g, [, indices, values], { axis, mode }) => [
+    () => (mode === "add" ? g : prim.scatter(g, indices, prim.zerosLike(values), axis, "set")),
+    undefined,
+    () => (mode === "add" ? prim.gather(g, indices, axis) : survivingValues(g, indices, values, axis)),
+  ]),
+  unfold: pullback((g, [x, ...window], params) => [() => prim.fold(g, shapeOf(x).slice(-window.length), params)]),
+  fold: pullback((g, [patches, ...sizes], params) => [
+    () => prim.unfold(g, shapeOf(patches).slice(-sizes.length), params),
+  ]),
+  slice: "decompose",
+  sort: "decompose",
+
+  sum: pullback((g, [x], { axes }) => [() => broadcast(expandDims(g, axes), shapeOf(x))]),
+  max: extreme,
+  min: extreme,
+  cumsum: pullback((g, _, { axis, reverse }) => [() => prim.cumsum(g, axis, !reverse)]),
+  matmul: pullback((g, [a, b]) => {
+    const toBatchOf = (x: Variable, product: Variable): Variable =>
+      x.ndim === 2 ? product : sumTo(product, [...shapeOf(x).slice(0, -2), ...shapeOf(product).slice(-2)]);
+    return [() => toBatchOf(a, matmul(g, matrixTranspose(b))), () => toBatchOf(b, matmul(matrixTranspose(a), g))];
+  }),
+
+  softmax: pullback((g, _, { axis }, z) => [() => mul(z, sub(g, keptSum(mul(g, z), [axis])))]),
+  logSoftmax: pullback((g, _, { axis }, z) => [() => sub(g, mul(exp(z), keptSum(g, [axis])))]),
+  logsumexp: pullback((g, [x], { axis }) => [() => mul(expandDims(g, [axis]), prim.softmax(x, axis))]),
+
+  conv: pullback((g, [x, w], params) => [
+    () => prim.convInputGrad(g, w, spatial(x), params),
+    () => prim.convFilterGrad(x, g, spatial(w), params),
+  ]),
+  convInputGrad: pullback((h, [g, w], params) => [
+    () => prim.conv(h, w, params),
+    () => prim.convFilterGrad(h, g, spatial(w), params),
+  ]),
+  convFilterGrad: pullback((h, [x, g], params) => [
+    () => prim.convInputGrad(g, h, spatial(x), params),
+    () => prim.conv(x, h, params),
+  ]),
+  maxPool: pullback((g, [x], params, z) => [() => prim.maxPoolGrad(x, z, g, params)]),
+  maxPoolGrad: "decompose",
+  avgPool: "decompose",
+  call: "decompose",
+  fused: "decompose",
+} satisfies RuleTable;

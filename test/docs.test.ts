@@ -1,0 +1,23 @@
+// Runs the `ts` blocks of each page as one module. A line `expression; // => value` is an assertion.
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { expect, test } from "vitest";
+
+const pages = [
+  "README.md",
+  "CONTRIBUTING.md",
+  ...readdirSync("docs", { recursive: true }).map((file) => `docs/${file}`),
+  ...readdirSync("packages").map((name) => `packages/${name}/README.md`),
+].filter((page) => page.endsWith(".md") && existsSync(page));
+
+const codeOf = (page) =>
+  [...readFileSync(page, "utf8").matchAll(/^```ts\n(.*?)^```$/gms)].map(([, code]) => code).join("\n");
+
+test.each(pages.filter(codeOf))("the code in %s runs and gives what it shows", async (page) => {
+  const code = codeOf(page).replace(/^(\s*)(.+); +\/\/ => (.+)$/gm, "$1expectShown($2, $3);");
+  expect(code).toContain("expectShown(");
+  const file = resolve("out/docs", `${page.replaceAll("/", "-")}.ts`);
+  mkdirSync("out/docs", { recursive: true });
+  writeFileSync(file, `import { expectShown } from "../../test/support/shown.ts";\n${code}`);
+  await import(file);
+});
