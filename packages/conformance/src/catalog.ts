@@ -1,0 +1,20 @@
+import type { ListedCase, Suite } from "./case.ts";
+import * as suites from "./generated/suites.ts";
+
+const SUITES: Readonly<Record<string, Suite>> = suites;
+
+/** The name of every op and function that has cases, in alphabetical order. */
+export function subjects(): string[] {
+  return [...new Set(Object.values(SUITES).flatMap(Object.keys))].sort();
+}
+
+/** The cases of one op or function. */
+export function casesOf(subject: string): ListedCase[] {
+  return Object.entries(SUITES).flatMap(([suite, makers]) =>
+    (Object.hasOwn(makers, subject) ? makers[subject]() : []).map((one) => ({
+      ...one,
+      subject,
+      id: `${suite}/${subject}/${one.name}`,
+    })),
+  );
+}

@@ -1,0 +1,28 @@
+import type { Backend } from "@tensorloom/ir";
+import type { Case } from "../case.ts";
+import { expectedValues } from "../graph.ts";
+import { checkGrad } from "./derivatives.ts";
+import { checkInferShape } from "./infer-shape.ts";
+import { checkPerform } from "./perform.ts";
+import { differentiableInputs } from "./probe.ts";
+
+interface Check {
+  appliesTo(one: Case): boolean;
+  /** Throws if the backend fails. */
+  run(backend: Backend, one: Case): Promise<void>;
+}
+
+export type CheckName = "perform" | "perform_static" | "infer_shape" | "grad";
+
+const always = (): boolean => true;
+const hasAxes = (one: Case): boolean => expectedValues(one).some(({ ndim }) => ndim > 0);
+const isDifferentiable = (one: Case): boolean => differentiableInputs(one).length > 0;
+
+export const CHECKS: Readonly<Record<CheckName, Check>> = {
+  perform: { appliesTo: always, run: (backend, one) => checkPerform(backend, one, "unknown") },
+  perform_static: { appliesTo: always, run: (backend, one) => checkPerform(backend, one, "static") },
+  infer_shape: { appliesTo: hasAxes, run: checkInferShape },
+  grad: { appliesTo: isDifferentiable, run: checkGrad },
+};
+
+export const CHECK_NAMES = Object.keys(CHECKS) as readonly CheckName[];
