@@ -77,7 +77,10 @@ export class NDArray {
 
   /** An array with the same contents and its own storage. */
   copy(): NDArray {
-    return new NDArray(this.dtype, this.shape, this.data.slice());
+    // Not `slice`, which on a Node.js Buffer makes a view.
+    const data = new DTYPE_INFO[this.dtype].storage(this.data.length);
+    (data as Float64Array).set(this.data as Float64Array);
+    return new NDArray(this.dtype, this.shape, data);
   }
 
   /** The only element. Throws for a 64-bit integer past 2^53. */
@@ -97,6 +100,15 @@ export class NDArray {
   toString(): string {
     return `${this.dtype}${formatShape(this.shape)}`;
   }
+}
+
+/** Whether the storage is of the kind and length that the dtype and shape say. */
+export function isIntact({ dtype, shape, data }: NDArray): boolean {
+  if (data?.length !== elementCount(shape) * (isComplex(dtype) ? 2 : 1)) return false;
+  const { storage } = DTYPE_INFO[dtype];
+  if (data.constructor === storage) return true;
+  // A Buffer, a canvas's clamped bytes, or an array from another realm.
+  return data[Symbol.toStringTag]?.replace("Clamped", "") === new storage(0)[Symbol.toStringTag];
 }
 
 function elementAt({ dtype, data }: NDArray, index: number): Element {

@@ -1,8 +1,10 @@
+import { Cell } from "./cell.ts";
 import { ownDType, toNDArray } from "./convert.ts";
 import { canCastSafely, checkDType, type DType, isComplex, isInexact, realDType, type TypedArray } from "./dtype.ts";
 import { DTypeError, describeValue, ShapeError, TensorloomError } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
-import { formatShape, NDArray, sameShape } from "./ndarray.ts";
+import { formatShape, isIntact, NDArray, sameShape } from "./ndarray.ts";
+import { SharedVariable } from "./shared.ts";
 import { Constant, Variable } from "./variable.ts";
 
 /** Per axis a size, or `null` where it is not known until the call. */
@@ -75,6 +77,19 @@ export abstract class Type<V = unknown> {
     return new Constant(this, (value instanceof NDArray ? value.copy() : value) as never, name);
   }
 
+  /** A shared variable of this type. */
+  makeShared(data: unknown, name?: string): SharedVariable {
+    const { type, value } = this.makeConstant(data) as unknown as Constant;
+    return new SharedVariable(type, new Cell(value), name);
+  }
+
+  /** A value as bytes. With `decode`, it lets constants, defaults and shared values of the type be saved. */
+  encode?(value: V): Uint8Array;
+
+  /** The value that `encode` gave these bytes for. They come from a file, and may be anything. */
+  decode?(bytes: Uint8Array): V;
+
+  /** Its name in messages and in saved files. */
   toString(): string {
     return this.constructor.name;
   }
@@ -115,9 +130,28 @@ export class TensorType extends Type<NDArray> {
 
   /** The result shares storage with `data` when no conversion is needed. */
   filter(data: unknown, options?: FilterOptions): NDArray {
-    const value = data instanceof NDArray && data.dtype === this.dtype ? data : this.#convert(data, options);
+    const value = this.#asIs(data, options) ?? this.#convert(data, options);
     if (!this.admits(value.shape)) throw new ShapeError(`expected ${this}, got shape ${formatShape(value.shape)}`);
     return value;
+  }
+
+  /** The common arguments of a call, with as little work as can be. */
+  #asIs(data: unknown, options: FilterOptions | undefined): NDArray | undefined {
+    const { dtype } = this;
+    if (data instanceof NDArray) {
+      if (data.dtype !== dtype) return undefined;
+      if (isIntact(data)) return data;
+      throw new ShapeError(`the data of this ${data} array has another length or dtype, or has been transferred`);
+    }
+    if (options?.strict) return undefined;
+    if (typeof data === "number") {
+      if (dtype !== "float64" && (dtype !== "float32" || options?.allowDowncast === false)) return undefined;
+      const cell = dtype === "float64" ? new Float64Array(1) : new Float32Array(1);
+      cell[0] = data;
+      return new NDArray(dtype, [], cell);
+    }
+    const exact = dtype === "float64" ? data instanceof Float64Array : ownDType(data) === dtype;
+    return exact ? new NDArray(dtype, [(data as TypedArray).length], data as TypedArray) : undefined;
   }
 
   #convert(data: unknown, { strict, allowDowncast }: FilterOptions = {}): NDArray {
@@ -127,7 +161,6 @@ export class TensorType extends Type<NDArray> {
       throw new DTypeError(`expected exactly an NDArray of ${this}, got ${got}`);
     }
     const own = ownDType(data);
-    if (own === dtype) return new NDArray(dtype, [(data as TypedArray).length], data as TypedArray);
     if (own && !allowDowncast && !canCastSafely(own, dtype) && !(dtype === "bool" && data instanceof Uint8Array)) {
       throw new DTypeError(`expected ${this}, got ${own} data, which may not fit; convert it or allow downcasting`);
     }

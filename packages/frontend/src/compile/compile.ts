@@ -1,72 +1,108 @@
-import { js } from "@tensorloom/backend-js";
 import {
-  type Backend,
-  type Eventually,
-  filterArguments,
+  describeValue,
+  GraphError,
+  isShared,
   isVariable,
-  link,
   type NDArray,
-  type Program,
-  param,
+  Program,
+  type Type,
   traced,
+  type Update,
+  ValueError,
+  type ValueOf,
   type Variable,
 } from "@tensorloom/ir";
 import { asVariable, type TensorLike } from "../core/operands.ts";
-import { readOptions, unchecked } from "../core/options.ts";
-import { flatten, type Tree, unflatten } from "../core/tree.ts";
-import { assemble, type GraphOptions } from "./assemble.ts";
-import { optimize, prepareFor } from "./optimize.ts";
+import { isRecord, readOptions } from "../core/options.ts";
+import { flatten, type Tree } from "../core/tree.ts";
+import { assemble, GRAPH_OPTIONS, type GraphOptions } from "./assemble.ts";
+import { type CompiledFunction, makeCallable, RUN_OPTIONS, type RunOptions } from "./callable.ts";
+import { Composite } from "./composite.ts";
+import { Input } from "./input.ts";
+import { optimize } from "./optimize.ts";
+import { LAYOUT_DEPTH, type Signature, slotOf } from "./signature.ts";
 
-export interface CompileOptions<Async extends boolean = false> extends GraphOptions {
-  /** `js()` by default. */
-  readonly backend?: Backend<Async>;
-  /** If false, an op that the backend cannot run is an error instead of running on the reference backend. */
-  readonly fallback?: boolean;
-  readonly mode?: "fast_run" | "fast_compile";
-}
+export interface CompileOptions<Async extends boolean = false> extends GraphOptions, RunOptions<Async> {}
 
 /** The values of a tree of variables, in the same arrays and records. */
-export type Results<O> = O extends Variable
-  ? NDArray
-  : O extends null
-    ? null
-    : { -readonly [K in keyof O]: Results<O[K]> };
+export type Results<O> =
+  O extends Variable<infer T>
+    ? ValueOf<T>
+    : O extends Composite<infer V>
+      ? V
+      : O extends null
+        ? null
+        : O extends Data
+          ? NDArray
+          : { -readonly [K in keyof O]: Results<O[K]> };
 
-/** A graph made callable. */
-export interface CompiledFunction<R = NDArray, Async extends boolean = false> {
-  (...args: unknown[]): Eventually<R, Async>;
-  /** The rewritten graph: what `save` writes and a backend is given. */
-  readonly program: Program;
+type Data = number | bigint | boolean | NDArray | ArrayBufferView;
+type Output = Variable<Type> | Composite | Data;
+
+function readInputs(inputs: unknown): Input[] {
+  if (!Array.isArray(inputs)) throw new GraphError(`the inputs go in an array, got ${describeValue(inputs)}`);
+  return Array.from(inputs, (entry) => (entry instanceof Input ? entry : new Input(entry)));
+}
+
+function readOutput(leaf: unknown): Variable | Composite {
+  if (isVariable(leaf) || leaf instanceof Composite) return leaf;
+  if (leaf === undefined) throw new GraphError("an output is undefined; for a function with no outputs, pass []");
+  return asVariable(leaf as TensorLike);
+}
+
+/** In `compile([x], { updates })` the options would pass for a record of outputs, and nothing would be updated. */
+function refuseMisplacedOptions(outputs: unknown): void {
+  const updates = isRecord(outputs) && outputs.updates;
+  if (updates instanceof Map || (Array.isArray(updates) && Array.isArray(updates[0]) && isShared(updates[0][0]))) {
+    throw new GraphError("the options come after the outputs; for no outputs, write compile(inputs, [], { updates })");
+  }
+}
+
+function checkNesting(outputs: unknown): void {
+  let level = new Set([outputs]);
+  for (let depth = 0; level.size; depth++) {
+    if (depth > LAYOUT_DEPTH) throw new GraphError(`outputs nest at most ${LAYOUT_DEPTH} deep`);
+    level = new Set([...level].flatMap((item) => (Array.isArray(item) || isRecord(item) ? Object.values(item) : [])));
+  }
 }
 
 /** Makes a function from inputs to outputs. The outputs are a variable, an array or a record; results mirror them. */
 export const compile = traced(
   "compile",
-  <const O extends Tree<Variable>, Async extends boolean = false>(
-    inputs: readonly Variable[],
+  <const O extends Tree<Output>, Async extends boolean = false>(
+    inputs: readonly (Variable<Type> | Composite | Input)[],
     outputs: O,
     options?: CompileOptions<Async>,
   ): CompiledFunction<Results<O>, Async> => {
-    const settings = readOptions(options, {
-      updates: unchecked,
-      givens: unchecked,
-      noDefaultUpdates: unchecked,
-      name: param.text,
-      backend: unchecked,
-      fallback: param.boolean,
-      mode: param.oneOf("fast_run", "fast_compile"),
-    });
-    const { backend = js(), fallback, mode = "fast_run" } = settings;
-    const { leaves, layout } = flatten<TensorLike>(outputs);
-    const variables = leaves.map((leaf) => (isVariable(leaf) ? leaf : asVariable(leaf)));
-    const program = optimize(assemble(inputs, variables, settings), mode);
-    const runner = link<boolean>(prepareFor(backend, program, mode), backend, { reference: js(), fallback });
-    const call = (...args: unknown[]): unknown => {
-      const results = runner.run(filterArguments(program, args));
-      return results instanceof Promise
-        ? results.then((values) => unflatten(layout, values))
-        : unflatten(layout, results);
+    const settings = readOptions(options, { ...GRAPH_OPTIONS, ...RUN_OPTIONS });
+    if (options === undefined) refuseMisplacedOptions(outputs);
+    checkNesting(outputs);
+    const taken = readInputs(inputs);
+    const { leaves, layout } = flatten<unknown>(outputs);
+    const given = leaves.map(readOutput);
+    const signature: Signature = {
+      parameters: taken.map(({ variable, options }) => ({
+        ...options,
+        name: options.name ?? variable.name,
+        ...slotOf(variable),
+      })),
+      results: given.map(slotOf),
+      layout,
     };
-    return Object.assign(call, { program }) as CompiledFunction<Results<O>, Async>;
+    const original = assemble(taken, given, signature, settings);
+    const program = optimize(original, settings.mode ?? "fast_run");
+    return makeCallable(original, program, signature, settings) as CompiledFunction<Results<O>, Async>;
+  },
+);
+
+/** The variables of a program, to build on, differentiate or compile again. */
+export const fromProgram = traced(
+  "fromProgram",
+  (program: Program): { inputs: Variable[]; outputs: Variable[]; updates: Update[] } => {
+    if (!(program instanceof Program)) {
+      const hint = typeof program === "function" ? "; pass f.program" : "";
+      throw new ValueError(`expected a Program, got ${describeValue(program)}${hint}`);
+    }
+    return { inputs: [...program.inputs], outputs: [...program.outputs], updates: [...program.updates] };
   },
 );

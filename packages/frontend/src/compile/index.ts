@@ -1,1 +1,3 @@
-export * from "./compile.ts";
+export type { CompiledFunction } from "./callable.ts";
+export { type CompileOptions, compile, fromProgram, type Results } from "./compile.ts";
+export { type Input, type InputOptions, input } from "./input.ts";

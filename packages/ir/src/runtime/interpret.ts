@@ -1,6 +1,6 @@
 import type { Apply } from "../apply.ts";
-import { BackendError, blame, TensorloomError } from "../errors.ts";
-import { formatShape, NDArray, type Shape } from "../ndarray.ts";
+import { BackendError, blame, describeValue, TensorloomError } from "../errors.ts";
+import { formatShape, isIntact, NDArray, type Shape } from "../ndarray.ts";
 import type { Perform } from "../op.ts";
 import { TensorType } from "../type.ts";
 import { isConstant, type Variable } from "../variable.ts";
@@ -79,8 +79,10 @@ function checked({ op, outputs }: Apply, results: readonly NDArray[], shapes: re
       shape.every((size, axis) => size === -1 || size === result.shape[axis]);
     if (!fits) {
       const expected = formatShape(shape.map((size) => (size < 0 ? null : size)));
-      throw new BackendError(`${op.name} returned ${result} where ${type.dtype}${expected} was declared`);
+      const got = result instanceof NDArray ? result : describeValue(result);
+      throw new BackendError(`${op.name} returned ${got} where ${type.dtype}${expected} was declared`);
     }
+    if (!isIntact(result)) throw new BackendError(`${op.name} returned ${result} with data of another length or dtype`);
   }
   return results;
 }

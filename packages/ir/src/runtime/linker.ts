@@ -33,6 +33,8 @@ export interface LinkOptions {
   readonly fallback?: boolean;
   /** With this, every backend runs one node at a time, and loops are driven from the host. */
   readonly intercept?: Interceptor;
+  /** By position, the arguments that need no defensive copy: results may share their storage. */
+  readonly borrowed?: readonly boolean[];
 }
 
 export type Run = (args: readonly NDArray[], into?: readonly (NDArray | undefined)[]) => MaybePromise<NDArray[]>;
@@ -92,14 +94,17 @@ export class Linker {
     const { inputs, outputs, results, nodes, shared, updates } = program;
     const body = interpret({ inputs: [...inputs, ...shared], outputs: results, nodes }, (node) => this.#step(node));
     const constants = constantBuffers(program);
-    function* run(args: readonly NDArray[]): Task<NDArray[]> {
+    const { borrowed = [] } = this.#options;
+    function* run(args: readonly NDArray[], into?: unknown): Task<NDArray[]> {
       const given = [...args];
       for (const { cell } of shared) given.push(yield* wait(cell.fetch()));
-      const owned = unshare(yield* wait(body(given)), given, constants);
+      // Writing to `into` could change a borrowed argument under a result that shares it.
+      const kept = into ? given : given.filter((_, i) => !borrowed[i]);
+      const owned = unshare(yield* wait(body(given)), kept, constants);
       for (const [i, [target]] of updates.entries()) target.cell.write(owned[outputs.length + i]);
       return owned.slice(0, outputs.length);
     }
-    return (args) => settle(run(args));
+    return (args, into) => settle(run(args, into));
   }
 
   /** Runs one node, on the chosen backend if that can. */

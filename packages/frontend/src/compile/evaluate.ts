@@ -1,0 +1,55 @@
+import {
+  describeValue,
+  GraphError,
+  isVariable,
+  leavesOf,
+  type NDArray,
+  ValueError,
+  type Variable,
+} from "@tensorloom/ir";
+import { isRecord, suggest } from "../core/options.ts";
+import { pairsSpec } from "./assemble.ts";
+import type { CompiledFunction } from "./callable.ts";
+import { compile } from "./compile.ts";
+
+/** A value for each input: pairs, a `Map`, or a record by the inputs' names. */
+export type InputValues = Iterable<readonly [Variable, unknown]> | Readonly<Record<string, unknown>>;
+
+interface Evaluator {
+  /** The variables or names that it was asked with. */
+  readonly keys: readonly unknown[];
+  readonly call: CompiledFunction;
+}
+
+const EVALUATORS_KEPT = 4;
+const evaluators = new WeakMap<Variable, Evaluator[]>();
+
+function inputNamed(x: Variable, name: string): Variable {
+  const leaves = leavesOf([x]);
+  const found = leaves.filter((leaf) => leaf.name === name);
+  if (found.length === 1) return found[0];
+  if (found.length) throw new GraphError(`several inputs are named "${name}"; give [variable, value] pairs`);
+  const names = leaves.flatMap((leaf) => leaf.name ?? []);
+  throw new GraphError(`no input is named "${name}"; ${suggest(name, names)}`);
+}
+
+function pairsOf(values: InputValues): (readonly [Variable | string, unknown])[] {
+  if (isRecord(values)) return Object.entries(values);
+  const pairs = pairsSpec.accepts(values) ? [...values] : undefined;
+  if (pairs?.every((pair) => Array.isArray(pair) && pair.length === 2 && isVariable(pair[0]))) return pairs;
+  throw new ValueError(`takes [variable, value] pairs or a record by name, got ${describeValue(values)}`);
+}
+
+/** The value of `x`, given a value for each input that it needs. The compiled function is kept for the next time. */
+export function evaluate(x: Variable, values: InputValues = []): NDArray {
+  const pairs = pairsOf(values);
+  const keys = pairs.map(([key]) => key);
+  const kept = evaluators.get(x) ?? [];
+  let found = kept.find((old) => old.keys.length === keys.length && old.keys.every((key, i) => key === keys[i]));
+  if (!found) {
+    const inputs = pairs.map(([key]) => (typeof key === "string" ? inputNamed(x, key) : key));
+    found = { keys, call: compile(inputs, x, { name: "eval" }) };
+    evaluators.set(x, [found, ...kept].slice(0, EVALUATORS_KEPT));
+  }
+  return found.call(...pairs.map(([, value]) => value));
+}

@@ -1,0 +1,37 @@
+import { type Apply, isOp, type Placement } from "@tensorloom/ir";
+import { formatTable } from "../core/table.ts";
+
+/** A node's op in a few words. */
+export function opLabel(node: Apply): string {
+  if (isOp(node, "fused"))
+    return `fused{${[...new Set(node.op.params.graph.nodes.map(({ op }) => op.name))].join(" ")}}`;
+  const { name, params } = node.op;
+  const isPlain = (value: unknown): boolean => typeof value !== "object" || Array.isArray(value);
+  const shown = Object.entries(params).filter(([key, value]) => key !== "message" && isPlain(value));
+  const text = shown.map(([key, value]) => `${key}=${Array.isArray(value) ? `[${value}]` : value}`).join(", ");
+  return text ? `${name}{${text}}` : name;
+}
+
+/** The call that a node came from, with the file's name but not its folder. */
+export function sourceLabel({ origin }: Apply): string {
+  return [origin?.name, origin?.location?.replace(/^.*[\\/]/, "")].filter(Boolean).join(" at ");
+}
+
+/** A report of where each node runs. */
+export function explain(name: string | undefined, backend: string, placements: readonly Placement[]): string {
+  const fallen = placements.filter(({ fallback }) => fallback);
+  const ops = [...new Set(fallen.map(({ node }) => node.op.name))].join(", ");
+  const verdict = fallen.length
+    ? `${fallen.length} of them ${fallen.length === 1 ? "falls" : "fall"} back to ${fallen[0].backend}: ${ops}`
+    : "all run there";
+  const rows = placements.map(({ node, backend: where, fallback }, i) => [
+    i,
+    opLabel(node),
+    node.outputs.map(({ type }) => type).join(", "),
+    fallback ? `${where} (fallback)` : where,
+    sourceLabel(node),
+  ]);
+  const count = `${placements.length} node${placements.length === 1 ? "" : "s"}`;
+  const table = formatTable(["#", "op", "gives", "runs on", "from"], rows);
+  return `${name ?? "function"} on ${backend}: ${count}, ${verdict}\n${table}`;
+}
