@@ -8,6 +8,7 @@ export * from "./errors.ts";
 export { Graph, graphParam, graphsOf, isEffectful, mapGraphs, withOutputs } from "./graph.ts";
 export * from "./laziness.ts";
 export * from "./limits.ts";
+export * as matrices from "./linalg/matrices.ts";
 export * from "./ndarray.ts";
 export * from "./op.ts";
 export { type SliceParams, sliceRange } from "./ops/axis-composites.ts";

@@ -1,1 +1,3 @@
-export {};
+export * from "./complex.ts";
+export * as linalg from "./linalg/index.ts";
+export * from "./special.ts";

@@ -4,13 +4,16 @@ import type { Variable } from "../variable.ts";
 import { axisCompositeOps } from "./axis-composites.ts";
 import { controlOps } from "./control.ts";
 import { convolutionOps } from "./convolution.ts";
+import { factorizationOps } from "./factorizations.ts";
 import { indexingOps } from "./indexing.ts";
 import { layoutOps } from "./layout.ts";
+import { linalgOps } from "./linalg.ts";
 import { poolingOps } from "./pooling.ts";
 import { reductionOps } from "./reductions.ts";
 import { scalarOps } from "./scalar.ts";
 import { scalarCompositeOps } from "./scalar-composites.ts";
 import { sizeOps } from "./sizes.ts";
+import { specialOps } from "./special.ts";
 
 const PRIMITIVES = { ...scalarOps, ...sizeOps, ...layoutOps, ...reductionOps, ...indexingOps };
 
@@ -22,6 +25,9 @@ export const OPS = {
   ...axisCompositeOps,
   ...convolutionOps,
   ...poolingOps,
+  ...specialOps,
+  ...factorizationOps,
+  ...linalgOps,
 };
 
 export type OpName = keyof typeof OPS;

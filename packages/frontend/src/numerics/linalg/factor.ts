@@ -1,0 +1,35 @@
+import { matrices, param, prim, traced, type Variable } from "@tensorloom/ir";
+import type { TensorLike } from "../../core/operands.ts";
+import { readOptions } from "../../core/options.ts";
+import { asMatrices } from "./operands.ts";
+
+const { matrixTranspose } = prim;
+
+/**
+ * The lower triangular `l` with `l @ l.T = a`, from the lower triangle of `a`; with `upper`, its transpose, from the
+ * upper triangle. NaN for a matrix that is not positive definite.
+ */
+export const cholesky = traced("linalg.cholesky", (a: TensorLike, options?: { readonly upper?: boolean }): Variable => {
+  const { upper } = readOptions(options, { upper: param.boolean });
+  return upper ? matrixTranspose(prim.cholesky(matrixTranspose(asMatrices(a)))) : prim.cholesky(asMatrices(a));
+});
+
+export interface LuOptions {
+  /** Gives `[p @ l, u]`. */
+  readonly permuteL?: boolean;
+  /** Gives `p` as indices, so that row `i` of `a` is row `p[i]` of `l @ u`. */
+  readonly pIndices?: boolean;
+}
+
+/** `[p, l, u]` with `a = p @ l @ u`, by elimination with partial pivoting. */
+export const lu = traced("linalg.lu", (a: TensorLike, options?: LuOptions): Variable[] => {
+  const { permuteL, pIndices } = readOptions(options, { permuteL: param.boolean, pIndices: param.boolean });
+  const [packed, order] = prim.lu(asMatrices(a));
+  const count = matrices.diagonalLength(packed);
+  const left = matrices.columnsOf(packed, 0, count);
+  const l = prim.where(matrices.onDiagonal(left), 1, matrices.triangle(left, "lower"));
+  const u = matrices.triangle(matrices.rowsOf(packed, 0, count), "upper");
+  const places = prim.argsort(order, order.ndim - 1);
+  if (permuteL) return [prim.gather(l, matrices.asColumn(places), l.ndim - 2), u];
+  return [pIndices ? places : prim.cast(prim.eq(matrices.rowIndex(packed), matrices.asRow(order)), l.type.dtype), l, u];
+});

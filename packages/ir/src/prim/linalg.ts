@@ -1,0 +1,9 @@
+import { apply, applyAll } from "../apply.ts";
+import { linalgOps as ops } from "../ops/linalg.ts";
+import type { Variable } from "../variable.ts";
+
+export const solve = (a: Variable, b: Variable): Variable => apply(ops.solve, [a, b], {});
+export const inv = (a: Variable): Variable => apply(ops.inv, [a], {});
+export const det = (a: Variable): Variable => apply(ops.det, [a], {});
+/** The sign, and the logarithm of the absolute value. */
+export const slogdet = (a: Variable): readonly Variable[] => applyAll(ops.slogdet, [a], {});
