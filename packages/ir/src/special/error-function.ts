@@ -18,7 +18,7 @@ import {
 } from "../prim/scalar.ts";
 import type { Variable } from "../variable.ts";
 import { negatedIf, polynomial, square } from "./formula.ts";
-import { ERF, ERFCX, ERFINV_CENTRE, ERFINV_TAIL } from "./generated/polynomials.ts";
+import { ERF, ERFCX, ERFINV_CENTRE, ERFINV_MIDDLE, ERFINV_TAIL } from "./generated/polynomials.ts";
 
 /** `exp(factor * a * a)` for a power of two `factor`. The head of `a` has so few bits that its square is exact. */
 function expOfSquare(a: Variable, factor: number): Variable {
@@ -73,8 +73,9 @@ export function logNdtr(x: Variable): Variable {
 function inverse(y: Variable, tail: Variable): Variable {
   const w = neg(log(mul(tail, sub(2, tail))));
   const far = maximum(w, 6);
+  const middle = polynomial(minimum(sqrt(far), 4.6), ERFINV_MIDDLE);
   const outer = mul(sqrt(far), polynomial(minimum(log(far), 6.75), ERFINV_TAIL));
-  return mul(y, where(lt(w, 6), polynomial(minimum(w, 6), ERFINV_CENTRE), outer));
+  return mul(y, where(lt(w, 6), polynomial(minimum(w, 6), ERFINV_CENTRE), where(lt(w, 21), middle, outer)));
 }
 
 export const erfinv = (y: Variable): Variable => inverse(y, sub(1, abs(y)));
