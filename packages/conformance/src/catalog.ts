@@ -1,7 +1,11 @@
+import type { PrimitiveName } from "@tensorloom/ir";
 import type { ListedCase, Suite } from "./case.ts";
 import * as suites from "./generated/suites.ts";
 
-const SUITES: Readonly<Record<string, Suite>> = suites;
+type Subject = { [Name in keyof typeof suites]: keyof (typeof suites)[Name] }[keyof typeof suites];
+
+/** A primitive that has no cases shows here as a missing property. */
+const SUITES: Readonly<Record<string, Suite> & Record<Exclude<PrimitiveName, Subject>, Suite>> = suites;
 
 /** The name of every op and function that has cases, in alphabetical order. */
 export function subjects(): string[] {
