@@ -1,8 +1,12 @@
 // Definitions written as directly as possible, for results too large to store. They share no code with any backend.
-import type { ConvParams, NDArray } from "@tensorloom/ir";
+import { type ConvParams, isBigInteger, type NDArray } from "@tensorloom/ir";
 import { tabulate } from "./values.ts";
 
-export const numbersOf = ({ data }: NDArray): Float64Array => Float64Array.from(data as Float64Array, Number);
+export function numbersOf({ dtype, data }: NDArray): Float64Array {
+  return isBigInteger(dtype)
+    ? Float64Array.from(data as BigInt64Array, Number)
+    : new Float64Array(data as Float64Array);
+}
 
 /** Replaces each line of a matrix along `axis` by what `transform` gives. A number removes the axis. */
 export function mapLines(
@@ -42,7 +46,12 @@ export function product(a: NDArray, b: NDArray): NDArray {
 }
 
 /** For a 2-D convolution of `x` with `w` whose output has the shape of `g`: that output, and both adjoints of `g`. */
-export function convolutionTriple(x: NDArray, w: NDArray, g: NDArray, p: ConvParams): Record<"y" | "dx" | "dw", NDArray> {
+export function convolutionTriple(
+  x: NDArray,
+  w: NDArray,
+  g: NDArray,
+  p: ConvParams,
+): Record<"y" | "dx" | "dw", NDArray> {
   const [[, channels, height, width], [filters, perGroup, kernelRows, kernelColumns]] = [x.shape, w.shape];
   const [, , rows, columns] = g.shape;
   const [xs, ws, gs] = [x, w, g].map(numbersOf);

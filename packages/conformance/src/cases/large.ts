@@ -7,7 +7,12 @@ import { seeded, tabulate } from "../values.ts";
 const FLOATS = ["float32", "float64"] as const;
 const SHEET = [389, 701];
 
-function large(label: string, inputs: NDArray[], build: Case["build"], expected: (...inputs: NDArray[]) => NDArray): Case {
+function large(
+  label: string,
+  inputs: NDArray[],
+  build: Case["build"],
+  expected: (...inputs: NDArray[]) => NDArray,
+): Case {
   const name = `${label} ${inputs.join(" ").replaceAll(", ", ",")}`.trim();
   return { name, inputs, build, expected: () => [expected(...inputs)], grad: false };
 }
@@ -23,13 +28,22 @@ function mapped(build: (x: Variable) => Variable, f: (x: number) => number, low:
 function alongLines(
   build: (x: Variable, axis: number) => Variable,
   transform: (line: number[]) => number | number[],
-  { dtypes = ["float32"], shapes = [SHEET], result }: { dtypes?: readonly DType[]; shapes?: Shape[]; result?: DType } = {},
+  {
+    dtypes = ["float32"],
+    shapes = [SHEET],
+    result,
+  }: { dtypes?: readonly DType[]; shapes?: Shape[]; result?: DType } = {},
 ): Case[] {
   return dtypes.flatMap((dtype) =>
     shapes.flatMap((shape) => {
       const inputs = [seeded(dtype, shape, 2, -9, 11)];
       const along = (axis: number): Case =>
-        large(`axis ${axis}`, inputs, (x) => build(x, axis), (x) => mapLines(x, axis, transform, result));
+        large(
+          `axis ${axis}`,
+          inputs,
+          (x) => build(x, axis),
+          (x) => mapLines(x, axis, transform, result),
+        );
       return [along(0), along(1)];
     }),
   );
@@ -85,8 +99,18 @@ function products(): Case[] {
     plain(dtype, 1, 523, 517),
     plain(dtype, 517, 523, 1),
     large("", operands(dtype, [19, 23, 37], [19, 37, 29]), prim.matmul, product),
-    large("left transposed", operands(dtype, [301, 67], [301, 71]), (a, b) => prim.matmul(flip(a), b), (a, b) => product(transposed(a), b)),
-    large("right transposed", operands(dtype, [67, 301], [71, 301]), (a, b) => prim.matmul(a, flip(b)), (a, b) => product(a, transposed(b))),
+    large(
+      "left transposed",
+      operands(dtype, [301, 67], [301, 71]),
+      (a, b) => prim.matmul(flip(a), b),
+      (a, b) => product(transposed(a), b),
+    ),
+    large(
+      "right transposed",
+      operands(dtype, [67, 301], [71, 301]),
+      (a, b) => prim.matmul(a, flip(b)),
+      (a, b) => product(a, transposed(b)),
+    ),
     large(
       "with bias and rectifier",
       [...operands(dtype, [25, 601], [601, 131]), seeded(dtype, [131], 9)],
@@ -105,7 +129,13 @@ const PLAIN: ConvParams = { strides: [1, 1], dilations: [1, 1], padBefore: [0, 0
 const CONVOLUTIONS: readonly (readonly [DType, Shape, Shape, Shape, ConvParams])[] = [
   ["float32", [7, 1, 28, 28], [15, 1, 9, 9], [7, 15, 20, 20], PLAIN],
   ["float32", [1, 67, 13, 15], [19, 67, 3, 3], [1, 19, 13, 15], { ...PLAIN, padBefore: [1, 1], padAfter: [1, 1] }],
-  ["float64", [5, 14, 23, 19], [18, 7, 3, 5], [5, 18, 11, 13], { strides: [2, 1], dilations: [1, 2], padBefore: [1, 0], padAfter: [0, 2], groups: 2 }],
+  [
+    "float64",
+    [5, 14, 23, 19],
+    [18, 7, 3, 5],
+    [5, 18, 11, 13],
+    { strides: [2, 1], dilations: [1, 2], padBefore: [1, 0], padAfter: [0, 2], groups: 2 },
+  ],
 ];
 
 function convolutions(part: "y" | "dx" | "dw"): Case[] {
@@ -131,7 +161,9 @@ function pools(build: typeof prim.maxPool, reduce: (window: number[]) => number)
 function gathers(): Case[] {
   const columns = SHEET[1];
   const expected = (x: NDArray, rows: NDArray): NDArray =>
-    tabulate("float32", [211, columns], (i) => Number(x.data[Number(rows.data[Math.floor(i / columns)]) * columns + (i % columns)]));
+    tabulate("float32", [211, columns], (i) =>
+      Number(x.data[Number(rows.data[Math.floor(i / columns)]) * columns + (i % columns)]),
+    );
   const inputs = [seeded("float32", SHEET, 14), seeded("int64", [211, 1], 15, 0, SHEET[0])];
   return [large("", inputs, (x, rows) => prim.gather(x, rows, 0), expected)];
 }
@@ -142,7 +174,11 @@ function scatters(): Case[] {
     for (const [i, position] of numbersOf(at).entries()) cells[position] += values.data[i] as number;
     return tabulate("float32", x.shape, (i) => cells[i]);
   };
-  const inputs = [seeded("float32", [1009], 16), seeded("int64", [70_001], 17, 0, 1009), seeded("float32", [70_001], 18)];
+  const inputs = [
+    seeded("float32", [1009], 16),
+    seeded("int64", [70_001], 17, 0, 1009),
+    seeded("float32", [70_001], 18),
+  ];
   return [large("", inputs, (x, at, values) => prim.scatter(x, at, values, 0, "add"), expected)];
 }
 
@@ -170,11 +206,15 @@ export default {
   sin: mapped(prim.sin, Math.sin, -50, 50),
   sum: sums,
   max: () => alongLines((x, axis) => prim.max(x, [axis]), peak, { dtypes: FLOATS }),
-  argmax: () => alongLines(prim.argmax, (line) => line.indexOf(peak(line)), { dtypes: ["float32", "int8"], result: "int64" }),
+  argmax: () =>
+    alongLines(prim.argmax, (line) => line.indexOf(peak(line)), { dtypes: ["float32", "int8"], result: "int64" }),
   argsort: () => alongLines(prim.argsort, order, { dtypes: ["float32", "int8"], shapes: [[5, 1201]], result: "int64" }),
   cumsum: () => alongLines(prim.cumsum, runningTotals),
   softmax: () => alongLines(prim.softmax, softmax),
-  dimshuffle: () => [...FLOATS, "uint8" as const].map((dtype) => large("", [seeded(dtype, SHEET, 19, 0, 256)], prim.matrixTranspose, transposed)),
+  dimshuffle: () =>
+    [...FLOATS, "uint8" as const].map((dtype) =>
+      large("", [seeded(dtype, SHEET, 19, 0, 256)], prim.matrixTranspose, transposed),
+    ),
   gather: gathers,
   scatter: scatters,
   matmul: products,

@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { type Backend, BackendError, type NDArray } from "@tensorloom/ir";
+import { type Backend, BackendError, type NDArray, type TypedArray } from "@tensorloom/ir";
 import type { CaseGraph } from "../graph.ts";
 import { Mismatch } from "./compare.ts";
 
@@ -14,6 +14,12 @@ export function isRefusal({ capabilities }: Backend, error: unknown): boolean {
   return ["fallback is off", ...Object.keys(capabilities.limits ?? {})].some((text) => error.message.includes(text));
 }
 
+function sameBytes(...arrays: [TypedArray, TypedArray]): boolean {
+  const [a, b] = arrays.map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength));
+  for (let i = 0; i < b.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
 export type Call = (values: readonly NDArray[]) => Promise<readonly NDArray[]>;
 
 /** Compiles with no fallback. The call throws if the backend changes an argument. */
@@ -23,9 +29,7 @@ export function compileOn(backend: Backend, graph: CaseGraph, mode: "fast_run" |
     const args = values.map((value) => value.copy());
     const results = await f(...args);
     for (const [position, { data }] of args.entries()) {
-      if (values[position].data.some((cell, i) => !Object.is(cell, data[i]))) {
-        throw new Mismatch(`the call overwrote input ${position}`);
-      }
+      if (!sameBytes(data, values[position].data)) throw new Mismatch(`the call overwrote input ${position}`);
       if (data.length && results.some((result) => result.data.buffer === data.buffer)) {
         throw new Mismatch(`an output shares its storage with input ${position}`);
       }
