@@ -1,9 +1,9 @@
-import { type NDArray, traced, Variable } from "@tensorloom/ir";
+import { type DType, type NDArray, size, traced, Variable } from "@tensorloom/ir";
 import { compile } from "./compile/compile.ts";
-import { abs, add, div, floorDiv, mod, mul, neg, pow, sub } from "./tensor/arithmetic.ts";
-import { matmul } from "./tensor/products.ts";
-import { max, mean, min, prod, sum } from "./tensor/reductions.ts";
-import { exp, log, sigmoid, sqrt, tanh } from "./tensor/transcendental.ts";
+import type { SizeArgument } from "./core/operands.ts";
+import { publicSizes } from "./core/shapes.ts";
+import * as functions from "./tensor/as-methods.ts";
+import { matrixTranspose, transpose } from "./tensor/reshaping.ts";
 
 /** The value of `x`, given a value for each input that it needs. */
 function evaluate(x: Variable, values: Iterable<readonly [Variable, unknown]> = []): NDArray {
@@ -12,25 +12,44 @@ function evaluate(x: Variable, values: Iterable<readonly [Variable, unknown]> = 
   return compile(inputs, x)(...pairs.map(([, value]) => value));
 }
 
-const FUNCTIONS = {
-  ...{ abs, add, div, floorDiv, mod, mul, neg, pow, sub, matmul },
-  ...{ max, mean, min, prod, sum },
-  ...{ exp, log, sigmoid, sqrt, tanh },
-  eval: evaluate,
-};
+type Functions = typeof functions & { eval: typeof evaluate };
 
 type Method<F> = F extends (x: never, ...rest: infer Rest) => infer Result ? (...rest: Rest) => Result : never;
 
 /** The functions that are also methods: `x.add(y)` is `add(x, y)`. */
-export type TensorMethods = { readonly [Name in keyof typeof FUNCTIONS]: Method<(typeof FUNCTIONS)[Name]> };
+export type TensorMethods = { readonly [Name in keyof Functions]: Method<Functions[Name]> };
 
-declare module "@tensorloom/ir" {
-  interface Variable<T> extends TensorMethods {}
+export interface TensorProperties {
+  /** The axes reversed. */
+  readonly T: Variable;
+  /** The last two axes swapped. */
+  readonly mT: Variable;
+  readonly dtype: DType;
+  /** The size of each axis: a number where it is known, and else an int64 scalar. */
+  readonly shape: SizeArgument[];
 }
 
-for (const [name, body] of Object.entries<(...args: never[]) => unknown>(FUNCTIONS)) {
+const PROPERTIES: { readonly [Name in keyof TensorProperties]: (x: Variable) => TensorProperties[Name] } = {
+  T: transpose,
+  mT: matrixTranspose,
+  dtype: (x) => x.type.dtype,
+  shape: (x) => publicSizes(size.shapeOf(x)),
+};
+
+declare module "@tensorloom/ir" {
+  interface Variable<T> extends TensorMethods, TensorProperties {}
+}
+
+for (const [name, body] of Object.entries<(...args: never[]) => unknown>({ ...functions, eval: evaluate })) {
   const value = traced(name, function (this: never, ...rest: never[]) {
     return body(this, ...rest);
   });
   Object.defineProperty(Variable.prototype, name, { value, configurable: true, writable: true });
+}
+
+for (const [name, read] of Object.entries(PROPERTIES)) {
+  const get = traced(name, function (this: Variable) {
+    return read(this);
+  });
+  Object.defineProperty(Variable.prototype, name, { get, configurable: true });
 }

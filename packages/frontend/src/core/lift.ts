@@ -1,9 +1,27 @@
-import { type DType, traced, type Variable } from "@tensorloom/ir";
+import { type DType, describeValue, traced, ValueError, type Variable } from "@tensorloom/ir";
 import { promote, type TensorLike } from "./operands.ts";
 import { refuseExtra } from "./options.ts";
 
 export type UnaryFunction = (x: TensorLike) => Variable;
 export type BinaryFunction = (a: TensorLike, b: TensorLike) => Variable;
+
+/**
+ * A public function that takes as many arguments as `body` names. One more is an error, never ignored.
+ * @__NO_SIDE_EFFECTS__
+ */
+export function define<F extends (...args: never[]) => unknown>(name: string, body: F): F {
+  return traced(name, (...args: never[]) => {
+    const [first, position, list]: unknown[] = args;
+    const isMapped =
+      args.length === 3 && Array.isArray(list) && typeof first === "object" && list[position as number] === first;
+    if (isMapped) return body(args[0]);
+    const extra = args.slice(body.length).find((arg) => arg !== undefined);
+    if (extra !== undefined) {
+      throw new ValueError(`takes at most ${body.length} arguments, but was also given ${describeValue(extra)}`);
+    }
+    return body(...args);
+  }) as F;
+}
 
 /**
  * A public function of one tensor. `adjust` picks the dtype that `build` receives it in.

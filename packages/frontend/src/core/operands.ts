@@ -10,6 +10,7 @@ import {
   isInexact,
   isInteger,
   isVariable,
+  LIMITS,
   literal,
   ownDType,
   prim,
@@ -19,6 +20,7 @@ import {
   size,
   TensorType,
   toNDArray,
+  ValueError,
   type Variable,
 } from "@tensorloom/ir";
 import { config } from "./config.ts";
@@ -38,10 +40,16 @@ export function asVariable(x: TensorLike, dtype?: DType): Variable {
     throw new DTypeError(`expected a tensor, got ${x}`);
   }
   if (!holdsVariables(x)) return constantOf(toNDArray(x, { dtype: ownDType(x) ?? dtype, floatX: config.floatX }));
+  const parts = dtype ? x.map((part) => asVariable(part, dtype)) : x;
   return prim.concat(
-    promote(x).map((part) => prim.expandDims(part, [0])),
+    promote(parts).map((part) => prim.expandDims(part, [0])),
     0,
   );
+}
+
+/** `x` as a variable whose plain numbers keep all their digits, whatever `floatX` is. */
+export function asExact(x: TensorLike): Variable {
+  return isVariable(x) || holdsVariables(x) ? asVariable(x) : constantOf(toNDArray(x));
 }
 
 /** JavaScript numbers have no dtype of their own: they adapt to the tensors beside them. */
@@ -49,9 +57,9 @@ export function isWeak(x: unknown): x is number | bigint {
   return typeof x === "number" || typeof x === "bigint";
 }
 
-/** Past 2^63 a whole number fits no signed integer, and is taken for the float that it is. */
-const isWhole = (x: number | bigint): boolean =>
-  typeof x === "bigint" || (Number.isInteger(x) && Math.abs(x) < 2 ** 63);
+/** A whole number that fits no 64-bit integer is taken for the float that it is. */
+const isWhole = (x: number | bigint, beside: DType): boolean =>
+  typeof x === "bigint" || (Number.isInteger(x) && x >= -(2 ** 63) && x < 2 ** (beside === "uint64" ? 64 : 63));
 
 /** The dtype that operands promote to. */
 export function resultType(operands: readonly (Variable | number | bigint)[]): DType {
@@ -59,7 +67,7 @@ export function resultType(operands: readonly (Variable | number | bigint)[]): D
   const weak = operands.filter(isWeak);
   const dtype = strong.length ? strong.reduce(promoteTypes) : "bool";
   if (weak.length === 0 || isInexact(dtype)) return dtype;
-  if (!weak.every(isWhole)) return config.floatX;
+  if (!weak.every((x) => isWhole(x, dtype))) return config.floatX;
   return dtype === "bool" ? "int64" : dtype;
 }
 
@@ -86,14 +94,39 @@ export function asComplex(x: TensorLike): Variable {
   return promote([x], (dtype) => (isComplex(dtype) ? dtype : complexDType(inexactType(dtype))))[0];
 }
 
+const rankOfKind = (dtype: DType): number =>
+  Number(dtype !== "bool") + Number(isInexact(dtype)) + Number(isComplex(dtype));
+
+/** `x` as a value to store in a tensor of `dtype`. It may lose precision, but not its fractional or imaginary part. */
+export function asStored(x: TensorLike, dtype: DType): Variable {
+  const value = asVariable(x, dtype);
+  if (rankOfKind(value.type.dtype) > rankOfKind(dtype)) {
+    throw new DTypeError(`${value.type.dtype} values do not fit a tensor of ${dtype}; cast them first`);
+  }
+  return prim.cast(value, dtype);
+}
+
+/** The items of an argument that must be a list with something in it. */
+export function asList<T>(items: readonly T[], what = "tensors"): readonly T[] {
+  if (Array.isArray(items) && items.length > 0) return items;
+  throw new ValueError(`expected an array of one or more ${what}, got ${describeValue(items)}`);
+}
+
 /** Whether each element is not zero. */
 export function asBool(x: TensorLike): Variable {
-  return prim.cast(asVariable(x, isWeak(x) ? "float64" : undefined), "bool");
+  return prim.cast(asExact(x), "bool");
+}
+
+/** Whether `x` is a boolean, or a nested array that starts with one. */
+export function holdsBooleans(x: unknown): boolean {
+  let first = x;
+  for (let depth = 0; depth <= LIMITS.rank && Array.isArray(first); depth++) first = first[0];
+  return typeof first === "boolean" || (isVariable(first) && first.type.dtype === "bool");
 }
 
 /** `x` as int64, where indices or counts are expected. Plain numbers must be whole. */
 export function asIntegers(x: TensorLike, what = "indices"): Variable {
-  const variable = asVariable(x, "int64");
+  const variable = asVariable(x, holdsBooleans(x) ? undefined : "int64");
   const { dtype } = variable.type;
   if (!isInteger(dtype)) throw new DTypeError(`${what} must be integers, got ${variable.type}`);
   // Clamped, so that a huge unsigned value stays out of range instead of turning negative.
@@ -103,7 +136,9 @@ export function asIntegers(x: TensorLike, what = "indices"): Variable {
 /** One size, or any other integer that may be symbolic. */
 export function asSize(x: SizeArgument | SizeLike, what = "a size"): Extent {
   if (x instanceof size.SymbolicSize || Number.isSafeInteger(x)) return x as Extent;
-  if (typeof x === "number") throw new DTypeError(`${what} must be an integer, got ${x}`);
+  if (typeof x !== "bigint" && (typeof x !== "object" || x === null)) {
+    throw new DTypeError(`${what} must be an integer, got ${describeValue(x)}`);
+  }
   const variable = asIntegers(x, what);
   if (variable.ndim > 0) throw new ShapeError(`${what} must be a scalar, got ${variable.type}`);
   return size.from(variable);

@@ -1,4 +1,5 @@
-export * from "./arithmetic.ts";
-export * from "./products.ts";
-export * from "./reductions.ts";
-export * from "./transcendental.ts";
+export type { ShapeArgument } from "../core/shapes.ts";
+export type { Index, Slice } from "./indices.ts";
+export * from "./library.ts";
+export type { MaskOptions, ReduceOptions } from "./reducing.ts";
+export type { Padding, PerAxis, SlidingOptions } from "./sliding.ts";

@@ -1,4 +1,4 @@
-import { prim } from "@tensorloom/ir";
+import { isComplex, prim, type Variable } from "@tensorloom/ir";
 import { binary, unary } from "../core/lift.ts";
 import { inexactType } from "../core/operands.ts";
 
@@ -26,3 +26,23 @@ export const sigmoid = unary("sigmoid", prim.sigmoid, inexactType);
 export const softplus = unary("softplus", prim.softplus, inexactType);
 /** The angle of the point `(b, a)`, from -π to π. */
 export const arctan2 = binary("arctan2", prim.arctan2, inexactType);
+/** `2 ** x`. */
+export const exp2 = unary("exp2", (x) => prim.pow(2, x), inexactType);
+/** The logarithm to base 2, exact at powers of 2. */
+export const log2 = unary("log2", (x) => logarithm(x, 2, Math.LOG2E), inexactType);
+/** The logarithm to base 10, exact at powers of 10. */
+export const log10 = unary("log10", (x) => logarithm(x, 10, Math.LOG10E), inexactType);
+/** Degrees as radians. */
+export const deg2rad = unary("deg2rad", (x) => prim.mul(x, Math.PI / 180), inexactType);
+/** Radians as degrees. */
+export const rad2deg = unary("rad2deg", (x) => prim.mul(x, 180 / Math.PI), inexactType);
+
+/** Takes out the nearest power of the base first, so that `floor(log10(1000))` is 3. */
+function logarithm(x: Variable, base: number, perNat: number): Variable {
+  const rough = prim.mul(prim.log(x), perNat);
+  if (isComplex(x.type.dtype)) return rough;
+  // The power must be a normal number.
+  const limit = Math.floor((x.type.dtype === "float32" ? 87.4 : 708.4) * perNat);
+  const whole = prim.round(prim.maximum(prim.minimum(rough, limit), -limit));
+  return prim.add(whole, prim.mul(prim.log(prim.div(x, prim.pow(base, whole))), perNat));
+}

@@ -1,0 +1,50 @@
+// The functions that are also methods of variables.
+export {
+  abs,
+  add,
+  div,
+  floorDiv,
+  maximum,
+  minimum,
+  mod,
+  mul,
+  neg,
+  pow,
+  reciprocal,
+  sign,
+  square,
+  sub,
+} from "./arithmetic.ts";
+export { eq, ge, gt, isfinite, isinf, isnan, le, lt, ne } from "./comparisons.ts";
+export { at, take, takeAlongAxis } from "./indexing.ts";
+export {
+  bitwiseAnd,
+  bitwiseOr,
+  bitwiseXor,
+  invert,
+  leftShift,
+  logicalAnd,
+  logicalNot,
+  logicalOr,
+  logicalXor,
+  rightShift,
+} from "./logic.ts";
+export { relu } from "./network.ts";
+export { dot, matmul, outer } from "./products.ts";
+export { all, any, argmax, argmin, cumprod, cumsum, max, mean, min, prod, ptp, sum } from "./reductions.ts";
+export {
+  dimshuffle,
+  expandDims,
+  flatten,
+  moveaxis,
+  ravel,
+  reshape,
+  squeeze,
+  swapaxes,
+  transpose,
+} from "./reshaping.ts";
+export { cast, cast as astype, ceil, floor, round, trunc } from "./rounding.ts";
+export { clip } from "./selection.ts";
+export { broadcastTo } from "./shapes.ts";
+export { logSoftmax, logsumexp, softmax } from "./softmax.ts";
+export { cos, exp, expm1, log, log1p, log2, log10, sigmoid, sin, softplus, sqrt, tan, tanh } from "./transcendental.ts";
