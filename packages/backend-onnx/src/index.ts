@@ -1,1 +1,2 @@
-export {};
+export { type ExportOptions, exportOnnx } from "./export/export.ts";
+export { type ExecutionProvider, type OnnxOptions, onnx, onnx as default } from "./runtime/backend.ts";

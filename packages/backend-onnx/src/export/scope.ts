@@ -1,0 +1,122 @@
+import {
+  type Apply,
+  BackendError,
+  decompose,
+  type Extent,
+  type Graph,
+  isConstant,
+  onBehalfOf,
+  prim,
+  ShapeError,
+  type SizeCondition,
+  SymbolicShapes,
+  size,
+  toposort,
+  type Variable,
+} from "@tensorloom/ir";
+import { guard } from "./faults.ts";
+import type { Rule } from "./rule.ts";
+import type { Value } from "./value.ts";
+import type { Writer } from "./writer.ts";
+
+export type RuleFinder = (node: Apply) => Rule<unknown> | undefined;
+
+/** Ops that can fail even when their result is empty. */
+const ALWAYS_RUN = ["check", "gather", "scatter", "putWindow", "scan", "cond"];
+
+/** Translates the variables of one graph. */
+export class Scope {
+  readonly writer: Writer;
+  readonly shapes: SymbolicShapes = new SymbolicShapes();
+  readonly #ruleFor: RuleFinder;
+  readonly #values: Map<Variable, Value>;
+  readonly #sizes = new Map<Extent, Variable>();
+
+  constructor(writer: Writer, ruleFor: RuleFinder, leaves: Iterable<readonly [Variable, Value]>) {
+    this.writer = writer;
+    this.#ruleFor = ruleFor;
+    this.#values = new Map(leaves);
+  }
+
+  /** The variable in the model. Whatever it needs that is not written yet is written now. */
+  value(variable: Variable): Value {
+    if (isConstant(variable)) return this.writer.constant(variable.value, variable.name);
+    for (const node of toposort([variable], this.#values)) {
+      if (this.#values.has(node.outputs[0])) continue;
+      const results = onBehalfOf(node, () => this.#write(node));
+      for (const [i, output] of node.outputs.entries()) {
+        this.#values.set(output, output.name ? results[i].copy(output.name) : results[i]);
+      }
+    }
+    return this.#values.get(variable) as Value;
+  }
+
+  /** An int64 scalar. */
+  size(extent: Extent): Value {
+    return this.value(prim.sizeVariable(extent, this.#sizes));
+  }
+
+  /** An int64 vector. */
+  shape(extents: readonly Extent[]): Value {
+    if (extents.every((extent) => typeof extent === "number")) return this.writer.ints(extents);
+    const entry = (extent: Extent): Value =>
+      typeof extent === "number" ? this.writer.ints([extent]) : this.size(extent).unsqueeze([0]);
+    return this.writer.op("Concat", extents.map(entry), { axis: 0 });
+  }
+
+  /** Zeros of the variable's dtype and shape. */
+  zerosLike(variable: Variable): Value {
+    return this.writer.scalar(0, variable.type.dtype).op("Expand", [this.shape(this.shapes.of(variable))]);
+  }
+
+  /** Writes a nested graph into the writer's current graph. */
+  inline({ inputs, outputs }: Graph, args: readonly Value[]): Value[] {
+    const leaves = inputs.map((input, i) => [input, args[i]] as const);
+    const inner = new Scope(this.writer, this.#ruleFor, leaves);
+    return outputs.map((output) => inner.value(output));
+  }
+
+  #write(node: Apply): readonly Value[] {
+    const { op, inputs, outputs } = node;
+    const rule = this.#ruleFor(node);
+    if (!rule) {
+      const parts = decompose(node);
+      if (parts) return parts.map((part) => this.value(part));
+      throw new BackendError(`ONNX cannot express ${op.name} on ${inputs.map(({ type }) => type).join(", ")}`);
+    }
+    const isEmpty = outputs[0].type.shape.includes(0) && [...inputs, ...outputs].every(({ type }) => type.isStatic);
+    if (isEmpty && !ALWAYS_RUN.includes(op.name)) return [this.zerosLike(outputs[0])];
+    const args = inputs.map((input) => this.value(input));
+    const results = [rule.emit(args, { node, params: op.params, scope: this })].flat();
+    const conditions = rule.enforces ? this.shapes.conditionsOf(node) : [];
+    return conditions
+      .filter((condition) => rule.enforces?.includes(condition.relation) && !isEvident(condition))
+      .reduce((values, condition) => this.#enforce(values, condition, node), results);
+  }
+
+  #enforce(values: readonly Value[], { relation, a, b, why }: SizeCondition, { op, origin }: Apply): Value[] {
+    const [left, right] = [this.size(a), this.size(b)];
+    const differ = relation === "atMost" ? left.gt(right) : left.eq(right).not();
+    const violated = relation === "stretch" ? differ.and(left.eq(1).not()) : differ;
+    const description = `${origin?.name ?? op.name}: ${why}`;
+    const failure = () => new ShapeError(why).at(origin);
+    return values.map((value) => guard(value, { violated, description, failure, details: [] }));
+  }
+}
+
+/** How deep `isNatural` looks into an expression. */
+const PROOF_DEPTH = 6;
+
+function isNatural(extent: Extent, depth: number): boolean {
+  if (typeof extent === "number") return extent >= 0;
+  const { term } = extent;
+  if (term.kind === "dim") return true;
+  if (depth === 0 || term.kind === "sub") return false;
+  if (term.kind !== "value") return isNatural(term.left, depth - 1) && isNatural(term.right, depth - 1);
+  const node = term.variable.owner;
+  if (!node || !["add", "mul", "floorDiv", "maximum", "minimum"].includes(node.op.name)) return false;
+  return node.inputs.every((input) => isNatural(size.from(input), depth - 1));
+}
+
+const isEvident = ({ relation, a, b }: SizeCondition): boolean =>
+  relation === "atMost" && a === 0 && isNatural(b, PROOF_DEPTH);
