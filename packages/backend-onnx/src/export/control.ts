@@ -19,7 +19,9 @@ function stacked(rows: Value, output: Variable, count: Value, site: Site<ScanPar
   const [steps, limit] = node.inputs.slice(0, 2).map(size.from);
   const inferred = scope.shapes.of(output).slice(1);
   // A Loop that never ran cannot tell the sizes of a row, so they are stated wherever they can be inferred.
-  const isInferred = inferred.every((length, axis) => typeof length === "number" || length !== size.of(output, axis + 1));
+  const isInferred = inferred.every(
+    (length, axis) => typeof length === "number" || length !== size.of(output, axis + 1),
+  );
   const row = isInferred ? scope.shape(inferred) : rows.op("Shape", [], { start: 1 }, "int64");
   const withRows = (height: Value): Value => height.unsqueeze([0]).op("Concat", [row], { axis: 0 });
   const visited = rows.reshape(withRows(count));
@@ -65,7 +67,10 @@ const scan: Emit<ScanParams> = (inputs, site) => {
   const operands = [trips, writer.scalar(true, "bool"), count.like(0), ...faults, ...carries];
   writer.define("Loop", operands, [count, ...reported, ...results], { body });
   reported.forEach(recordFault);
-  return [...results.map((value, i) => (i < carries.length ? value : stacked(value, node.outputs[i], count, site))), count];
+  return [
+    ...results.map((value, i) => (i < carries.length ? value : stacked(value, node.outputs[i], count, site))),
+    count,
+  ];
 };
 
 const cond: Emit<{ whenTrue: Graph; whenFalse: Graph }> = ([condition, ...args], { node, scope, params }) => {

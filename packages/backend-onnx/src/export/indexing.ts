@@ -110,7 +110,8 @@ const gather: Emit<{ axis: number }> = ([x, given], site) => {
     return scope.zerosLike(result);
   }
   const others = otherAxes(source.ndim, axis);
-  if (others.every((other) => picks.type.shape[other] === 1)) return x.op("Gather", [indices.squeeze(others)], { axis });
+  if (others.every((other) => picks.type.shape[other] === 1))
+    return x.op("Gather", [indices.squeeze(others)], { axis });
   const stretched = (value: Value, own: Variable, partner: Variable): Value => {
     const wanted = withSize(scope.shapes.of(partner), axis, 1);
     const fits = others.every((other) => wanted[other] === 1 || wanted[other] === scope.shapes.of(own)[other]);

@@ -47,7 +47,10 @@ export const layoutRules = {
   },
 
   // onnxruntime does not compare the sizes of an empty operand.
-  concat: { enforces: ["equal"], emit: (parts, { scope, params: { axis } }) => scope.writer.op("Concat", parts, { axis }) },
+  concat: {
+    enforces: ["equal"],
+    emit: (parts, { scope, params: { axis } }) => scope.writer.op("Concat", parts, { axis }),
+  },
 
   dim([x], { node, scope, params: { axis } }) {
     const known = node.inputs[0].type.shape[axis];

@@ -10,7 +10,16 @@ import { type Failure, type Port, Writer, type WriterOptions } from "./writer.ts
 export const DEFAULT_OPSET = 18;
 
 /** The opsets that can be written, each with the version of the file format that brought it. */
-export const IR_VERSIONS: Readonly<Record<number, number>> = { 16: 8, 17: 8, 18: 8, 19: 9, 20: 9, 21: 10, 22: 10, 23: 11 };
+export const IR_VERSIONS: Readonly<Record<number, number>> = {
+  16: 8,
+  17: 8,
+  18: 8,
+  19: 9,
+  20: 9,
+  21: 10,
+  22: 10,
+  23: 11,
+};
 
 /** The most that a protobuf message can hold. */
 const LARGEST_MODEL = 2 ** 31 - 1;
@@ -56,7 +65,10 @@ export function writeModel(program: Program, fed: readonly SharedVariable[], opt
     const outputs = program.results.map((result, i): Port => {
       writer.define("Identity", [scope.value(result)], [results[i]]);
       const shape = scope.shapes.of(result);
-      return [results[i], shape.map((length) => (typeof length === "number" ? length : (sizeNames.get(length) ?? null)))];
+      return [
+        results[i],
+        shape.map((length) => (typeof length === "number" ? length : (sizeNames.get(length) ?? null))),
+      ];
     });
     return writer.fault ? [...outputs, faultPort(writer)] : outputs;
   });
@@ -65,7 +77,8 @@ export function writeModel(program: Program, fed: readonly SharedVariable[], opt
 
   const tensors = [...graph.initializer, ...writer.constants.map(({ attribute }) => attribute[0].t)];
   const weight = tensors.reduce((total, tensor) => total + (tensor?.rawData.length ?? 0), 0);
-  if (weight > LARGEST_MODEL) throw new BackendError(`an ONNX file holds at most 2 GiB, but this needs ${weight} bytes`);
+  if (weight > LARGEST_MODEL)
+    throw new BackendError(`an ONNX file holds at most 2 GiB, but this needs ${weight} bytes`);
   const model = create(ModelProtoSchema, {
     irVersion: BigInt(IR_VERSIONS[options.opset]),
     opsetImport: [{ domain: "", version: BigInt(options.opset) }],

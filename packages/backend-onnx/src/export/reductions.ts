@@ -91,7 +91,9 @@ function argsort([x]: readonly Value[], { node, scope, params: { axis } }: Site<
 export const reductionRules = {
   sum([x], site) {
     const { axes } = site.params;
-    return isFloat(x.dtype) ? accumulator(x, axes, site).reduce("ReduceSum", axes).cast(x.dtype) : integerSum([x], site);
+    return isFloat(x.dtype)
+      ? accumulator(x, axes, site).reduce("ReduceSum", axes).cast(x.dtype)
+      : integerSum([x], site);
   },
   prod: ([x], site) => (isFloat(x.dtype) ? x.reduce("ReduceProd", site.params.axes) : integerProduct([x], site)),
   max: extremum("ReduceMax"),

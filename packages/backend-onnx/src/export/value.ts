@@ -129,7 +129,12 @@ export class Value {
 }
 
 /** For the dtypes that onnxruntime has no Where for, one that holds their bits. */
-const LACKING_WHERE: Partial<Record<DType, DType>> = { bool: "uint8", int16: "int32", uint16: "int32", uint64: "int64" };
+const LACKING_WHERE: Partial<Record<DType, DType>> = {
+  bool: "uint8",
+  int16: "int32",
+  uint16: "int32",
+  uint64: "int64",
+};
 
 /** Slice bounds that lie past either end of any axis. */
 export const PAST_END = 2n ** 63n - 1n;

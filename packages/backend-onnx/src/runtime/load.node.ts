@@ -6,8 +6,11 @@ export async function loadRuntime(): Promise<typeof import("onnxruntime-node")> 
     return await import("onnxruntime-node");
   } catch (cause) {
     const reason = (cause as Error).message.split("\n")[0];
-    throw new BackendError(`the onnx backend needs onnxruntime-node: run \`npm install onnxruntime-node\` (${reason})`, {
-      cause,
-    });
+    throw new BackendError(
+      `the onnx backend needs onnxruntime-node: run \`npm install onnxruntime-node\` (${reason})`,
+      {
+        cause,
+      },
+    );
   }
 }

@@ -35,7 +35,9 @@ export async function openSession(
     reportsFaults: true,
   });
   const runtime = await loadRuntime();
-  const session = await runtime.InferenceSession.create(bytes, { ...QUIET, ...options }).catch(failed("load the graph"));
+  const session = await runtime.InferenceSession.create(bytes, { ...QUIET, ...options }).catch(
+    failed("load the graph"),
+  );
   const tensorOf = ({ dtype, data, shape }: NDArray): Tensor => new runtime.Tensor(dtype as Tensor.Type, data, shape);
 
   const executable: Executable<true> = {
