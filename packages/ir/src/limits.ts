@@ -6,4 +6,10 @@ export const LIMITS = {
   nesting: 200,
   /** Elements of one array. */
   elements: 2 ** 32 - 1,
+  /** Lists and records within a saved parameter of an op. */
+  paramDepth: 16,
+  /** Nodes, operands and parameters in a saved program, with a nested graph counted each time it is used. */
+  unfolded: 2 ** 24,
+  /** Bytes in a saved file, whose offsets have 31 bits. */
+  fileBytes: 2 ** 31 - 1,
 } as const;

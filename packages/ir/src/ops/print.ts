@@ -1,0 +1,30 @@
+import { formatArray } from "../format.ts";
+import { NDArray } from "../ndarray.ts";
+import { opDef } from "../op.ts";
+import * as param from "../params.ts";
+import type { Variable } from "../variable.ts";
+import { kindOf } from "./nested-shapes.ts";
+
+const passOn = (_node: unknown, derivatives: readonly (Variable | undefined)[]): typeof derivatives => derivatives;
+
+/**
+ * `x`, logged each time it is computed. Only the host can log, so it stands outside the catalog that backends cover
+ * and carries what a custom op does; but every reader of saved files knows it.
+ */
+export const printOp = {
+  ...opDef<{ message: string }>({
+    name: "print",
+    arity: 1,
+    params: { message: param.text },
+    effectful: true,
+    types: ([x]) => [kindOf(x)],
+    shapes: ([x]) => [x.shape],
+    perform(inputs, { message }) {
+      const shown = inputs[0] instanceof NDArray ? formatArray(inputs[0]) : String(inputs[0]);
+      console.log(message ? `${message}: ${shown}` : shown);
+      return inputs;
+    },
+  }),
+  grad: passOn,
+  jvp: passOn,
+};
