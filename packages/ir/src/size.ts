@@ -122,13 +122,27 @@ export const floorDiv: SizeFunction = operator(
 export const maximum: SizeFunction = operator("maximum", Math.max, either);
 export const minimum: SizeFunction = operator("minimum", Math.min, either);
 
-/** How deep `broadcast` looks for an operand that it has already met. */
-const ABSORPTION_DEPTH = 4;
+/** How many sizes `broadcast` keeps in order. Past it the result is still right, but less is known about it. */
+const PARTS_ORDERED = 16;
 
-function absorbs(whole: Size, part: Size, depth: number): boolean {
-  if (whole === part) return true;
-  if (depth === 0 || !(whole instanceof SymbolicSize) || whole.term.kind !== "broadcast") return false;
-  return absorbs(whole.term.left, part, depth - 1) || absorbs(whole.term.right, part, depth - 1);
+/** The sizes that were broadcast together to give this one. */
+function partsOf(whole: SymbolicSize): SymbolicSize[] {
+  const parts: SymbolicSize[] = [];
+  let rest = whole;
+  for (; rest.term.kind === "broadcast" && parts.length < PARTS_ORDERED; rest = rest.term.left as SymbolicSize) {
+    parts.push(rest.term.right as SymbolicSize);
+  }
+  return [...parts, rest];
+}
+
+/** Orders the parts, so that sizes give one result in whatever order they meet. */
+function broadcastSymbols(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
+  const [left, right] = [partsOf(a), partsOf(b)];
+  const parts = [...new Set([...left, ...right])];
+  if (parts.length === left.length || left.includes(b)) return a;
+  if (parts.length === right.length || right.includes(a)) return b;
+  const join = (x: SymbolicSize, y: SymbolicSize): SymbolicSize => (x.id > y.id ? x : y).derive("broadcast", x, y);
+  return parts.length > PARTS_ORDERED ? join(a, b) : parts.sort((x, y) => x.id - y.id).reduce(join);
 }
 
 /** The size that two broadcastable sizes give. It does not check that they are. */
@@ -136,11 +150,21 @@ export const broadcast: SizeFunction = operator(
   "broadcast",
   (a, b) => (a === 1 ? b : a),
   (a, b) => {
-    if (a === 1 || (typeof b === "number" && b !== 1)) return b;
-    if (b === 1 || typeof a === "number" || absorbs(a, b, ABSORPTION_DEPTH)) return a;
-    return absorbs(b, a, ABSORPTION_DEPTH) ? b : undefined;
+    if (a === 1 || a === b || (typeof b === "number" && b !== 1)) return b;
+    if (b === 1 || typeof a === "number") return a;
+    return a === null || b === null ? null : broadcastSymbols(a, b as SymbolicSize);
   },
 );
+
+/** Whether the size is at least 0 whatever the call. It looks only `depth` operations deep. */
+export function isNatural(size: Extent, depth = 6): boolean {
+  if (typeof size === "number") return size >= 0;
+  const { term } = size;
+  if (term.kind === "dim" || term.kind === "broadcast") return true;
+  if (term.kind === "value" || term.kind === "sub" || depth === 0) return false;
+  const [left, right] = [isNatural(term.left, depth - 1), isNatural(term.right, depth - 1)];
+  return term.kind === "maximum" ? left || right : left && right;
+}
 
 /** The product of any number of sizes. */
 export function product<S extends Size>(sizes: readonly S[]): Extent | Extract<S, null> {

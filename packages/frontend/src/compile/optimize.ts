@@ -1,11 +1,23 @@
-import type { Backend, Program } from "@tensorloom/ir";
+import { type Backend, type Program, withOrigin } from "@tensorloom/ir";
+import { rewrite } from "@tensorloom/rewrites";
+import { evaluate } from "../rewriting/evaluate.ts";
+import { type RewriteSettings, selectRules } from "../rewriting/rewrite.ts";
 
-/** The program after the rewrites of a mode. It suits any backend, and is what is saved. */
-export function optimize(program: Program, _mode: string): Program {
-  return program;
+/** Settings, or the tag of a preset: "fast_run" or "fast_compile". */
+type Rewrites = RewriteSettings | string;
+
+const settingsOf = (rewrites: Rewrites): RewriteSettings =>
+  typeof rewrites === "string" ? { including: [rewrites] } : rewrites;
+
+/** The program after every phase but `fuse`. It suits any backend, and is what is saved. */
+export function optimize(program: Program, rewrites: Rewrites): Program {
+  const settings = settingsOf(rewrites);
+  const rules = selectRules(settings).filter(({ phase }) => phase !== "fuse");
+  const options = { evaluate, listener: settings.listener };
+  return program.withResults(withOrigin(undefined, () => rewrite(program.results, rules, options)));
 }
 
-/** The program after the rewrites that depend on the backend. */
-export function prepareFor(_backend: Backend, program: Program, _mode: string): Program {
+/** The program after the `fuse` phase, which depends on the backend. */
+export function prepareFor(_backend: Backend, program: Program, _rewrites: Rewrites): Program {
   return program;
 }

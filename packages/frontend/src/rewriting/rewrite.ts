@@ -1,0 +1,41 @@
+import { param, traced, type Variable } from "@tensorloom/ir";
+import { type Listener, type Rule, type RuleQuery, rewrite as run, standardRules } from "@tensorloom/rewrites";
+import { readOptions, unchecked } from "../core/options.ts";
+import { evaluate } from "./evaluate.ts";
+
+/** Which rules run. `including` is `["fast_run"]` by default; with `[]` and no `rules`, nothing is rewritten. */
+export interface RewriteSettings extends Partial<RuleQuery> {
+  /** Further rules. They need not be included by name, unless they are tagged "unsafe". */
+  readonly rules?: readonly Rule[];
+  /** Sees each replacement as it is made. */
+  readonly listener?: Listener;
+}
+
+/** The rules that the settings pick. */
+export function selectRules({ including = ["fast_run"], excluding, requiring, rules = [] }: RewriteSettings): Rule[] {
+  const database = standardRules().with(...rules);
+  const own = rules.filter(({ tags }) => !tags.includes("unsafe")).map(({ name }) => name);
+  return database.query({ including: [...including, ...own], excluding, requiring });
+}
+
+const words = param.listOf(param.text);
+
+/** The graph as `compile` would rewrite it, before anything that depends on a backend. The original is not touched. */
+export const rewrite = traced(
+  "rewrite",
+  <const O extends Variable | readonly Variable[]>(
+    outputs: O,
+    options?: RewriteSettings,
+  ): O extends Variable ? Variable : Variable[] => {
+    const settings = readOptions(options, {
+      including: words,
+      excluding: words,
+      requiring: words,
+      rules: param.spec<readonly Rule[]>("a list of rules", Array.isArray),
+      listener: unchecked,
+    });
+    const rules = selectRules(settings).filter(({ phase }) => phase !== "fuse");
+    const results = run([outputs].flat() as Variable[], rules, { evaluate, listener: settings.listener });
+    return (Array.isArray(outputs) ? [...results] : results[0]) as never;
+  },
+);

@@ -1,0 +1,83 @@
+import {
+  type Apply,
+  type Constant,
+  isBuiltIn,
+  isComplex,
+  isConstant,
+  isOp,
+  NDArray,
+  reapply,
+  type Variable,
+} from "@tensorloom/ir";
+
+const COMMUTATIVE = ["add", "mul", "maximum", "minimum", "eq", "ne", "and", "or", "xor", "logaddexp"];
+const REARRANGING = ["reshape", "dimshuffle", "broadcast", "assertShape", "slice"];
+const PICKING = ["window", "gather"];
+
+/** Whether the two operands of the built-in op of this name may change places. */
+export function commutes(name: string): boolean {
+  return COMMUTATIVE.includes(name);
+}
+
+/** Whether the value is a tensor that is fixed when the graph is built. */
+export function isTensorConstant(variable: Variable): variable is Constant {
+  return isConstant(variable) && variable.value instanceof NDArray;
+}
+
+/** Whether two arrays hold the same elements, telling -0 from 0. */
+export function sameElements({ data: a }: NDArray, { data: b }: NDArray): boolean {
+  return a.length === b.length && a.every((cell, i) => Object.is(cell, b[i]));
+}
+
+/** Whether both are one variable, or equal scalar constants. */
+export function same(a: Variable, b: Variable): boolean {
+  if (a === b) return true;
+  if (!isTensorConstant(a) || !isTensorConstant(b)) return false;
+  return a.ndim === 0 && a.type.equals(b.type) && sameElements(a.value, b.value);
+}
+
+function uniformIn({ dtype, data }: NDArray): number | undefined {
+  const [first, paired] = [data[0], isComplex(dtype)];
+  for (let i = 1; i < data.length; i++) if (!Object.is(data[i], paired && i % 2 ? 0 : first)) return undefined;
+  if (typeof first !== "bigint") return first;
+  return Number.isSafeInteger(Number(first)) ? Number(first) : undefined;
+}
+
+/** The real number that every element is known to be, whatever the shape. */
+export function uniformValue(variable: Variable): number | undefined {
+  let source = variable;
+  while (source.owner && REARRANGING.includes(source.owner.op.name) && isBuiltIn(source.owner.op.def)) {
+    source = source.owner.inputs[0];
+  }
+  if (isTensorConstant(source)) return uniformIn(source.value);
+  // Of all numbers, only 0 and 1 are the same in every dtype.
+  const uncast = isOp(source.owner, "cast") ? source.owner.inputs[0] : undefined;
+  const value = uncast && isTensorConstant(uncast) ? uniformIn(uncast.value) : undefined;
+  return Object.is(value, 0) || value === 1 ? value : undefined;
+}
+
+/** A variable as a selection or arrangement of the elements of another. */
+export interface View {
+  readonly source: Variable;
+  /** The same view of another variable, which has the shape of `source`. */
+  of(other: Variable): Variable;
+}
+
+/** Bounds the look up a chain of views, so that a long chain costs linear time. */
+const VIEWS_FOLLOWED = 16;
+
+/** Looks through reshapes, transposes and indexing. */
+export function viewOf(variable: Variable): View {
+  const steps: Apply[] = [];
+  let source = variable;
+  for (let node = source.owner; node && isView(node) && steps.length < VIEWS_FOLLOWED; node = source.owner) {
+    steps.push(node);
+    source = node.inputs[0];
+  }
+  return { source, of: (other) => steps.reduceRight((x, step) => reapply(step, step.inputs.with(0, x))[0], other) };
+}
+
+/** Whether every element of the node's result is an element of its first input. */
+export function isView({ op }: Apply): boolean {
+  return (REARRANGING.includes(op.name) || PICKING.includes(op.name)) && isBuiltIn(op.def);
+}
