@@ -122,6 +122,11 @@ export const floorDiv: SizeFunction = operator(
 export const maximum: SizeFunction = operator("maximum", Math.max, either);
 export const minimum: SizeFunction = operator("minimum", Math.min, either);
 
+/** By op name, what the scalar ops do to sizes. */
+export const ARITHMETIC: ReadonlyMap<string, SizeFunction> = new Map(
+  Object.entries({ add, sub, mul, floorDiv, maximum, minimum }),
+);
+
 /** How many sizes `broadcast` keeps in order. Past it the result is still right, but less is known about it. */
 const PARTS_ORDERED = 16;
 

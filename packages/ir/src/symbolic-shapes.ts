@@ -14,7 +14,6 @@ export interface SizeCondition {
   readonly why: string;
 }
 
-const ARITHMETIC = ["add", "sub", "mul", "floorDiv", "maximum", "minimum"] as const;
 const NONE: readonly SizeCondition[] = [];
 
 const holdsSize = ({ type }: Variable): boolean => type.dtype === "int64" && type.shape.length === 0;
@@ -115,10 +114,12 @@ export class SymbolicShapes {
   #computed(node: Apply): Extent | undefined {
     if (isOp(node, "dim")) return this.#known(node.inputs[0])[node.op.params.axis];
     const [a, b, c] = node.inputs.map((input) => this.#valueOf(input) as Extent);
-    const kind = isBuiltIn(node.op.def) ? ARITHMETIC.find((name) => name === node.op.name) : undefined;
-    if (kind) {
-      const result = size[kind](a, b);
-      return [a, b, result].every((part) => typeof part !== "number" || Number.isSafeInteger(part)) ? result : undefined;
+    const operate = isBuiltIn(node.op.def) && size.ARITHMETIC.get(node.op.name);
+    if (operate) {
+      const result = operate(a, b);
+      return [a, b, result].every((part) => typeof part !== "number" || Number.isSafeInteger(part))
+        ? result
+        : undefined;
     }
     const test = isOp(node, "where") ? ownerIf(node.inputs[0], "eq")?.inputs : undefined;
     if (!test || test[0] !== node.inputs[2] || this.#valueOf(test[1]) !== 1) return undefined;

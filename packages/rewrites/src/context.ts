@@ -4,8 +4,8 @@ import {
   isOp,
   prim,
   type SymbolicShapes,
-  toposort,
   sameShape,
+  toposort,
   type Variable,
 } from "@tensorloom/ir";
 import type { MutableGraph } from "./mutable-graph.ts";

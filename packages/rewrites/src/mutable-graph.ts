@@ -72,7 +72,8 @@ export class MutableGraph {
     const { nodes } = this;
     if (!this.#users) {
       const users = new Map<Variable, Apply[]>();
-      for (const node of nodes) for (const input of node.inputs) users.get(input)?.push(node) ?? users.set(input, [node]);
+      for (const node of nodes)
+        for (const input of node.inputs) users.get(input)?.push(node) ?? users.set(input, [node]);
       this.#users = users;
     }
     return this.#users.get(variable) ?? [];

@@ -87,7 +87,7 @@ export class Rewriter {
     this.#options = options;
   }
 
-  /** `admits` limits the nodes that are rewritten. */
+  /** Nodes that `admits` refuses are only merged. */
   run(outputs: readonly Variable[], depth = 0, admits?: (node: Apply) => boolean): readonly Variable[] {
     const graph = new MutableGraph(outputs, depth);
     const shapes = new SymbolicShapes();
@@ -128,19 +128,27 @@ export class Rewriter {
       return true;
     };
     const rewrite = (node: Apply): void => {
-      if (graphsOf(node.op).length) {
+      const admitted = !admits || admits(node);
+      if (admitted && graphsOf(node.op).length) {
         const op = mapGraphs(node.op, (inner) => this.#nested(inner, depth + 1));
         graph.attributeTo(NESTED);
-        if (op !== node.op && replace(NESTED, node, unlessSizesConflict(() => reapply(node, node.inputs, op)))) return;
+        if (
+          op !== node.op &&
+          replace(
+            NESTED,
+            node,
+            unlessSizesConflict(() => reapply(node, node.inputs, op)),
+          )
+        )
+          return;
       }
       for (const rule of stage.rulesFor(node.op.def)) {
+        if (!admitted && rule.phase !== "merge") return;
         graph.attributeTo(rule.name);
         if (replace(rule.name, node, attempt(rule, node, context))) return;
       }
     };
-    graph.sweep((node) => {
-      if (!admits || admits(node)) onBehalfOf(node, () => rewrite(node));
-    });
+    graph.sweep((node) => onBehalfOf(node, () => rewrite(node)));
   }
 
   #nested(graph: Graph, depth: number): Graph {

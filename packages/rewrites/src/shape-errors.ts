@@ -51,7 +51,8 @@ class Checked {
   /** Says whether the condition is new. */
   addCondition({ relation, a, b }: Omit<SizeCondition, "why">): boolean {
     if (!this.add(keyOf(relation, a, b))) return false;
-    const implied = (weaker: Relation, x: Extent, y: Extent): unknown => this.addCondition({ relation: weaker, a: x, b: y });
+    const implied = (weaker: Relation, x: Extent, y: Extent): unknown =>
+      this.addCondition({ relation: weaker, a: x, b: y });
     if (relation === "equal" || relation === "broadcast") implied(relation, b, a);
     if (relation === "equal") implied("stretch", a, b);
     if (relation === "stretch") implied("broadcast", a, b);
@@ -72,7 +73,12 @@ class Audit {
   }
 
   /** A bool scalar that is true or throws, if `before` checks sizes that `after` does not. */
-  lostChecks(before: readonly Variable[], after: readonly Variable[], outer?: Checked, seen?: Checked): Variable | undefined {
+  lostChecks(
+    before: readonly Variable[],
+    after: readonly Variable[],
+    outer?: Checked,
+    seen?: Checked,
+  ): Variable | undefined {
     const unseen = (known?: Checked) => known && { has: ({ owner }: Variable) => known.has(owner as Apply) };
     const nodes = certainNodes(before, unseen(seen));
     const branches = nodes.filter((node) => isOp(node, "ifelse"));
@@ -112,7 +118,9 @@ class Audit {
   #demand(node: Apply, proof: Variable, checked: Checked): Variable {
     if (isShapeCheck(node)) {
       const operands = this.#current(node.inputs.slice(1));
-      return uniformValue(operands[0]) !== 1 && checked.add(operands[0]) ? reapply(node, [proof, ...operands])[0] : proof;
+      return uniformValue(operands[0]) !== 1 && checked.add(operands[0])
+        ? reapply(node, [proof, ...operands])[0]
+        : proof;
     }
     return this.#shapes.conditionsOf(node).reduce((sofar, condition) => {
       if (!checked.addCondition(condition)) return sofar;

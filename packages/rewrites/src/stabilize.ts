@@ -1,12 +1,4 @@
-import {
-  type Apply,
-  graphsOf,
-  isConstant,
-  isEffectful,
-  rebuild,
-  toposort,
-  Variable,
-} from "@tensorloom/ir";
+import { type Apply, graphsOf, isConstant, isEffectful, rebuild, toposort, Variable } from "@tensorloom/ir";
 import { Rewriter } from "./rewrite.ts";
 import type { Rule } from "./rule.ts";
 import { standardRules } from "./rules/index.ts";
@@ -23,7 +15,10 @@ let rules: readonly Rule[] | undefined;
  * The outputs in forms whose derivatives with respect to `wrt` are stable too. No rule looks above a variable of `wrt`
  * or replaces one. If no stabilizing rule applies, the result is `outputs` itself.
  */
-export function stabilize(outputs: readonly Variable[], { wrt }: { readonly wrt: readonly Variable[] }): readonly Variable[] {
+export function stabilize(
+  outputs: readonly Variable[],
+  { wrt }: { readonly wrt: readonly Variable[] },
+): readonly Variable[] {
   const fixed = new Set(wrt);
   const varying = new Set(wrt);
   let suspect = false;

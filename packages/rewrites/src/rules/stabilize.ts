@@ -60,9 +60,9 @@ export const stabilizingRules = (): Rule[] => [
   rule("logOfExp", "log(exp(x))", "x"),
   rule("log1pOfExpm1", "log1p(expm1(x))", "x"),
   rule("softplus", "log1p(exp(x))", "softplus(x)"),
-  //L rule("log1mexp", "log(-expm1(x))", "log1mexp(x)"),
-  //L rule("log1mexpOfLog1p", "log1p(-exp(x))", "log1mexp(x)"),
-  //L rule("logaddexp", "log(exp(x) + exp(y))", "logaddexp(x, y)"),
+  rule("log1mexp", "log(-expm1(x))", "log1mexp(x)"),
+  rule("log1mexpOfLog1p", "log1p(-exp(x))", "log1mexp(x)"),
+  rule("logaddexp", "log(exp(x) + exp(y))", "logaddexp(x, y)"),
 
   rule("sigmoid", "1 / (1 + exp(x))", "sigmoid(-x)"),
   rule("sigmoidOfPower", "(1 + exp(x)) ** -1", "sigmoid(-x)"),

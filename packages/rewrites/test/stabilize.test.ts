@@ -1,0 +1,42 @@
+import * as tl from "@tensorloom/frontend";
+import { prim } from "@tensorloom/ir";
+import { stabilize } from "@tensorloom/rewrites";
+import { describe, expect, test } from "vitest";
+import { maths, show, simplified } from "./support.ts";
+
+const [x, y] = [tl.vector("x"), tl.vector("y")];
+
+describe("stabilize, before differentiating", () => {
+  test("returns the very outputs when nothing is unstable", () => {
+    const outputs = [maths("log(x * 1) + exp(x) * exp(x)", { x })];
+    expect(stabilize(outputs, { wrt: [x] })).toBe(outputs);
+  });
+
+  test("leaves the user's graph, and what does not depend on wrt, as it was", () => {
+    const cost = maths("log(1 + exp(x)) * log(1 + y)", { x, y });
+    const before = show(cost);
+    expect(show(stabilize([cost], { wrt: [x] })[0])).toBe("mul(softplus(x), log(add(1, y)))");
+    expect(show(cost)).toBe(before);
+  });
+
+  test("never looks above a variable of wrt", () => {
+    const p = prim.sigmoid(x);
+    const [stable] = stabilize([maths("log(p) + log(1 + p)", { p })], { wrt: [p, x] });
+    expect(show(stable)).toBe("add(log(sigmoid(x)), log1p(sigmoid(x)))");
+    expect(stable.owner.inputs.map((term) => term.owner.inputs[0] === p)).toEqual([true, true]);
+  });
+
+  test("sees that two copies of an expression are equal", () => {
+    const odds = () => tl.exp(x.add(y.mul(2)));
+    expect(show(stabilize([odds().div(odds().add(1))], { wrt: [x] })[0])).toBe("sigmoid(add(x, mul(y, 2)))");
+  });
+});
+
+test.each([
+  [maths("log(1 - 1 / (1 + exp(-x)))", { x }), "neg(softplus(x))"],
+  [maths("1 / (1 + exp(-x - y))", { x, y }), "sigmoid(add(y, x))"],
+  [maths("log(exp(x) / sum(exp(x)))", { x }), "logSoftmax(x)"],
+  [maths("log(1 - exp(x))", { x }), "log1mexp(x)"],
+])("stable form %#", (naive, stable) => {
+  expect(simplified(naive, { including: ["fast_compile"] })).toBe(stable);
+});
