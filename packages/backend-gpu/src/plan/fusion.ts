@@ -1,0 +1,129 @@
+import { type Apply, isConstant, isOp, sameShape, type Variable } from "@tensorloom/ir";
+import { GPU_LIMITS } from "../limits.ts";
+import { isLiteral, isLoop, isView } from "../shader/kernel.ts";
+import { countOf, shapeOf } from "../tensors.ts";
+
+/** Bounds on a kernel's text, which keep shader compilers quick. */
+const MOST_NODES = 160;
+const MOST_PATHS = 48;
+/** So few plain operations on a program's inputs are repeated rather than stored. */
+const MOST_REPEATED = 3;
+const PLAIN_OPS = ["add", "sub", "mul", "div", "neg", "eq", "ne", "lt", "le", "and", "or", "not", "where"];
+
+/** One way in which a kernel reads a variable. Two readers with the same access share the computation. */
+interface Access {
+  /** Elements are read more than once. */
+  readonly repeats: boolean;
+  readonly inLoop: boolean;
+}
+
+/** What computing a variable inside a kernel brings with it. */
+interface Group {
+  readonly buffers: ReadonlySet<Variable>;
+  readonly nodes: ReadonlySet<Apply>;
+  /** Grows with the copies of code that reading at several indices makes. */
+  readonly paths: number;
+}
+
+export const isControl = (node: Apply): boolean => isOp(node, "scan") || isOp(node, "cond");
+
+/** The inputs that a node's elements are computed from. Sizes among them are literals, and cost nothing. */
+const operandsOf = (node: Apply): readonly Variable[] => (isOp(node, "check") ? node.inputs.slice(0, 1) : node.inputs);
+
+function readsRepeatedly(node: Apply, position: number): boolean {
+  const [input, output] = [countOf(node.inputs[position]), countOf(node.outputs[0])];
+  if (isOp(node, "concat") || isOp(node, "fold")) return false;
+  if (isOp(node, "putWindow")) return position === 2;
+  if (isOp(node, "scatter")) return position > 0;
+  if (isOp(node, "matmul")) return output * shapeOf(node.inputs[0])[node.inputs[0].ndim - 1] > input;
+  const isReduction = "axes" in node.op.params;
+  return isLoop(node) && !isReduction ? true : output > input;
+}
+
+/** For each variable that plain operations alone lead to, how many. */
+function plainCosts(nodes: readonly Apply[]): (variable: Variable) => number {
+  const costs = new Map<Variable, number>();
+  const costOf = (variable: Variable): number => costs.get(variable) ?? 0;
+  for (const node of nodes) {
+    if (isControl(node)) continue;
+    const own = isView(node) || isOp(node, "cast") ? 0 : PLAIN_OPS.includes(node.op.name) ? 1 : Infinity;
+    costs.set(
+      node.outputs[0],
+      operandsOf(node).reduce((total, input) => total + costOf(input), own),
+    );
+  }
+  return costOf;
+}
+
+/** Decides which variables get a buffer. Every other one is computed inside the kernels that read it. */
+export class Fusion {
+  readonly #stored: Set<Variable>;
+  readonly #groups = new Map<Variable, Group>();
+
+  constructor(inputs: readonly Variable[], outputs: readonly Variable[], nodes: readonly Apply[]) {
+    const control = nodes.filter(isControl).flatMap((node) => [...node.inputs, ...node.outputs]);
+    this.#stored = new Set([...inputs, ...outputs, ...control]);
+    this.#avoidRepeatedWork(nodes);
+    for (const node of nodes) if (!isControl(node)) this.#keepWithinLimits(node);
+  }
+
+  isStored(variable: Variable): boolean {
+    return this.#stored.has(variable) || isConstant(variable);
+  }
+
+  /** The stored variables from which `variable` can be had. */
+  buffersFor(variable: Variable): Variable[] {
+    return [...this.#groupOf(variable).buffers];
+  }
+
+  #avoidRepeatedWork(nodes: readonly Apply[]): void {
+    const costOf = plainCosts(nodes);
+    const readers = new Map<Variable, Set<Access>>();
+    for (const node of nodes.toReversed()) {
+      if (isControl(node)) continue;
+      const [output] = node.outputs;
+      const accesses = [...(readers.get(output) ?? [])];
+      const repeats = accesses.length > 1 || accesses.some((access) => access.repeats);
+      const inLoop = accesses.some((access) => access.inLoop);
+      const isHot = accesses.some((access) => access.repeats && access.inLoop);
+      const isCheap = isView(node) || costOf(output) <= (isHot ? 0 : MOST_REPEATED);
+      // A loop within a loop would leave the work to fewer threads.
+      if ((repeats && !isCheap) || (inLoop && isLoop(node))) this.#stored.add(output);
+      else if (!accesses.length && !this.#stored.has(output)) continue;
+
+      const merged = accesses.length === 1 ? accesses[0] : { repeats, inLoop };
+      const own = this.#stored.has(output) ? { repeats: false, inLoop: false } : merged;
+      for (const [position, input] of operandsOf(node).entries()) {
+        const isAligned = node.op.def.elementwise && sameShape(shapeOf(input), shapeOf(output));
+        const access = isAligned
+          ? own
+          : { repeats: own.repeats || readsRepeatedly(node, position), inLoop: own.inLoop || isLoop(node) };
+        readers.set(input, (readers.get(input) ?? new Set()).add(access));
+      }
+    }
+  }
+
+  #groupOf(variable: Variable): Group {
+    if (!this.isStored(variable)) return this.#groups.get(variable) as Group;
+    return { buffers: new Set(isLiteral(variable) ? [] : [variable]), nodes: new Set(), paths: 0 };
+  }
+
+  /** Stores the largest operands until the node's kernel fits. */
+  #keepWithinLimits(node: Apply): void {
+    const operands = operandsOf(node);
+    for (;;) {
+      const parts = operands.map((operand) => this.#groupOf(operand));
+      const counts = parts.map((part) => part.paths);
+      const buffers = new Set(parts.flatMap((part) => [...part.buffers]));
+      const nodes = new Set([node, ...parts.flatMap((part) => [...part.nodes])]);
+      const paths = node.op.def.elementwise ? Math.max(...counts) : counts.reduce((a, b) => a + b, 1);
+      const isCrowded = buffers.size > GPU_LIMITS.buffersPerKernel;
+      if (!isCrowded && nodes.size <= MOST_NODES && paths <= MOST_PATHS) {
+        this.#groups.set(node.outputs[0], { buffers, nodes, paths });
+        return;
+      }
+      const weights = parts.map((part) => (isCrowded ? part.buffers.size : part.nodes.size));
+      this.#stored.add(operands[weights.indexOf(Math.max(...weights))]);
+    }
+  }
+}
