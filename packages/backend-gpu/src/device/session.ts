@@ -72,7 +72,10 @@ async function open(modes: readonly GpuMode[]): Promise<Session> {
     try {
       if (sessions.get(mode)?.device.isLost ?? true) {
         const library = await loadGpuJs();
-        sessions.set(mode, new Session(mode === "webgpu" ? await WebGpuDevice.open(library) : new WebGl2Device(library)));
+        sessions.set(
+          mode,
+          new Session(mode === "webgpu" ? await WebGpuDevice.open(library) : new WebGl2Device(library)),
+        );
       }
       return sessions.get(mode) as Session;
     } catch (error) {

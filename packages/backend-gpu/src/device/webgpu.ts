@@ -42,7 +42,14 @@ export class WebGpuDevice implements Device<Storage> {
 
   allocate(length: number): Storage {
     const buffer = this.#gpu.createBuffer({ size: length * BYTES, usage: STORAGE | COPY_SRC | COPY_DST });
-    return { length, buffer, context: this.#context, output: [length], componentCount: 1, free: () => buffer.destroy() };
+    return {
+      length,
+      buffer,
+      context: this.#context,
+      output: [length],
+      componentCount: 1,
+      free: () => buffer.destroy(),
+    };
   }
 
   write({ buffer }: Storage, data: Float32Array<ArrayBuffer>): void {

@@ -62,6 +62,7 @@ function operandGuard(node: Apply): Guard | undefined {
 /** What must hold for a node's result to be right. */
 export function guardsOf(node: Apply): Guard[] {
   const [result] = node.outputs;
-  const exact = isWide(result.type.dtype) && guard(result, EXACT, () => inexactInteger(`the result of ${node.op.name}`));
+  const exact =
+    isWide(result.type.dtype) && guard(result, EXACT, () => inexactInteger(`the result of ${node.op.name}`));
   return [operandGuard(node), exact].filter((found): found is Guard => !!found && countOf(found.subject) > 0);
 }

@@ -70,7 +70,8 @@ class Evaluation {
       );
       this.#ranges.set(output, range);
       if (action) this.#buffers.set(output, await this.#compute(action, output));
-      for (const guard of guards) if (!covers(guard.allowed, this.#rangeOf(guard.subject))) await this.#probe(guard, node);
+      for (const guard of guards)
+        if (!covers(guard.allowed, this.#rangeOf(guard.subject))) await this.#probe(guard, node);
       if (isWide(output.type.dtype)) this.#ranges.set(output, assumeExact(range));
     }
     for (const variable of frees) this.#call.release(this.#valueOf(variable));
@@ -101,7 +102,8 @@ class Evaluation {
 
   async #control(node: Apply, plans: ReadonlyMap<Graph, Plan>): Promise<Value[]> {
     const call = this.#call;
-    const run = (graph: Graph, args: readonly Value[]): Promise<Value[]> => evaluate(plans.get(graph) as Plan, args, call);
+    const run = (graph: Graph, args: readonly Value[]): Promise<Value[]> =>
+      evaluate(plans.get(graph) as Plan, args, call);
     const scalar = (x: Variable): number | Promise<number> =>
       isConstant(x) ? Number(x.value.data[0]) : call.scalar(this.#valueOf(x));
     const valuesFrom = (first: number): Value[] => node.inputs.slice(first).map((input) => this.#valueOf(input));

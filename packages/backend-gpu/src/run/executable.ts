@@ -48,7 +48,8 @@ export class GpuExecutable implements Executable<true> {
     this.#session = session;
     const arriving = new Map<Variable, NDArray>(inputs.map((input, i) => [input, args[i]]));
     for (const variable of shared) {
-      if (this.#used.has(variable) && !residentValue(variable, session)) arriving.set(variable, await variable.cell.fetch());
+      if (this.#used.has(variable) && !residentValue(variable, session))
+        arriving.set(variable, await variable.cell.fetch());
     }
 
     const call = new Call(session, this.#constants, this.#totals);

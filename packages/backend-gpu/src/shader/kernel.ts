@@ -77,5 +77,8 @@ export function writeKernel(result: Variable, isStored: (variable: Variable) => 
   // WebGL also runs the kernel for the texels that round a texture up to a rectangle.
   const thread = held(code.value(`clamped(this.thread.x, 0, ${count - 1})`), [0, count - 1]);
   const value = read(result, indices.unflatten(thread, shapeOf(result)));
-  return { source: `function (${operands.map((_, i) => `a${i}`).join(", ")}) {\n${code.text}\nreturn ${value};\n}`, operands };
+  return {
+    source: `function (${operands.map((_, i) => `a${i}`).join(", ")}) {\n${code.text}\nreturn ${value};\n}`,
+    operands,
+  };
 }

@@ -97,7 +97,9 @@ export const VIEW_RULES = {
   unfold({ inputs: [x], op }, at, { read }) {
     const { strides, dilations } = op.params;
     const lead = x.ndim - strides.length;
-    const positions = strides.map((stride, i) => plus(times(at[lead + i], stride), times(at[x.ndim + i], dilations[i])));
+    const positions = strides.map((stride, i) =>
+      plus(times(at[lead + i], stride), times(at[x.ndim + i], dilations[i])),
+    );
     return read(x, [...at.slice(0, lead), ...positions]);
   },
 } satisfies ElementRules;

@@ -1,0 +1,19 @@
+import { build, preview } from "vite";
+
+const ISOLATION = { "Cross-Origin-Opener-Policy": "same-origin", "Cross-Origin-Embedder-Policy": "require-corp" };
+
+/** Builds a page from the packages' `dist`, as a user's Vite would with no configuration. */
+export async function buildSite(root: string, outDir: string): Promise<void> {
+  await build({ root, configFile: false, logLevel: "error", build: { outDir, emptyOutDir: true } });
+}
+
+/** Serves a built page on a free local port. */
+export async function serveSite(outDir: string, { isolated = false } = {}) {
+  const server = await preview({
+    configFile: false,
+    logLevel: "error",
+    build: { outDir },
+    preview: { host: "127.0.0.1", port: 0, headers: isolated ? ISOLATION : {} },
+  });
+  return { url: server.resolvedUrls.local[0], close: () => server.close() };
+}
