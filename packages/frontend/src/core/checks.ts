@@ -30,12 +30,21 @@ export const requireEqual = /* @__PURE__ */ relation((a, b) => a === b, prim.eq)
 /** `x`, if one size is at most another. In the message they are `{0}` and `{1}`. */
 export const requireAtMost = /* @__PURE__ */ relation((a, b) => a <= b, prim.le);
 
+/** `x`, if all its elements are from `least` to `most`. */
+export function requireWithin(x: Variable, least: number, most: Extent, message: string, error: CheckParams["error"] = "value"): Variable {
+  const failure = { error, message };
+  if (isConstant(x) && isKnown(most)) {
+    if (x.value.data.every((cell) => cell >= least && cell <= most)) return x;
+    throw checkFailure(failure, []);
+  }
+  const above = prim.le(least, x);
+  const inside = most === Infinity ? above : prim.and(above, prim.le(x, isKnown(most) ? most : prim.sizeVariable(most)));
+  return prim.check(x, prim.all(inside), failure);
+}
+
 /** `x`, if none of its elements is negative. */
 export function requireNonNegative(x: Variable, message: string): Variable {
-  const failure = { error: "value", message } as const;
-  if (!isConstant(x)) return prim.check(x, prim.all(prim.le(0, x)), failure);
-  if (x.value.data.some((cell) => cell < 0)) throw checkFailure(failure, []);
-  return x;
+  return requireWithin(x, 0, Infinity, message);
 }
 
 /** `x`, if it has exactly these sizes. */

@@ -47,7 +47,8 @@ export const inner = binary("inner", (a, b) =>
 /** The matrix of all products of an element of `a` and one of `b`. */
 export const outer = binary("outer", (a, b) => mul(prim.expandDims(flat(a), [1]), flat(b)));
 
-const conjugate = (x: Variable): Variable => (isComplex(x.type.dtype) ? prim.conj(x) : x);
+/** The complex conjugate, which for a real tensor is itself. */
+export const conjugate = (x: Variable): Variable => (isComplex(x.type.dtype) ? prim.conj(x) : x);
 
 /** The dot product of the flattened tensors, with `a` conjugated. */
 export const vdot = binary("vdot", (a, b) => matmul(flat(conjugate(a)), flat(b)));
