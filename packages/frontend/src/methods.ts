@@ -1,16 +1,9 @@
-import { type DType, type NDArray, size, traced, Variable } from "@tensorloom/ir";
-import { compile } from "./compile/compile.ts";
+import { type DType, size, traced, Variable } from "@tensorloom/ir";
+import { evaluate } from "./compile/evaluate.ts";
 import type { SizeArgument } from "./core/operands.ts";
 import { publicSizes } from "./core/shapes.ts";
 import * as functions from "./tensor/as-methods.ts";
 import { matrixTranspose, transpose } from "./tensor/reshaping.ts";
-
-/** The value of `x`, given a value for each input that it needs. */
-function evaluate(x: Variable, values: Iterable<readonly [Variable, unknown]> = []): NDArray {
-  const pairs = [...values];
-  const inputs = pairs.map(([input]) => input);
-  return compile(inputs, x)(...pairs.map(([, value]) => value));
-}
 
 type Functions = typeof functions & { eval: typeof evaluate };
 

@@ -31,14 +31,21 @@ export const requireEqual = /* @__PURE__ */ relation((a, b) => a === b, prim.eq)
 export const requireAtMost = /* @__PURE__ */ relation((a, b) => a <= b, prim.le);
 
 /** `x`, if all its elements are from `least` to `most`. */
-export function requireWithin(x: Variable, least: number, most: Extent, message: string, error: CheckParams["error"] = "value"): Variable {
+export function requireWithin(
+  x: Variable,
+  least: number,
+  most: Extent,
+  message: string,
+  error: CheckParams["error"] = "value",
+): Variable {
   const failure = { error, message };
   if (isConstant(x) && isKnown(most)) {
     if (x.value.data.every((cell) => cell >= least && cell <= most)) return x;
     throw checkFailure(failure, []);
   }
   const above = prim.le(least, x);
-  const inside = most === Infinity ? above : prim.and(above, prim.le(x, isKnown(most) ? most : prim.sizeVariable(most)));
+  const inside =
+    most === Infinity ? above : prim.and(above, prim.le(x, isKnown(most) ? most : prim.sizeVariable(most)));
   return prim.check(x, prim.all(inside), failure);
 }
 

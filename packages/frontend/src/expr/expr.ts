@@ -20,5 +20,8 @@ function parserFor(formula: TemplateStringsArray | string, args: readonly unknow
 }
 
 /** Infix maths in Python's syntax: a template with interpolated values, or a string and a record of named values. */
-export const expr: Expr = traced("expr", (formula: TemplateStringsArray | string, ...args: unknown[]): Variable =>
-  asVariable(parserFor(formula, args).parse() as TensorLike));
+export const expr: Expr = traced(
+  "expr",
+  (formula: TemplateStringsArray | string, ...args: unknown[]): Variable =>
+    asVariable(parserFor(formula, args).parse() as TensorLike),
+);

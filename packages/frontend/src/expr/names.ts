@@ -37,7 +37,9 @@ export function fromUser(value: unknown): unknown {
 
 /** What a name stands for: one of the user's values, or else a constant or a function of the library. */
 export function lookUp(name: string, values: Scope): unknown {
-  return Object.hasOwn(values, name) ? fromUser(values[name]) : find(name, [CONSTANTS, library, numerics, values], "name");
+  return Object.hasOwn(values, name)
+    ? fromUser(values[name])
+    : find(name, [CONSTANTS, library, numerics, values], "name");
 }
 
 /** `owner.name`: a property or method of a variable, or an entry of a record such as `linalg`. */

@@ -2,11 +2,34 @@ import { DTypeError, isInexact, isVariable, type Variable } from "@tensorloom/ir
 import type { TensorLike } from "../core/operands.ts";
 import { add, div, floorDiv, mod, mul, neg, pow, sub } from "../tensor/arithmetic.ts";
 import { eq, ge, gt, le, lt, ne } from "../tensor/comparisons.ts";
-import { bitwiseAnd, bitwiseOr, bitwiseXor, invert, leftShift, logicalAnd, logicalNot, logicalOr, rightShift } from "../tensor/logic.ts";
+import {
+  bitwiseAnd,
+  bitwiseOr,
+  bitwiseXor,
+  invert,
+  leftShift,
+  logicalAnd,
+  logicalNot,
+  logicalOr,
+  rightShift,
+} from "../tensor/logic.ts";
 import { matmul } from "../tensor/products.ts";
 
 /** How tightly operators bind, as in Python. */
-export const LEVEL = { or: 1, and: 2, not: 3, comparison: 4, "|": 5, "^": 6, "&": 7, shift: 8, sum: 9, product: 10, sign: 11, power: 12 } as const;
+export const LEVEL = {
+  or: 1,
+  and: 2,
+  not: 3,
+  comparison: 4,
+  "|": 5,
+  "^": 6,
+  "&": 7,
+  shift: 8,
+  sum: 9,
+  product: 10,
+  sign: 11,
+  power: 12,
+} as const;
 
 export interface Operator {
   readonly level: number;
@@ -24,7 +47,8 @@ function arithmetic(level: number, build: typeof add, compute: (a: number, b: nu
 const remainder = (a: number, b: number): number => (a % b !== 0 && a < 0 !== b < 0 ? (a % b) + b : a % b);
 
 function xor(a: TensorLike, b: TensorLike): Variable {
-  if ([a, b].some((x) => isVariable(x) && isInexact(x.type.dtype))) throw new DTypeError("^ is exclusive or; use ** for a power");
+  if ([a, b].some((x) => isVariable(x) && isInexact(x.type.dtype)))
+    throw new DTypeError("^ is exclusive or; use ** for a power");
   return bitwiseXor(a, b);
 }
 

@@ -15,7 +15,8 @@ function operatorOf(table: Readonly<Record<string, Operator>>, { text }: Token):
 /** One integer picks from a list, such as a shape or several results. Anything else is tensor indexing. */
 function subscript(value: unknown, indices: readonly Index[]): unknown {
   const [index] = indices;
-  if (!Array.isArray(value) || indices.length !== 1 || !Number.isInteger(index)) return at(value as TensorLike, ...indices);
+  if (!Array.isArray(value) || indices.length !== 1 || !Number.isInteger(index))
+    return at(value as TensorLike, ...indices);
   const entry = value.at(index as number);
   if (entry === undefined) throw indexOutOfRange(index as number, value.length);
   return entry;
@@ -50,7 +51,10 @@ export class Parser {
 
   #nested<T>(read: () => T): T {
     if (++this.#depth > LIMITS.nesting) {
-      throw this.#tokens.pointAt(new ValueError(`a formula nests at most ${LIMITS.nesting} deep`), this.#tokens.peek().offset);
+      throw this.#tokens.pointAt(
+        new ValueError(`a formula nests at most ${LIMITS.nesting} deep`),
+        this.#tokens.peek().offset,
+      );
     }
     const value = read();
     this.#depth--;
@@ -79,7 +83,9 @@ export class Parser {
         const token = this.#tokens.next();
         const right = this.#operation(operator.level === LEVEL.power ? LEVEL.sign : operator.level + 1);
         const compares = operator.level === LEVEL.comparison;
-        left = this.#run(token, () => (compares && link !== undefined ? logicalAnd(left, operator.apply(link, right)) : operator.apply(left, right)));
+        left = this.#run(token, () =>
+          compares && link !== undefined ? logicalAnd(left, operator.apply(link, right)) : operator.apply(left, right),
+        );
         link = compares ? right : undefined;
       }
     });
@@ -129,7 +135,8 @@ export class Parser {
     const items: T[] = [];
     while (!this.#tokens.accept(closer)) {
       items.push(item());
-      if (!this.#tokens.accept(",") && this.#tokens.peek().text !== closer) throw this.#tokens.unexpected(`"," or "${closer}"`);
+      if (!this.#tokens.accept(",") && this.#tokens.peek().text !== closer)
+        throw this.#tokens.unexpected(`"," or "${closer}"`);
     }
     return items;
   }
@@ -148,7 +155,8 @@ export class Parser {
       return keywords.set(text, this.#expression());
     });
     return this.#run(token, () => {
-      if (typeof callee !== "function") throw new ValueError(`${describeValue(callee)} is not a function; write * for a product`);
+      if (typeof callee !== "function")
+        throw new ValueError(`${describeValue(callee)} is not a function; write * for a product`);
       return callee(...args, ...(keywords.size ? [Object.fromEntries(keywords)] : []));
     });
   }
@@ -156,7 +164,8 @@ export class Parser {
   #index(): Index {
     const token = this.#tokens.peek();
     if (this.#tokens.accept("...")) return "...";
-    const bound = (): TensorLike | null => ([":", ",", "]"].includes(this.#tokens.peek().text) ? null : this.#expression());
+    const bound = (): TensorLike | null =>
+      [":", ",", "]"].includes(this.#tokens.peek().text) ? null : this.#expression();
     const start = token.text === ":" ? null : this.#expression();
     if (!this.#tokens.accept(":")) return start;
     const bounds = [start, bound(), this.#tokens.accept(":") ? bound() : null] as (SizeArgument | null)[];

@@ -49,7 +49,8 @@ export class Tokens {
       if (!match) throw this.pointAt(new ValueError(`unexpected character ${JSON.stringify(source[start])}`), offset);
       const [text] = match;
       const { space, number, name, string } = match.groups as Record<string, string | undefined>;
-      if (number || string) this.#tokens.push({ kind: "value", text, offset, value: string?.slice(1, -1) ?? numberIn(text) });
+      if (number || string)
+        this.#tokens.push({ kind: "value", text, offset, value: string?.slice(1, -1) ?? numberIn(text) });
       else if (!space) this.#tokens.push({ kind: name ? "name" : "symbol", text, offset });
     }
   }
@@ -76,13 +77,19 @@ export class Tokens {
 
   /** The error for a token that does not belong where it is. */
   unexpected(wanted: string, { kind, text, offset }: Token = this.peek()): unknown {
-    return this.pointAt(new ValueError(`expected ${wanted}, got ${kind === "end" ? "the end" : `"${text.slice(0, CONTEXT)}"`}`), offset);
+    return this.pointAt(
+      new ValueError(`expected ${wanted}, got ${kind === "end" ? "the end" : `"${text.slice(0, CONTEXT)}"`}`),
+      offset,
+    );
   }
 
   /** Adds to one of our errors the line of the formula, with a mark under the place. */
   pointAt(error: unknown, offset: number): unknown {
     if (!(error instanceof TensorloomError)) return error;
-    const before = this.#source.slice(Math.max(offset - CONTEXT, 0), offset).split("\n").at(-1) as string;
+    const before = this.#source
+      .slice(Math.max(offset - CONTEXT, 0), offset)
+      .split("\n")
+      .at(-1) as string;
     const [after] = this.#source.slice(offset, offset + CONTEXT).split("\n");
     const { message, stack } = error;
     error.message = `${message}\n  ${before}${after}\n  ${" ".repeat(before.length)}^`;

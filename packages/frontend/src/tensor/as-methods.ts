@@ -1,4 +1,6 @@
 // The functions that are also methods of variables.
+
+export { conj, imag, real } from "../numerics/complex.ts";
 export {
   abs,
   add,
@@ -16,6 +18,8 @@ export {
   sub,
 } from "./arithmetic.ts";
 export { eq, ge, gt, isfinite, isinf, isnan, le, lt, ne } from "./comparisons.ts";
+export { nonzero, repeat } from "./counting.ts";
+export { diagonal, trace } from "./diagonals.ts";
 export { at, take, takeAlongAxis } from "./indexing.ts";
 export {
   bitwiseAnd,
@@ -31,6 +35,7 @@ export {
 } from "./logic.ts";
 export { relu } from "./network.ts";
 export { dot, matmul, outer } from "./products.ts";
+export { flip, roll, tile } from "./rearranging.ts";
 export { all, any, argmax, argmin, cumprod, cumsum, max, mean, min, prod, ptp, sum } from "./reductions.ts";
 export {
   dimshuffle,
@@ -47,4 +52,6 @@ export { cast, cast as astype, ceil, floor, round, trunc } from "./rounding.ts";
 export { clip } from "./selection.ts";
 export { broadcastTo } from "./shapes.ts";
 export { logSoftmax, logsumexp, softmax } from "./softmax.ts";
+export { argsort, searchsorted, sort } from "./sorting.ts";
+export { std, var } from "./statistics.ts";
 export { cos, exp, expm1, log, log1p, log2, log10, sigmoid, sin, softplus, sqrt, tan, tanh } from "./transcendental.ts";

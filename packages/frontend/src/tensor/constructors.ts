@@ -1,6 +1,18 @@
 import { type DType, describeValue, param, range, traced, ValueError, type Variable } from "@tensorloom/ir";
 import { define } from "../core/lift.ts";
-import { type Constructor, col, matrix, row, scalar, tensor3, tensor4, tensor5, tensor6, tensor7, vector } from "../core/variables.ts";
+import {
+  type Constructor,
+  col,
+  matrix,
+  row,
+  scalar,
+  tensor3,
+  tensor4,
+  tensor5,
+  tensor6,
+  tensor7,
+  vector,
+} from "../core/variables.ts";
 
 export interface TypedConstructor {
   /** A symbolic input whose dtype is the first letter of this function's name. */

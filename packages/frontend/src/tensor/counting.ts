@@ -1,7 +1,16 @@
-import { isConstant, param, prim, size, type Variable, withSize, type SizeLike } from "@tensorloom/ir";
+import { isConstant, param, prim, type SizeLike, size, type Variable, withSize } from "@tensorloom/ir";
 import { requireAtMost, requireNonNegative, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
-import { asBool, asInexact, asIntegers, asSize, asVariable, holdsBooleans, type SizeArgument, type TensorLike } from "../core/operands.ts";
+import {
+  asBool,
+  asInexact,
+  asIntegers,
+  asSize,
+  asVariable,
+  holdsBooleans,
+  type SizeArgument,
+  type TensorLike,
+} from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import { takeSlices } from "../core/shapes.ts";
 import { coordinatesOf } from "./coordinates.ts";
@@ -28,15 +37,21 @@ export const nonzero = define("nonzero", (x: TensorLike): Variable[] => {
 export const argwhere = define("argwhere", (x: TensorLike): Variable => {
   const mask = asBool(x);
   if (mask.ndim === 0) return prim.full([size.of(truePositions(mask), 0), 0], 0, "int64");
-  return prim.concat(nonzero(mask).map((indices) => prim.expandDims(indices, [1])), 1);
+  return prim.concat(
+    nonzero(mask).map((indices) => prim.expandDims(indices, [1])),
+    1,
+  );
 });
 
 /** The slices along an axis at which a vector is nonzero. The vector may be shorter than the axis. */
-export const compress = define("compress", (condition: TensorLike, x: TensorLike, options?: FlatAxisOptions): Variable => {
-  const [input, axis] = onAxis(asVariable(x), readOptions(options, { axis: unchecked }).axis ?? null);
-  const positions = truePositions(requireRank(asBool(condition), 1, 1, "the condition"));
-  return takeSlices(input, checkedIndices(positions, size.of(input, axis)), axis);
-});
+export const compress = define(
+  "compress",
+  (condition: TensorLike, x: TensorLike, options?: FlatAxisOptions): Variable => {
+    const [input, axis] = onAxis(asVariable(x), readOptions(options, { axis: unchecked }).axis ?? null);
+    const positions = truePositions(requireRank(asBool(condition), 1, 1, "the condition"));
+    return takeSlices(input, checkedIndices(positions, size.of(input, axis)), axis);
+  },
+);
 
 /** Whole numbers that cannot be negative. Booleans count as 0 and 1. */
 function asCounts(x: TensorLike, what: string): Variable {
@@ -62,12 +77,26 @@ export interface BincountOptions {
 
 /** How often each of `0 .. max(x)` occurs in a vector. */
 export const bincount = define("bincount", (x: TensorLike, options?: BincountOptions): Variable => {
-  const { weights, minlength = 0 } = readOptions(options, { weights: unchecked, minlength: unchecked, assertNonneg: param.boolean });
+  const { weights, minlength = 0 } = readOptions(options, {
+    weights: unchecked,
+    minlength: unchecked,
+    assertNonneg: param.boolean,
+  });
   const least = asSize(minlength, "minlength");
-  const values = requireAtMost(requireRank(asCounts(x, "the values"), 1), 0, least, "minlength cannot be negative", "value");
+  const values = requireAtMost(
+    requireRank(asCounts(x, "the values"), 1),
+    0,
+    least,
+    "minlength cannot be negative",
+    "value",
+  );
   const length = prim.maximum(prim.add(prim.max(prim.pad(values, 0, 1, 0, -1)), 1), prim.sizeVariable(least));
   if (weights === undefined) return histogram(values, length);
-  return histogram(values, length, requireShape(asInexact(weights), size.shapeOf(values), "got {0} weights for {1} values"));
+  return histogram(
+    values,
+    length,
+    requireShape(asInexact(weights), size.shapeOf(values), "got {0} weights for {1} values"),
+  );
 });
 
 /** Repeats each slice along an axis: all as often, or each by its own count. */
@@ -82,7 +111,9 @@ export const repeat = define("repeat", (x: TensorLike, repeats: TensorLike, opti
   }
   const counts = prim.broadcast(given, [sizes[axis]]);
   const isKnown = isConstant(given) && given.value.size !== 1;
-  const total = isKnown ? Number((given.value.data as BigInt64Array).reduce((a, b) => a + b, 0n)) : size.from(prim.sum(counts));
+  const total = isKnown
+    ? Number((given.value.data as BigInt64Array).reduce((a, b) => a + b, 0n))
+    : size.from(prim.sum(counts));
   // A position of the result comes from the slice whose number is the count of runs that have ended by then.
   const endings = histogram(prim.cumsum(counts, 0), size.add(total, 1));
   return takeSlices(input, prim.cumsum(prim.window(endings, 0, 0, total), 0), axis);

@@ -30,7 +30,10 @@ function diagonalPositions(rows: Extent, columns: Extent, offset: Extent): Varia
   const [down, right] = [size.maximum(size.sub(0, offset), 0), size.maximum(offset, 0)];
   const room = size.minimum(size.sub(rows, down), size.sub(columns, right));
   if (offset === 0) return strided(room, size.add(columns, 1));
-  return prim.add(strided(size.maximum(room, 0), size.add(columns, 1)), prim.sizeVariable(size.add(size.mul(down, columns), right)));
+  return prim.add(
+    strided(size.maximum(room, 0), size.add(columns, 1)),
+    prim.sizeVariable(size.add(size.mul(down, columns), right)),
+  );
 }
 
 /** One diagonal of two axes, which it replaces by a new last axis. */
@@ -39,7 +42,11 @@ export const diagonal = define("diagonal", (x: TensorLike, options?: DiagonalOpt
   const input = requireRank(asVariable(x), 2, Infinity);
   const [rows, columns] = normalizeAxes([axis1, axis2], input.ndim);
   const { merged, axis } = mergeAxes(input, [rows, columns]);
-  return takeSlices(merged, diagonalPositions(size.of(input, rows), size.of(input, columns), asSize(offset, "offset")), axis);
+  return takeSlices(
+    merged,
+    diagonalPositions(size.of(input, rows), size.of(input, columns), asSize(offset, "offset")),
+    axis,
+  );
 });
 
 /** The sum of `diagonal`. */
@@ -50,7 +57,10 @@ export const trace = define("trace", (x: TensorLike, options?: DiagonalOptions &
 
 /** `x` with values at positions of its flattened form. */
 function written(x: Variable, positions: Variable, values: Variable): Variable {
-  return prim.reshape(prim.scatter(flat(x), positions, prim.broadcast(values, size.shapeOf(positions)), 0, "set"), size.shapeOf(x));
+  return prim.reshape(
+    prim.scatter(flat(x), positions, prim.broadcast(values, size.shapeOf(positions)), 0, "set"),
+    size.shapeOf(x),
+  );
 }
 
 /** A square matrix with the flattened tensor on one diagonal, and zeros elsewhere. */
@@ -94,21 +104,35 @@ function filledAt(x: Variable, positions: Variable, value: TensorLike): Variable
 }
 
 /** A copy with `value` wherever all the indices are equal. With `wrap` a tall matrix starts over after each square. */
-export const fillDiagonal = define("fillDiagonal", (x: TensorLike, value: TensorLike, options?: { readonly wrap?: boolean }): Variable => {
-  const { wrap } = readOptions(options, { wrap: param.boolean });
-  const input = requireRank(asVariable(x), 2, Infinity);
-  const [rows, ...rest] = size.shapeOf(input);
-  const stride = rest.reduce((total, length) => size.add(size.mul(total, length), 1), 1);
-  if (input.ndim === 2) {
-    const count = wrap ? size.floorDiv(size.add(countOf(input), rest[0]), stride) : size.minimum(rows, rest[0]);
-    return filledAt(input, strided(count, stride), value);
-  }
-  const message = "beyond two axes all sizes must be equal, got {0} and {1}";
-  return filledAt(rest.reduce((cube, length) => requireEqual(cube, rows, length, message), input), strided(rows, stride), value);
-});
+export const fillDiagonal = define(
+  "fillDiagonal",
+  (x: TensorLike, value: TensorLike, options?: { readonly wrap?: boolean }): Variable => {
+    const { wrap } = readOptions(options, { wrap: param.boolean });
+    const input = requireRank(asVariable(x), 2, Infinity);
+    const [rows, ...rest] = size.shapeOf(input);
+    const stride = rest.reduce((total, length) => size.add(size.mul(total, length), 1), 1);
+    if (input.ndim === 2) {
+      const count = wrap ? size.floorDiv(size.add(countOf(input), rest[0]), stride) : size.minimum(rows, rest[0]);
+      return filledAt(input, strided(count, stride), value);
+    }
+    const message = "beyond two axes all sizes must be equal, got {0} and {1}";
+    return filledAt(
+      rest.reduce((cube, length) => requireEqual(cube, rows, length, message), input),
+      strided(rows, stride),
+      value,
+    );
+  },
+);
 
 /** A copy of a matrix with `value` on one diagonal. */
-export const fillDiagonalOffset = define("fillDiagonalOffset", (x: TensorLike, value: TensorLike, offset: SizeArgument): Variable => {
-  const matrix = requireRank(asVariable(x), 2);
-  return filledAt(matrix, diagonalPositions(size.of(matrix, 0), size.of(matrix, 1), asSize(offset, "the offset")), value);
-});
+export const fillDiagonalOffset = define(
+  "fillDiagonalOffset",
+  (x: TensorLike, value: TensorLike, offset: SizeArgument): Variable => {
+    const matrix = requireRank(asVariable(x), 2);
+    return filledAt(
+      matrix,
+      diagonalPositions(size.of(matrix, 0), size.of(matrix, 1), asSize(offset, "the offset")),
+      value,
+    );
+  },
+);

@@ -1,4 +1,15 @@
-import { checkKnownSizes, describeValue, type Extent, prim, range, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir";
+import {
+  checkKnownSizes,
+  describeValue,
+  type Extent,
+  prim,
+  range,
+  ShapeError,
+  size,
+  traced,
+  ValueError,
+  type Variable,
+} from "@tensorloom/ir";
 import { requireEqual } from "../core/checks.ts";
 import { promote, type TensorLike } from "../core/operands.ts";
 import { isRecord } from "../core/options.ts";
@@ -31,7 +42,8 @@ function parse(subscripts: string, operands: readonly Variable[]): { terms: Term
   const [left, right, extra] = subscripts.replace(/\s/g, "").split("->");
   const inputs = left.split(",");
   if (extra !== undefined) throw new ValueError('the subscripts may have only one "->"');
-  if (inputs.length !== operands.length) throw new ValueError(`got subscripts for ${inputs.length} operands, and ${operands.length} operands`);
+  if (inputs.length !== operands.length)
+    throw new ValueError(`got subscripts for ${inputs.length} operands, and ${operands.length} operands`);
   const terms = operands.map((value, i) => {
     const labels = labelsOf(inputs[i], (letters) => Math.max(value.ndim - letters, 0));
     if (labels.length !== value.ndim) throw new ShapeError(`the subscript "${inputs[i]}" does not fit ${value.type}`);
@@ -41,7 +53,8 @@ function parse(subscripts: string, operands: readonly Variable[]): { terms: Term
   const span = new Set(used.filter((label) => label.length > 1)).size;
   const single = used.filter((label) => label.length === 1 && used.indexOf(label) === used.lastIndexOf(label));
   const output = labelsOf(right ?? `...${single.sort().join("")}`, () => span);
-  if (span && right?.includes("...") === false) throw new ValueError('the result needs a "..." for the axes that the operands leave unnamed');
+  if (span && right?.includes("...") === false)
+    throw new ValueError('the result needs a "..." for the axes that the operands leave unnamed');
   const wrong = output.find((label, i) => !used.includes(label) || output.indexOf(label) !== i);
   if (wrong) throw new ValueError(`the result's label "${wrong}" must occur once there, and in an operand`);
   return { terms, output };
@@ -54,19 +67,33 @@ function withDistinctLabels(term: Term): Term {
   if (axis2 < 0) return term;
   const label = labels[axis2];
   const axis1 = labels.indexOf(label);
-  const square = requireEqual(value, size.of(value, axis1), size.of(value, axis2), `the axes labelled "${label}" have sizes {0} and {1}`);
-  return withDistinctLabels({ value: diagonal(square, { axis1, axis2 }), labels: [...labels.toSpliced(axis2, 1).toSpliced(axis1, 1), label] });
+  const square = requireEqual(
+    value,
+    size.of(value, axis1),
+    size.of(value, axis2),
+    `the axes labelled "${label}" have sizes {0} and {1}`,
+  );
+  return withDistinctLabels({
+    value: diagonal(square, { axis1, axis2 }),
+    labels: [...labels.toSpliced(axis2, 1).toSpliced(axis1, 1), label],
+  });
 }
 
 /** Sums away every axis whose label is not needed. */
 function keeping({ value, labels }: Term, needed: readonly string[]): Term {
   const axes = range(labels.length).filter((axis) => !needed.includes(labels[axis]));
-  return { value: (value.type.dtype === "bool" ? prim.any : prim.sum)(value, axes), labels: labels.filter((label) => needed.includes(label)) };
+  return {
+    value: (value.type.dtype === "bool" ? prim.any : prim.sum)(value, axes),
+    labels: labels.filter((label) => needed.includes(label)),
+  };
 }
 
 /** The axes in this order, with a new one for each label that the term lacks. */
 function arranged({ value, labels }: Term, order: readonly string[]): Variable {
-  return prim.dimshuffle(value, order.map((label) => labels.indexOf(label)));
+  return prim.dimshuffle(
+    value,
+    order.map((label) => labels.indexOf(label)),
+  );
 }
 
 /** Multiplies two terms, and sums over the labels they share that are not needed later. */
@@ -79,7 +106,8 @@ function contract(a: Term, b: Term, needed: readonly string[]): Term {
 
   const common = (label: string): Extent => checkKnownSizes.broadcast(sizeOf(a, label), sizeOf(b, label)) as Extent;
   const matrices = (term: Term, first: readonly string[], second: readonly string[]): Variable => {
-    const sizes = (some: readonly string[]): Extent[] => some.map((label) => (summed.includes(label) ? common(label) : sizeOf(term, label)));
+    const sizes = (some: readonly string[]): Extent[] =>
+      some.map((label) => (summed.includes(label) ? common(label) : sizeOf(term, label)));
     const order = [...batch, ...first, ...second];
     const stretched = prim.broadcast(arranged(term, order), sizes(order));
     return prim.reshape(stretched, [...sizes(batch), size.product(sizes(first)), size.product(sizes(second))]);
@@ -98,15 +126,22 @@ const labelsBeside = (terms: readonly Term[], left: readonly number[], output: r
 function cheapestPair(terms: readonly Term[], output: readonly string[]): [number, number] {
   const sizes = new Map<string, number>();
   for (const { value, labels } of terms) {
-    for (const [axis, label] of labels.entries()) sizes.set(label, Math.max(sizes.get(label) ?? 0, value.type.shape[axis] ?? TYPICAL_SIZE));
+    for (const [axis, label] of labels.entries())
+      sizes.set(label, Math.max(sizes.get(label) ?? 0, value.type.shape[axis] ?? TYPICAL_SIZE));
   }
-  const volume = (labels: readonly string[]): number => labels.reduce((total, label) => total * (sizes.get(label) as number), 1);
+  const volume = (labels: readonly string[]): number =>
+    labels.reduce((total, label) => total * (sizes.get(label) as number), 1);
   const candidates = range(terms.length).flatMap((j) =>
     range(j).map((i) => {
       const [a, b, needed] = [terms[i].labels, terms[j].labels, labelsBeside(terms, [i, j], output)];
       const all = [...new Set([...a, ...b])];
       const growth = volume(all.filter((label) => needed.includes(label))) - volume(a) - volume(b);
-      return { pair: [i, j] as [number, number], apart: Number(all.length === a.length + b.length), growth, work: volume(all) };
+      return {
+        pair: [i, j] as [number, number],
+        apart: Number(all.length === a.length + b.length),
+        growth,
+        work: volume(all),
+      };
     }),
   );
   return candidates.sort((p, q) => p.apart - q.apart || p.growth - q.growth || p.work - q.work)[0].pair;
@@ -114,8 +149,10 @@ function cheapestPair(terms: readonly Term[], output: readonly string[]): [numbe
 
 /** Einstein summation, such as `einsum("bij,bjk->bik", a, b)`, as a chain of matrix products in a greedy order. */
 export const einsum = traced("einsum", (subscripts: string, ...operands: TensorLike[]): Variable => {
-  if (typeof subscripts !== "string") throw new ValueError(`the subscripts come first, as a string, got ${describeValue(subscripts)}`);
-  if (operands.some((each) => isRecord(each) && !("re" in each))) throw new ValueError("takes no options; it always picks an order of contraction");
+  if (typeof subscripts !== "string")
+    throw new ValueError(`the subscripts come first, as a string, got ${describeValue(subscripts)}`);
+  if (operands.some((each) => isRecord(each) && !("re" in each)))
+    throw new ValueError("takes no options; it always picks an order of contraction");
   const { terms: given, output } = parse(subscripts, promote(operands));
   let terms = given.map((term, i) => keeping(withDistinctLabels(term), labelsBeside(given, [i], output)));
   while (terms.length > 1) {

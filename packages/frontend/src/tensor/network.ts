@@ -1,7 +1,17 @@
 import { isOp, param, prim, size, type Variable } from "@tensorloom/ir";
 import { requireRank, requireShape } from "../core/checks.ts";
 import { define, unary } from "../core/lift.ts";
-import { type Axes, asInexact, asIntegers, asStored, asVariable, inexactType, normalizeAxis, promote, type TensorLike } from "../core/operands.ts";
+import {
+  type Axes,
+  asInexact,
+  asIntegers,
+  asStored,
+  asVariable,
+  inexactType,
+  normalizeAxis,
+  promote,
+  type TensorLike,
+} from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import { add, mul } from "./arithmetic.ts";
 import { requireBelow } from "./coordinates.ts";
@@ -11,11 +21,14 @@ import { mean } from "./reductions.ts";
 export const relu = unary("relu", (x) => prim.where(prim.le(x, 0), 0, x));
 
 /** `x` where it is positive, and else `negativeSlope * x`, with a slope of 0.01 by default. */
-export const leakyRelu = define("leakyRelu", (x: TensorLike, options?: { readonly negativeSlope?: TensorLike }): Variable => {
-  const { negativeSlope = 0.01 } = readOptions(options, { negativeSlope: unchecked });
-  const [input, slope] = promote([x, negativeSlope], inexactType);
-  return prim.where(prim.le(input, 0), prim.mul(slope, input), input);
-});
+export const leakyRelu = define(
+  "leakyRelu",
+  (x: TensorLike, options?: { readonly negativeSlope?: TensorLike }): Variable => {
+    const { negativeSlope = 0.01 } = readOptions(options, { negativeSlope: unchecked });
+    const [input, slope] = promote([x, negativeSlope], inexactType);
+    return prim.where(prim.le(input, 0), prim.mul(slope, input), input);
+  },
+);
 
 /** `x` where it is positive, and else `alpha * expm1(x)`, with an `alpha` of 1 by default. */
 export const elu = define("elu", (x: TensorLike, options?: { readonly alpha?: TensorLike }): Variable => {
@@ -61,7 +74,10 @@ export const layerNorm = define("layerNorm", (x: TensorLike, options?: LayerNorm
   const { axis = -1, weight, bias, epsilon = 1e-5 } = readOptions(options, specs);
   const input = asInexact(x);
   const centred = prim.sub(input, mean(input, { axis, keepdims: true }));
-  const normal = prim.div(centred, prim.sqrt(prim.add(mean(prim.mul(centred, centred), { axis, keepdims: true }), epsilon)));
+  const normal = prim.div(
+    centred,
+    prim.sqrt(prim.add(mean(prim.mul(centred, centred), { axis, keepdims: true }), epsilon)),
+  );
   const scaled = weight === undefined ? normal : mul(normal, weight);
   return bias === undefined ? scaled : add(scaled, bias);
 });
@@ -77,16 +93,22 @@ function weightedLog(weight: Variable, argument: Variable, zero: number, log: (x
 }
 
 /** `-t * log(p) - (1 - t) * log(1 - p)` for each element. A `p` that comes straight from `sigmoid` is read as its logits. */
-export const binaryCrossEntropy = define("binaryCrossEntropy", (prediction: TensorLike, target: TensorLike, options?: CrossEntropyOptions): Variable => {
-  const { fromLogits } = readOptions(options, { fromLogits: param.boolean });
-  const p = asInexact(prediction);
-  const t = asStored(target, p.type.dtype);
-  const logits = fromLogits ? p : p.owner && isOp(p.owner, "sigmoid") ? p.owner.inputs[0] : undefined;
-  if (logits) {
-    return prim.add(weightedLog(t, prim.neg(logits), Infinity, prim.softplus), weightedLog(prim.sub(1, t), logits, Infinity, prim.softplus));
-  }
-  return prim.neg(prim.add(weightedLog(t, p, 0, prim.log), weightedLog(prim.sub(1, t), prim.neg(p), -1, prim.log1p)));
-});
+export const binaryCrossEntropy = define(
+  "binaryCrossEntropy",
+  (prediction: TensorLike, target: TensorLike, options?: CrossEntropyOptions): Variable => {
+    const { fromLogits } = readOptions(options, { fromLogits: param.boolean });
+    const p = asInexact(prediction);
+    const t = asStored(target, p.type.dtype);
+    const logits = fromLogits ? p : p.owner && isOp(p.owner, "sigmoid") ? p.owner.inputs[0] : undefined;
+    if (logits) {
+      return prim.add(
+        weightedLog(t, prim.neg(logits), Infinity, prim.softplus),
+        weightedLog(prim.sub(1, t), logits, Infinity, prim.softplus),
+      );
+    }
+    return prim.neg(prim.add(weightedLog(t, p, 0, prim.log), weightedLog(prim.sub(1, t), prim.neg(p), -1, prim.log1p)));
+  },
+);
 
 /**
  * `-sum(t * log(p))` over the axis of classes, the last by default. The target is a distribution of the same shape,
@@ -94,19 +116,33 @@ export const binaryCrossEntropy = define("binaryCrossEntropy", (prediction: Tens
  */
 export const categoricalCrossEntropy = define(
   "categoricalCrossEntropy",
-  (prediction: TensorLike, target: TensorLike, options?: CrossEntropyOptions & { readonly axis?: number }): Variable => {
+  (
+    prediction: TensorLike,
+    target: TensorLike,
+    options?: CrossEntropyOptions & { readonly axis?: number },
+  ): Variable => {
     const settings = readOptions(options, { fromLogits: param.boolean, axis: unchecked });
     const p = asInexact(prediction);
     const axis = normalizeAxis(settings.axis ?? -1, p.ndim);
     const node = p.owner;
-    const logits = settings.fromLogits ? p : node && isOp(node, "softmax") && node.op.params.axis === axis ? node.inputs[0] : undefined;
-    const [scores, zero, log] = logits ? [prim.logSoftmax(logits, axis), -Infinity, (x: Variable) => x] : [p, 0, prim.log];
+    const logits = settings.fromLogits
+      ? p
+      : node && isOp(node, "softmax") && node.op.params.axis === axis
+        ? node.inputs[0]
+        : undefined;
+    const [scores, zero, log] = logits
+      ? [prim.logSoftmax(logits, axis), -Infinity, (x: Variable) => x]
+      : [p, 0, prim.log];
     const message = "the target has size {0} where the predictions have {1}";
     if (requireRank(asVariable(target), p.ndim - 1, p.ndim, "the target").ndim === p.ndim) {
       const t = requireShape(asStored(target, p.type.dtype), size.shapeOf(p), message);
       return prim.neg(prim.sum(weightedLog(t, scores, zero, log), [axis]));
     }
-    const labels = requireShape(requireBelow(asIntegers(target, "labels"), size.of(p, axis), "a label"), size.shapeOf(p).toSpliced(axis, 1), message);
+    const labels = requireShape(
+      requireBelow(asIntegers(target, "labels"), size.of(p, axis), "a label"),
+      size.shapeOf(p).toSpliced(axis, 1),
+      message,
+    );
     return prim.neg(log(prim.squeeze(prim.gather(scores, prim.expandDims(labels, [axis]), axis), [axis])));
   },
 );

@@ -1,4 +1,17 @@
-import { describeValue, type Extent, isInexact, isVariable, ownDType, param, prim, range, size, ValueError, type Variable, withSize } from "@tensorloom/ir";
+import {
+  describeValue,
+  type Extent,
+  isInexact,
+  isVariable,
+  ownDType,
+  param,
+  prim,
+  range,
+  size,
+  ValueError,
+  type Variable,
+  withSize,
+} from "@tensorloom/ir";
 import { requireAtMost, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asSize, asStored, asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
@@ -9,7 +22,18 @@ import { median } from "./quantiles.ts";
 import { max, mean, min } from "./reductions.ts";
 
 const STATISTICS = { maximum: max, minimum: min, mean, median };
-const MODES = ["constant", "edge", "reflect", "symmetric", "wrap", "linear_ramp", "maximum", "minimum", "mean", "median"] as const;
+const MODES = [
+  "constant",
+  "edge",
+  "reflect",
+  "symmetric",
+  "wrap",
+  "linear_ramp",
+  "maximum",
+  "minimum",
+  "mean",
+  "median",
+] as const;
 
 /** Each setting is one for all sides, a pair `[before, after]`, or a pair for each axis. */
 export interface PadOptions {
@@ -73,7 +97,8 @@ function margin(x: Variable, axis: number, side: number, width: Extent, options:
   const { mode = "constant", constantValues = 0, endValues = 0, statLength } = options;
   const { dtype } = x.type;
   const setting = (value: TensorLike, what: string): TensorLike => pairsOf(value, x.ndim, what)[axis][side];
-  const scalar = (value: TensorLike, what: string): Variable => requireRank(asStored(setting(value, what), dtype), 0, 0, what);
+  const scalar = (value: TensorLike, what: string): Variable =>
+    requireRank(asStored(setting(value, what), dtype), 0, 0, what);
   if (mode === "constant") return scalar(constantValues, "constantValues");
   const widened = (y: Variable): Variable => (isInexact(dtype) ? y : prim.cast(y, "float64"));
   if (mode === "linear_ramp") {
@@ -84,7 +109,8 @@ function margin(x: Variable, axis: number, side: number, width: Extent, options:
     return prim.cast(isInexact(dtype) ? ramp : prim.floor(ramp), dtype);
   }
   const length = size.of(x, axis);
-  const count = statLength === undefined ? length : asSize(setting(statLength, "statLength") as SizeArgument, "statLength");
+  const count =
+    statLength === undefined ? length : asSize(setting(statLength, "statLength") as SizeArgument, "statLength");
   const samples = edgeOf(x, axis, side, size.minimum(count, length));
   const statistic = STATISTICS[mode as keyof typeof STATISTICS];
   if (isInexact(dtype) || mode === "maximum" || mode === "minimum") return statistic(samples, { axis, keepdims: true });
@@ -96,11 +122,14 @@ function padAxis(given: Variable, axis: number, widths: Pair<Extent>, options: P
   const [length, added] = [size.of(given, axis), size.add(...widths)];
   let x = requireAtMost(given, 0, size.minimum(...widths), "a width cannot be negative, got {1}", "value");
   if (added === 0) return x;
-  if (mode !== "constant") x = requireAtMost(x, size.minimum(added, 1), length, `only "constant" can extend the empty axis ${axis}`, "value");
+  if (mode !== "constant")
+    x = requireAtMost(x, size.minimum(added, 1), length, `only "constant" can extend the empty axis ${axis}`, "value");
   if (["edge", "reflect", "symmetric", "wrap"].includes(mode)) {
     return extended(x, axis, prim.sub(prim.iota(size.add(length, added)), prim.sizeVariable(widths[0])), options);
   }
-  const [before, after] = widths.map((width, side) => prim.broadcast(margin(x, axis, side, width, options), withSize(size.shapeOf(x), axis, width)));
+  const [before, after] = widths.map((width, side) =>
+    prim.broadcast(margin(x, axis, side, width, options), withSize(size.shapeOf(x), axis, width)),
+  );
   return prim.concat([before, x, after], axis);
 }
 

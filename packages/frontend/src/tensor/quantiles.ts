@@ -19,7 +19,9 @@ function ordered(x: Variable, axes: readonly number[]): Variable {
 export const median = reduction("median", {}, (x, axes) => {
   const sorted = ordered(asInexact(x), axes);
   const count = size.of(sorted, 0);
-  const [low, high] = [size.sub(count, 1), count].map((n) => prim.squeeze(prim.window(sorted, 0, size.floorDiv(n, 2), 1), [0]));
+  const [low, high] = [size.sub(count, 1), count].map((n) =>
+    prim.squeeze(prim.window(sorted, 0, size.floorDiv(n, 2), 1), [0]),
+  );
   const mean = prim.mul(prim.add(low, high), 0.5);
   return prim.where(prim.lt(prim.abs(mean), Infinity), mean, prim.add(prim.mul(low, 0.5), prim.mul(high, 0.5)));
 });
@@ -58,10 +60,19 @@ function quantiles(name: string, whole: number): Quantile {
     const gap = prim.sub(high, low);
     const between = prim.add(low, prim.mul(gap, weight));
     // Beside an infinite sample the gap says nothing, but the weighted mean still does.
-    const extreme = prim.where(prim.eq(weight, 0), low, prim.add(prim.mul(low, prim.sub(1, weight)), prim.mul(high, weight)));
+    const extreme = prim.where(
+      prim.eq(weight, 0),
+      low,
+      prim.add(prim.mul(low, prim.sub(1, weight)), prim.mul(high, weight)),
+    );
     const values = prim.where(prim.lt(gap, Infinity), between, extreme);
     const result = prim.reshape(values, [...size.shapeOf(levels), ...size.shapeOf(values).slice(1)]);
-    return keepdims ? prim.expandDims(result, axes.map((each) => each + levels.ndim)) : result;
+    return keepdims
+      ? prim.expandDims(
+          result,
+          axes.map((each) => each + levels.ndim),
+        )
+      : result;
   });
 }
 

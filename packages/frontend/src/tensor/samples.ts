@@ -1,7 +1,17 @@
-import { param, prim, range, size, type Variable, withSize, realDType, ValueError } from "@tensorloom/ir";
+import { param, prim, range, realDType, size, ValueError, type Variable, withSize } from "@tensorloom/ir";
 import { requireAtMost, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
-import { asInexact, asStored, asVariable, inexactType, isWeak, normalizeAxis, promote, resultType, type TensorLike } from "../core/operands.ts";
+import {
+  asInexact,
+  asStored,
+  asVariable,
+  inexactType,
+  isWeak,
+  normalizeAxis,
+  promote,
+  resultType,
+  type TensorLike,
+} from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import { along, flat } from "../core/shapes.ts";
 import { mul } from "./arithmetic.ts";
@@ -9,7 +19,10 @@ import { insertionPoints } from "./sorting.ts";
 
 // Functions of a function that is known by its samples.
 
-const neighbours = (x: Variable, axis: number): [Variable, Variable] => [prim.slice(x, axis, 1, null), prim.slice(x, axis, null, -1)];
+const neighbours = (x: Variable, axis: number): [Variable, Variable] => [
+  prim.slice(x, axis, 1, null),
+  prim.slice(x, axis, null, -1),
+];
 
 export interface DiffOptions {
   /** How many times to take differences; once by default. */
@@ -24,13 +37,21 @@ export interface DiffOptions {
 
 /** The differences `x[i + 1] - x[i]` along an axis. For booleans, whether they differ. */
 export const diff = define("diff", (x: TensorLike, options?: DiffOptions): Variable => {
-  const { n = 1, axis = -1, prepend, append } = readOptions(options, { n: param.natural, axis: unchecked, prepend: unchecked, append: unchecked });
+  const {
+    n = 1,
+    axis = -1,
+    prepend,
+    append,
+  } = readOptions(options, { n: param.natural, axis: unchecked, prepend: unchecked, append: unchecked });
   const input = asVariable(x);
   const place = normalizeAxis(axis, input.ndim);
   if (n === 0) return input;
   const parts = promote([prepend, input, append].filter((part) => part !== undefined));
   const edge = withSize(size.shapeOf(input), place, 1);
-  const joined = prim.concat(parts.map((part) => (part.ndim ? part : prim.broadcast(part, edge))), place);
+  const joined = prim.concat(
+    parts.map((part) => (part.ndim ? part : prim.broadcast(part, edge))),
+    place,
+  );
   const subtract = joined.type.dtype === "bool" ? prim.ne : prim.sub;
   return range(n).reduce((y) => subtract(...neighbours(y, place)), joined);
 });
@@ -69,11 +90,17 @@ function interpolate(x: Variable, points: Variable, values: Variable, { left, ri
   const last = prim.sizeVariable(size.sub(size.of(points, 0), 1));
   const passed = insertionPoints(points, x, "right");
   const [lower, upper] = [prim.maximum(prim.sub(passed, 1), 0), prim.minimum(passed, last)];
-  const [x0, x1, y0, y1] = [points, values].flatMap((vector) => [lower, upper].map((index) => prim.gather(vector, index, 0)));
+  const [x0, x1, y0, y1] = [points, values].flatMap((vector) =>
+    [lower, upper].map((index) => prim.gather(vector, index, 0)),
+  );
   // Beyond the points both neighbours are one, and the stand-ins keep the gradient finite.
   const outside = prim.eq(lower, upper);
-  const slope = prim.div(prim.where(outside, 0, prim.sub(y1, y0)), prim.cast(prim.where(outside, 1, prim.sub(x1, x0)), dtype));
-  const from = (xi: Variable, yi: Variable): Variable => prim.add(yi, prim.mul(slope, prim.cast(prim.where(outside, 0, prim.sub(x, xi)), dtype)));
+  const slope = prim.div(
+    prim.where(outside, 0, prim.sub(y1, y0)),
+    prim.cast(prim.where(outside, 1, prim.sub(x1, x0)), dtype),
+  );
+  const from = (xi: Variable, yi: Variable): Variable =>
+    prim.add(yi, prim.mul(slope, prim.cast(prim.where(outside, 0, prim.sub(x, xi)), dtype)));
   // Beside an infinite value the line is NaN from one end, or from both.
   const line = from(x0, y0);
   const rescued = prim.where(prim.or(prim.eq(x, x0), prim.eq(y0, y1)), y0, from(x1, y1));
@@ -84,19 +111,27 @@ function interpolate(x: Variable, points: Variable, values: Variable, { left, ri
 }
 
 /** Linear interpolation at `x` between values `fp` at increasing points `xp`. */
-export const interp = define("interp", (x: TensorLike, xp: TensorLike, fp: TensorLike, options?: InterpOptions): Variable => {
-  const { period, ...ends } = readOptions(options, { left: unchecked, right: unchecked, period: param.number });
-  const dtype = inexactType(resultType([x, xp, fp].map((each) => (isWeak(each) ? each : asVariable(each)))));
-  const [queries, given] = [x, xp].map((each) => asStored(each, realDType(dtype)));
-  const count = size.of(requireRank(given, 1, 1, "xp"), 0);
-  const points = requireAtMost(given, 1, count, "needs at least one point");
-  const values = requireShape(asStored(fp, dtype), [count], "got {0} values for {1} points");
-  if (period === undefined) return prim.reshape(interpolate(flat(queries), points, values, ends), size.shapeOf(queries));
-  if (period === 0) throw new ValueError("the period cannot be 0");
-  const cycle = Math.abs(period);
-  const phases = prim.mod(points, cycle);
-  const places = prim.sub(prim.iota(size.add(count, 2)), 1);
-  const order = prim.gather(prim.argsort(phases, 0), prim.mod(places, prim.sizeVariable(count)), 0);
-  const laps = prim.mul(prim.cast(prim.floorDiv(places, prim.sizeVariable(count)), phases.type.dtype), cycle);
-  return interp(prim.mod(queries, cycle), prim.add(prim.gather(phases, order, 0), laps), prim.gather(values, order, 0));
-});
+export const interp = define(
+  "interp",
+  (x: TensorLike, xp: TensorLike, fp: TensorLike, options?: InterpOptions): Variable => {
+    const { period, ...ends } = readOptions(options, { left: unchecked, right: unchecked, period: param.number });
+    const dtype = inexactType(resultType([x, xp, fp].map((each) => (isWeak(each) ? each : asVariable(each)))));
+    const [queries, given] = [x, xp].map((each) => asStored(each, realDType(dtype)));
+    const count = size.of(requireRank(given, 1, 1, "xp"), 0);
+    const points = requireAtMost(given, 1, count, "needs at least one point");
+    const values = requireShape(asStored(fp, dtype), [count], "got {0} values for {1} points");
+    if (period === undefined)
+      return prim.reshape(interpolate(flat(queries), points, values, ends), size.shapeOf(queries));
+    if (period === 0) throw new ValueError("the period cannot be 0");
+    const cycle = Math.abs(period);
+    const phases = prim.mod(points, cycle);
+    const places = prim.sub(prim.iota(size.add(count, 2)), 1);
+    const order = prim.gather(prim.argsort(phases, 0), prim.mod(places, prim.sizeVariable(count)), 0);
+    const laps = prim.mul(prim.cast(prim.floorDiv(places, prim.sizeVariable(count)), phases.type.dtype), cycle);
+    return interp(
+      prim.mod(queries, cycle),
+      prim.add(prim.gather(phases, order, 0), laps),
+      prim.gather(values, order, 0),
+    );
+  },
+);

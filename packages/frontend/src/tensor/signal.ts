@@ -19,7 +19,9 @@ const modeSpec = /* @__PURE__ */ param.oneOf("full", "same", "valid");
 /** Spreads a copy of `b` from each element of `a`. That is the adjoint of `conv`, and multiplies by no padding. */
 function fullConvolution(a: Variable, b: Variable): Variable {
   if (a.type.dtype === "bool") return prim.cast(fullConvolution(prim.cast(a, "int64"), prim.cast(b, "int64")), "bool");
-  const [signal, kernel] = [a, b].map((x) => prim.padRank(requireAtMost(x, 1, countOf(x), "an operand is empty"), x.ndim + 2));
+  const [signal, kernel] = [a, b].map((x) =>
+    prim.padRank(requireAtMost(x, 1, countOf(x), "an operand is empty"), x.ndim + 2),
+  );
   const axes = range(a.ndim);
   const [ones, zeros] = [1, 0].map((value) => axes.map(() => value));
   const sizes = axes.map((axis) => size.sub(size.add(size.of(a, axis), size.of(b, axis)), 1));
@@ -31,10 +33,13 @@ const shorter = (a: Variable, b: Variable, axis: number): Extent => size.minimum
 const longer = (a: Variable, b: Variable, axis: number): Extent => size.maximum(size.of(a, axis), size.of(b, axis));
 
 function validConvolution(a: Variable, b: Variable): Variable {
-  return range(a.ndim).reduce((full, axis) => {
-    const skipped = size.sub(shorter(a, b, axis), 1);
-    return prim.window(full, axis, skipped, size.sub(longer(a, b, axis), skipped));
-  }, fullConvolution(a, b));
+  return range(a.ndim).reduce(
+    (full, axis) => {
+      const skipped = size.sub(shorter(a, b, axis), 1);
+      return prim.window(full, axis, skipped, size.sub(longer(a, b, axis), skipped));
+    },
+    fullConvolution(a, b),
+  );
 }
 
 /** In "same", `late` is 1 to start half a step later where the middle falls between two elements. */
@@ -44,7 +49,8 @@ function convolveVectors(a: Variable, b: Variable, mode: ConvolveOptions["mode"]
   return mode === "full" ? fullConvolution(a, b) : prim.window(fullConvolution(a, b), 0, start, longer(a, b, 0));
 }
 
-const asVectors = (a: TensorLike, b: TensorLike): Variable[] => promote([a, b]).map((x) => prim.padRank(requireRank(x, 0, 1, "each operand"), 1));
+const asVectors = (a: TensorLike, b: TensorLike): Variable[] =>
+  promote([a, b]).map((x) => prim.padRank(requireRank(x, 0, 1, "each operand"), 1));
 
 /** The convolution of two vectors; "full" by default. */
 export const convolve = define("convolve", (a: TensorLike, b: TensorLike, options?: ConvolveOptions): Variable => {
@@ -56,7 +62,12 @@ export const convolve = define("convolve", (a: TensorLike, b: TensorLike, option
 export const correlate = define("correlate", (a: TensorLike, b: TensorLike, options?: ConvolveOptions): Variable => {
   const [x, y] = asVectors(a, b);
   const swapped = size.minimum(size.sub(longer(x, y, 0), size.of(x, 0)), 1);
-  return convolveVectors(x, conjugate(prim.flip(y, 0)), readOptions(options, { mode: modeSpec }).mode ?? "valid", swapped);
+  return convolveVectors(
+    x,
+    conjugate(prim.flip(y, 0)),
+    readOptions(options, { mode: modeSpec }).mode ?? "valid",
+    swapped,
+  );
 });
 
 export interface Convolve2dOptions extends ConvolveOptions {
@@ -67,20 +78,36 @@ export interface Convolve2dOptions extends ConvolveOptions {
 }
 
 /** The convolution of two matrices; "full" by default. "same" has the shape of the first. */
-export const convolve2d = define("convolve2d", (a: TensorLike, b: TensorLike, options?: Convolve2dOptions): Variable => {
-  const specs = { mode: modeSpec, boundary: param.oneOf("fill", "wrap", "symm"), fillvalue: unchecked };
-  const { mode = "full", boundary = "fill", fillvalue = 0 } = readOptions(options, specs);
-  const [x, kernel] = promote([a, b]).map((each) => requireRank(each, 2, 2, "each operand"));
-  if (mode === "valid") {
-    const excess = size.product([0, 1].map((axis) => size.sub(size.of(x, axis), size.of(kernel, axis))));
-    return requireAtMost(validConvolution(x, kernel), 0, excess, 'in the mode "valid" one operand must cover the other');
-  }
-  const reach = size.shapeOf(kernel).map((taps) => size.sub(taps, 1));
-  const widths = publicSizes(reach).map((width) => [width, width]);
-  const beyond = boundary === "fill" ? { constantValues: fillvalue } : ({ mode: boundary === "wrap" ? "wrap" : "symmetric" } as const);
-  const full = boundary === "fill" && fillvalue === 0 ? fullConvolution(x, kernel) : validConvolution(pad(x, widths, beyond), kernel);
-  return mode === "full" ? full : reach.reduce((y, extra, axis) => prim.window(y, axis, size.floorDiv(extra, 2), size.of(x, axis)), full);
-});
+export const convolve2d = define(
+  "convolve2d",
+  (a: TensorLike, b: TensorLike, options?: Convolve2dOptions): Variable => {
+    const specs = { mode: modeSpec, boundary: param.oneOf("fill", "wrap", "symm"), fillvalue: unchecked };
+    const { mode = "full", boundary = "fill", fillvalue = 0 } = readOptions(options, specs);
+    const [x, kernel] = promote([a, b]).map((each) => requireRank(each, 2, 2, "each operand"));
+    if (mode === "valid") {
+      const excess = size.product([0, 1].map((axis) => size.sub(size.of(x, axis), size.of(kernel, axis))));
+      return requireAtMost(
+        validConvolution(x, kernel),
+        0,
+        excess,
+        'in the mode "valid" one operand must cover the other',
+      );
+    }
+    const reach = size.shapeOf(kernel).map((taps) => size.sub(taps, 1));
+    const widths = publicSizes(reach).map((width) => [width, width]);
+    const beyond =
+      boundary === "fill"
+        ? { constantValues: fillvalue }
+        : ({ mode: boundary === "wrap" ? "wrap" : "symmetric" } as const);
+    const full =
+      boundary === "fill" && fillvalue === 0
+        ? fullConvolution(x, kernel)
+        : validConvolution(pad(x, widths, beyond), kernel);
+    return mode === "full"
+      ? full
+      : reach.reduce((y, extra, axis) => prim.window(y, axis, size.floorDiv(extra, 2), size.of(x, axis)), full);
+  },
+);
 
 export type Taper = (length: SizeArgument, options?: DTypeOptions) => Variable;
 
@@ -98,7 +125,8 @@ function taper(name: string, profile: (t: Variable) => Variable): Taper {
   });
 }
 
-const harmonic = (weight: number, order: number, t: Variable): Variable => prim.mul(weight, prim.cos(prim.mul(t, order * Math.PI)));
+const harmonic = (weight: number, order: number, t: Variable): Variable =>
+  prim.mul(weight, prim.cos(prim.mul(t, order * Math.PI)));
 
 /** The triangular window that is 0 at both ends. A length below 1 gives an empty vector. */
 export const bartlett = taper("bartlett", (t) => prim.sub(1, prim.abs(t)));

@@ -1,4 +1,15 @@
-import { type Extent, isComplex, isFloat, isVariable, ownDType, param, prim, type SizeLike, size, type Variable } from "@tensorloom/ir";
+import {
+  type Extent,
+  isComplex,
+  isFloat,
+  isVariable,
+  ownDType,
+  param,
+  prim,
+  type SizeLike,
+  size,
+  type Variable,
+} from "@tensorloom/ir";
 import { requireAtMost, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asExact, asIntegers, asSize, asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
@@ -42,16 +53,28 @@ export const sort = define("sort", (x: TensorLike, options?: SortOptions): Varia
 });
 
 /** The positions that sort a tensor along an axis. */
-export const argsort = define("argsort", (x: TensorLike, options?: SortOptions): Variable => orderOf(...sortArguments(x, options)));
+export const argsort = define(
+  "argsort",
+  (x: TensorLike, options?: SortOptions): Variable => orderOf(...sortArguments(x, options)),
+);
 
 /** The `k` greatest elements along an axis, in order, and their positions; the least if `largest` is false. */
 export const topK = define(
   "topK",
-  (x: TensorLike, k: SizeArgument, options?: { readonly axis?: number | null; readonly largest?: boolean }): [Variable, Variable] => {
+  (
+    x: TensorLike,
+    k: SizeArgument,
+    options?: { readonly axis?: number | null; readonly largest?: boolean },
+  ): [Variable, Variable] => {
     const { axis = -1, largest = true } = readOptions(options, { axis: unchecked, largest: param.boolean });
     const [input, place] = onAxis(asVariable(x), axis);
     const count = asSize(k, "k");
-    const order = requireAtMost(orderOf(input, place, largest), count, size.of(input, place), "cannot take {0} of {1} elements");
+    const order = requireAtMost(
+      orderOf(input, place, largest),
+      count,
+      size.of(input, place),
+      "cannot take {0} of {1} elements",
+    );
     const positions = prim.window(order, place, 0, count);
     return [prim.gather(input, positions, place), positions];
   },
@@ -102,35 +125,48 @@ export interface SearchOptions {
 }
 
 /** The positions at which `values` would go into a sorted vector. */
-export const searchsorted = define("searchsorted", (sorted: TensorLike, values: TensorLike, options?: SearchOptions): Variable => {
-  const { side = "left", sorter } = readOptions(options, { side: param.oneOf("left", "right"), sorter: unchecked });
-  const [vector, keys] = comparable(sorted, values);
-  requireRank(vector, 1, 1, "the sorted tensor");
-  if (sorter === undefined) return insertionPoints(vector, keys, side);
-  const order = requireShape(asIntegers(sorter), size.shapeOf(vector), "the sorter has {0} entries for {1} elements");
-  return insertionPoints(prim.gather(vector, order, 0), keys, side);
-});
+export const searchsorted = define(
+  "searchsorted",
+  (sorted: TensorLike, values: TensorLike, options?: SearchOptions): Variable => {
+    const { side = "left", sorter } = readOptions(options, { side: param.oneOf("left", "right"), sorter: unchecked });
+    const [vector, keys] = comparable(sorted, values);
+    requireRank(vector, 1, 1, "the sorted tensor");
+    if (sorter === undefined) return insertionPoints(vector, keys, side);
+    const order = requireShape(asIntegers(sorter), size.shapeOf(vector), "the sorter has {0} entries for {1} elements");
+    return insertionPoints(prim.gather(vector, order, 0), keys, side);
+  },
+);
 
 /** The bin of each element, given edges that increase or decrease. With `right` a bin includes its greater edge. */
-export const digitize = define("digitize", (x: TensorLike, bins: TensorLike, options?: { readonly right?: boolean }): Variable => {
-  const { right } = readOptions(options, { right: param.boolean });
-  const [edges, keys] = comparable(bins, x);
-  requireRank(edges, 1, 1, "the bins");
-  const [before, after] = [prim.slice(edges, 0, null, -1), prim.slice(edges, 0, 1, null)];
-  const [rises, falls] = [prim.any(prim.lt(before, after)), prim.any(prim.lt(after, before))];
-  const failure = { error: "value", message: "the bins must increase or decrease" } as const;
-  const increasing = prim.check(prim.where(falls, prim.flip(edges, 0), edges), prim.not(prim.and(rises, falls)), failure);
-  const points = insertionPoints(increasing, keys, right ? "left" : "right");
-  return prim.where(falls, prim.sub(prim.sizeVariable(size.of(edges, 0)), points), points);
-});
+export const digitize = define(
+  "digitize",
+  (x: TensorLike, bins: TensorLike, options?: { readonly right?: boolean }): Variable => {
+    const { right } = readOptions(options, { right: param.boolean });
+    const [edges, keys] = comparable(bins, x);
+    requireRank(edges, 1, 1, "the bins");
+    const [before, after] = [prim.slice(edges, 0, null, -1), prim.slice(edges, 0, 1, null)];
+    const [rises, falls] = [prim.any(prim.lt(before, after)), prim.any(prim.lt(after, before))];
+    const failure = { error: "value", message: "the bins must increase or decrease" } as const;
+    const increasing = prim.check(
+      prim.where(falls, prim.flip(edges, 0), edges),
+      prim.not(prim.and(rises, falls)),
+      failure,
+    );
+    const points = insertionPoints(increasing, keys, right ? "left" : "right");
+    return prim.where(falls, prim.sub(prim.sizeVariable(size.of(edges, 0)), points), points);
+  },
+);
 
 /** Whether each element is among `candidates`, or with `invert` whether it is not. */
-export const isin = define("isin", (x: TensorLike, candidates: TensorLike, options?: { readonly invert?: boolean }): Variable => {
-  const { invert } = readOptions(options, { invert: param.boolean });
-  const [keys, pool] = comparable(x, candidates);
-  const sorted = prim.sort(flat(pool), 0);
-  const points = insertionPoints(sorted, flat(keys), "left");
-  const inside = prim.lt(points, prim.sizeVariable(size.of(sorted, 0)));
-  const found = prim.and(inside, eq(prim.gather(prim.pad(sorted, 0, 0, 1), points, 0), flat(keys)));
-  return prim.reshape(invert ? prim.not(found) : found, size.shapeOf(keys));
-});
+export const isin = define(
+  "isin",
+  (x: TensorLike, candidates: TensorLike, options?: { readonly invert?: boolean }): Variable => {
+    const { invert } = readOptions(options, { invert: param.boolean });
+    const [keys, pool] = comparable(x, candidates);
+    const sorted = prim.sort(flat(pool), 0);
+    const points = insertionPoints(sorted, flat(keys), "left");
+    const inside = prim.lt(points, prim.sizeVariable(size.of(sorted, 0)));
+    const found = prim.and(inside, eq(prim.gather(prim.pad(sorted, 0, 0, 1), points, 0), flat(keys)));
+    return prim.reshape(invert ? prim.not(found) : found, size.shapeOf(keys));
+  },
+);

@@ -40,7 +40,9 @@ const variance = reduction<VarianceOptions>("var", VARIANCE_SPECS, varianceOf);
 export { variance as var };
 
 /** The standard deviation. Its gradient is 0 where all the samples are equal. */
-export const std = reduction<VarianceOptions>("std", VARIANCE_SPECS, (x, axes, options) => spreadOf(varianceOf(x, axes, options)));
+export const std = reduction<VarianceOptions>("std", VARIANCE_SPECS, (x, axes, options) =>
+  spreadOf(varianceOf(x, axes, options)),
+);
 
 const present = (x: Variable): Variable => prim.not(isnan(x));
 
@@ -61,27 +63,35 @@ export const nanprod = reduction("nanprod", {}, (x, axis) => prod(x, { axis, whe
 /** `mean`, leaving out NaN. */
 export const nanmean = reduction("nanmean", {}, (x, axis) => mean(x, { axis, where: present(x) }));
 /** `var`, leaving out NaN. */
-export const nanvar = reduction<Ddof>("nanvar", { ddof: param.number }, (x, axes, { ddof }) => varianceOf(x, axes, { ddof, where: present(x) }));
+export const nanvar = reduction<Ddof>("nanvar", { ddof: param.number }, (x, axes, { ddof }) =>
+  varianceOf(x, axes, { ddof, where: present(x) }),
+);
 /** `std`, leaving out NaN. */
-export const nanstd = reduction<Ddof>("nanstd", { ddof: param.number }, (x, axis, { ddof }) => spreadOf(nanvar(x, { axis, ddof })));
+export const nanstd = reduction<Ddof>("nanstd", { ddof: param.number }, (x, axis, { ddof }) =>
+  spreadOf(nanvar(x, { axis, ddof })),
+);
 /** `max`, leaving out NaN unless there is nothing else. */
 export const nanmax = extremeOfNumbers("nanmax", max, -Infinity);
 /** `min`, leaving out NaN unless there is nothing else. */
 export const nanmin = extremeOfNumbers("nanmin", min, Infinity);
 
 /** The mean, weighted by a tensor of the same shape or by a vector along the one axis. */
-export const average = reduction<{ readonly weights?: TensorLike }>("average", { weights: unchecked }, (given, axes, { weights }) => {
-  if (weights === undefined) return mean(given, { axis: axes });
-  const [x, w] = promote([given, asVariable(weights, inexactType(given.type.dtype))], inexactType);
-  const message = "got {0} weights for an axis of size {1}";
-  const spread =
-    w.ndim === 1 && axes.length === 1
-      ? along(requireShape(w, [size.of(x, axes[0])], message), axes[0], x.ndim)
-      : requireShape(w, size.shapeOf(x), message);
-  const total = prim.sum(spread, axes);
-  const divisor = prim.check(total, prim.all(prim.ne(total, 0)), { error: "value", message: "the weights sum to 0" });
-  return prim.div(prim.sum(prim.mul(x, spread), axes), divisor);
-});
+export const average = reduction<{ readonly weights?: TensorLike }>(
+  "average",
+  { weights: unchecked },
+  (given, axes, { weights }) => {
+    if (weights === undefined) return mean(given, { axis: axes });
+    const [x, w] = promote([given, asVariable(weights, inexactType(given.type.dtype))], inexactType);
+    const message = "got {0} weights for an axis of size {1}";
+    const spread =
+      w.ndim === 1 && axes.length === 1
+        ? along(requireShape(w, [size.of(x, axes[0])], message), axes[0], x.ndim)
+        : requireShape(w, size.shapeOf(x), message);
+    const total = prim.sum(spread, axes);
+    const divisor = prim.check(total, prim.all(prim.ne(total, 0)), { error: "value", message: "the weights sum to 0" });
+    return prim.div(prim.sum(prim.mul(x, spread), axes), divisor);
+  },
+);
 
 export interface CorrelationOptions {
   /** More variables, laid out as those of the first argument. */
@@ -103,9 +113,13 @@ export interface CovarianceOptions extends CorrelationOptions {
 
 const CORRELATION_SPECS = { y: unchecked, rowvar: param.boolean };
 
-function covariance(m: TensorLike, { y, rowvar = true, bias, ddof = bias ? 0 : 1, fweights, aweights }: CovarianceOptions): Variable {
+function covariance(
+  m: TensorLike,
+  { y, rowvar = true, bias, ddof = bias ? 0 : 1, fweights, aweights }: CovarianceOptions,
+): Variable {
   const sets = promote(y === undefined ? [m] : [m, y], inexactType).map((set) =>
-    requireRank(set, 0, 2).ndim === 2 && !rowvar ? prim.matrixTranspose(set) : prim.padRank(set, 2));
+    requireRank(set, 0, 2).ndim === 2 && !rowvar ? prim.matrixTranspose(set) : prim.padRank(set, 2),
+  );
   const x = prim.concat(sets, 0);
   const { dtype } = x.type;
   const count = size.of(x, 1);
@@ -122,11 +136,18 @@ function covariance(m: TensorLike, { y, rowvar = true, bias, ddof = bias ? 0 : 1
   return prim.div(scatter, isComplex(dtype) ? free : prim.maximum(free, 0));
 }
 
-const scalarIfSingle = (matrix: Variable): Variable => (matrix.type.shape[0] === 1 ? prim.squeeze(matrix, [0, 1]) : matrix);
+const scalarIfSingle = (matrix: Variable): Variable =>
+  matrix.type.shape[0] === 1 ? prim.squeeze(matrix, [0, 1]) : matrix;
 
 /** The covariance matrix of variables with an observation in each column; a scalar if there is known to be one. */
 export const cov = define("cov", (m: TensorLike, options?: CovarianceOptions): Variable => {
-  const specs = { ...CORRELATION_SPECS, bias: param.boolean, ddof: param.integer, fweights: unchecked, aweights: unchecked };
+  const specs = {
+    ...CORRELATION_SPECS,
+    bias: param.boolean,
+    ddof: param.integer,
+    fweights: unchecked,
+    aweights: unchecked,
+  };
   return scalarIfSingle(covariance(m, readOptions(options, specs)));
 });
 
