@@ -42,3 +42,4 @@ export * from "./symbolic-shapes.ts";
 export * from "./traverse.ts";
 export * from "./type.ts";
 export * from "./variable.ts";
+export { lowerComplex, type RealProgram } from "./complex/lower.ts";

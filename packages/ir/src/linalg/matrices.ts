@@ -2,9 +2,10 @@
 import type { DType } from "../dtype.ts";
 import { gather, pad, window } from "../prim/indexing.ts";
 import { broadcast, expandDims, padRank, squeeze } from "../prim/layout.ts";
-import { all, max } from "../prim/reductions.ts";
-import { abs, cast, eq, le, sub, where } from "../prim/scalar.ts";
-import { iota } from "../prim/sizes.ts";
+import { all, max, sum } from "../prim/reductions.ts";
+import { abs, cast, div, eq, floor, le, log, lt, maximum, minimum, mul, pow, sqrt, sub, where } from "../prim/scalar.ts";
+import { byPrecision, epsilonOf, square } from "../special/formula.ts";
+import { iota, sizeVariable } from "../prim/sizes.ts";
 import { broadcastShapes } from "../shape-rules.ts";
 import * as size from "../size.ts";
 import type { Variable } from "../variable.ts";
@@ -65,4 +66,25 @@ export function nanUnless(sound: Variable, result: Variable): Variable {
 export function greatestMagnitude(x: Variable, axes: readonly number[]): Variable {
   const padded = axes.reduce((y, axis) => pad(y, axis, 0, size.maximum(size.sub(1, size.of(x, axis)), 0)), abs(x));
   return expandDims(max(padded, axes), axes);
+}
+
+/** A power of two near the greatest absolute value along `axes`. Dividing by it is exact, and makes squares safe. */
+export function scaleOf(x: Variable, axes: readonly number[]): Variable {
+  const limit = byPrecision(x, 120, 1000);
+  return pow(2, maximum(minimum(floor(mul(log(greatestMagnitude(x, axes)), Math.LOG2E)), limit), -limit));
+}
+
+/** The Euclidean length along an axis, which is kept with size 1. */
+export function lengthAlong(x: Variable, axis: number): Variable {
+  const scale = scaleOf(x, [axis]);
+  return mul(sqrt(expandDims(sum(square(div(x, scale)), [axis]), [axis])), scale);
+}
+
+/** For each matrix, whether all its elements are finite. */
+export const isFiniteMatrix = (a: Variable): Variable => all(lt(abs(a), Infinity), matrixAxes(a));
+
+/** Which singular values of `a` exceed `tolerance` times the greatest; by default, what rounding could explain. */
+export function isSignificant(values: Variable, a: Variable, tolerance: number | null): Variable {
+  const longest = cast(sizeVariable(size.maximum(rowCount(a), columnCount(a))), a.type.dtype);
+  return lt(mul(greatestMagnitude(values, [values.ndim - 1]), tolerance ?? mul(longest, epsilonOf(a))), values);
 }

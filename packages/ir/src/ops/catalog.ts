@@ -5,6 +5,8 @@ import { axisCompositeOps } from "./axis-composites.ts";
 import { controlOps } from "./control.ts";
 import { convolutionOps } from "./convolution.ts";
 import { factorizationOps } from "./factorizations.ts";
+import { fourierOps } from "./fourier.ts";
+import { svdOps } from "./svd.ts";
 import { indexingOps } from "./indexing.ts";
 import { layoutOps } from "./layout.ts";
 import { linalgOps } from "./linalg.ts";
@@ -27,7 +29,9 @@ export const OPS = {
   ...poolingOps,
   ...specialOps,
   ...factorizationOps,
+  ...svdOps,
   ...linalgOps,
+  ...fourierOps,
 };
 
 export type OpName = keyof typeof OPS;

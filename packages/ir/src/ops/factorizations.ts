@@ -1,9 +1,11 @@
 import { DTYPE_GROUPS, type DType } from "../dtype.ts";
 import * as elimination from "../linalg/elimination.ts";
+import { qr } from "../linalg/householder.ts";
 import { type NoParams, type Operand, opDef, type Requirements } from "../op.ts";
 import * as param from "../params.ts";
 import { broadcastShapes } from "../shape-rules.ts";
 import type { Size } from "../size.ts";
+import * as size from "../size.ts";
 import type { TensorType } from "../type.ts";
 import { checkSameRank, commonDType } from "../type-rules.ts";
 
@@ -73,5 +75,22 @@ export const factorizationOps = {
     types: (inputs) => [matrixDType(inputs), "int64"],
     shapes: ([{ shape }]) => [shape, shape.slice(0, -1)],
     decompose: ([a]) => elimination.lu(a),
+  }),
+
+  /**
+   * From `[..., m, n]`, gives `q` `[..., m, k]` with orthonormal columns and the upper triangular `r` `[..., k, n]`,
+   * where `k` is `m` if `complete` and else `min(m, n)`. The signs are those of LAPACK's Householder reflections.
+   */
+  qr: opDef<{ complete: boolean }>({
+    name: "qr",
+    arity: 1,
+    params: { complete: param.boolean },
+    types: (inputs) => Array(2).fill(matrixDType(inputs)),
+    shapes([{ shape }], { complete }) {
+      const [batch, [m, n]] = [shape.slice(0, -2), shape.slice(-2)];
+      const inner = complete ? m : size.minimum(m, n);
+      return [[...batch, m, inner], [...batch, inner, n]];
+    },
+    decompose: ([a], { complete }) => qr(a, complete),
   }),
 };

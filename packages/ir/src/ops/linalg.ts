@@ -1,3 +1,6 @@
+import { expm } from "../linalg/exponential.ts";
+import { eigh, pinv } from "../linalg/spectral.ts";
+import * as param from "../params.ts";
 import { identityLike } from "../linalg/matrices.ts";
 import { det, slogdet, solve } from "../linalg/solvers.ts";
 import { type NoParams, opDef } from "../op.ts";
@@ -43,5 +46,38 @@ export const linalgOps = {
     types: (inputs) => Array(2).fill(matrixDType(inputs)),
     shapes: ([a], _, must) => Array(2).fill(squareShape(a, must).slice(0, -2)),
     decompose: ([a]) => slogdet(a),
+  }),
+
+  /** The eigenvalues, ascending, and the eigenvectors as columns of either sign. Only the lower triangle is read. */
+  eigh: opDef<NoParams>({
+    name: "eigh",
+    arity: 1,
+    params: {},
+    types: (inputs) => Array(2).fill(matrixDType(inputs)),
+    shapes: ([a], _, must) => [squareShape(a, must).slice(0, -1), squareShape(a, must)],
+    decompose: ([a]) => eigh(a),
+  }),
+
+  /**
+   * The pseudo-inverse. Singular values up to `tolerance` times the greatest count as 0; `null` stands for the dtype's
+   * epsilon times the greater of the two sizes.
+   */
+  pinv: opDef<{ tolerance: number | null }>({
+    name: "pinv",
+    arity: 1,
+    params: { tolerance: param.nullable(param.number) },
+    types: (inputs) => [matrixDType(inputs)],
+    shapes: ([{ shape }]) => [[...shape.slice(0, -2), ...shape.slice(-2).toReversed()]],
+    decompose: ([a], { tolerance }) => [pinv(a, tolerance)],
+  }),
+
+  /** The matrix exponential. NaN for a matrix that is not finite. */
+  expm: opDef<NoParams>({
+    name: "expm",
+    arity: 1,
+    params: {},
+    types: (inputs) => [matrixDType(inputs)],
+    shapes: ([a], _, must) => [squareShape(a, must)],
+    decompose: ([a]) => [expm(a)],
   }),
 };

@@ -7,3 +7,4 @@ export const solveTriangular = (a: Variable, b: Variable, lower: boolean, unitDi
   apply(ops.solveTriangular, [a, b], { lower, unitDiagonal });
 /** The packed factors, and the order of the rows. */
 export const lu = (a: Variable): readonly Variable[] => applyAll(ops.lu, [a], {});
+export const qr = (a: Variable, complete: boolean): readonly Variable[] => applyAll(ops.qr, [a], { complete });

@@ -12,3 +12,5 @@ export * from "./scalar.ts";
 export * from "./scalar-composites.ts";
 export * from "./sizes.ts";
 export * from "./special.ts";
+export * from "./fourier.ts";
+export * from "./svd.ts";

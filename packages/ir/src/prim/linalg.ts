@@ -7,3 +7,7 @@ export const inv = (a: Variable): Variable => apply(ops.inv, [a], {});
 export const det = (a: Variable): Variable => apply(ops.det, [a], {});
 /** The sign, and the logarithm of the absolute value. */
 export const slogdet = (a: Variable): readonly Variable[] => applyAll(ops.slogdet, [a], {});
+/** The eigenvalues, and the eigenvectors. */
+export const eigh = (a: Variable): readonly Variable[] => applyAll(ops.eigh, [a], {});
+export const pinv = (a: Variable, tolerance: number | null): Variable => apply(ops.pinv, [a], { tolerance });
+export const expm = (a: Variable): Variable => apply(ops.expm, [a], {});

@@ -35,3 +35,5 @@ export const betaln: Binary = builder(specialOps.betaln);
 export const gammainc: Binary = builder(specialOps.gammainc);
 export const gammaincc: Binary = builder(specialOps.gammaincc);
 export const betainc: Ternary = builder(specialOps.betainc);
+
+export { betaDensity, gammaDensity } from "../special/incomplete.ts";

@@ -1,5 +1,7 @@
 import type { Backend, Eventually } from "../backend.ts";
 import { inOrder } from "../cell.ts";
+import { lowerComplex } from "../complex/lower.ts";
+import { withComplexValues } from "../complex/run.ts";
 import { BackendError, describeValue, TensorloomError, ValueError } from "../errors.ts";
 import { NDArray } from "../ndarray.ts";
 import type { Program } from "../program.ts";
@@ -45,10 +47,10 @@ export function filterArguments(
 }
 
 /** Makes calls wait their turn, on copies of their arguments, since the caller goes on meanwhile. */
-function queued(run: Run, { shared }: Program): Run {
+function queued(run: Run, { shared }: Program, { borrowed }: LinkOptions): Run {
   const cells = shared.map(({ cell }) => cell);
   return (args, into) => {
-    const copies = args.map((arg) => (arg instanceof NDArray ? arg.copy() : arg));
+    const copies = args.map((arg, i) => (arg instanceof NDArray && !borrowed?.[i] ? arg.copy() : arg));
     return inOrder(cells, () => run(copies, into));
   };
 }
@@ -64,10 +66,12 @@ export function link<Async extends boolean>(
     throw new BackendError(`expected a backend, got ${describeValue(backend)}${hint}`);
   }
   const reference = options.fallback === false ? undefined : options.reference;
-  const lowered = program.withResults(lower(program.results, backend.capabilities, reference?.capabilities));
+  const real = lowerComplex(program);
+  const lowered = real.program.withResults(lower(real.program.results, backend.capabilities, reference?.capabilities));
   const linker = new Linker(backend, options);
-  const direct = linker.link(lowered);
-  const run = (backend.capabilities.async ? queued(direct, lowered) : direct) as Runner<Async>["run"];
+  const linked = linker.link(lowered);
+  const direct = real.program === program ? linked : withComplexValues(linked, program, real);
+  const run = (backend.capabilities.async ? queued(direct, program, options) : direct) as Runner<Async>["run"];
   return {
     lowered,
     get placements() {

@@ -20,21 +20,14 @@ import {
 } from "../prim/scalar.ts";
 import type { Variable } from "../variable.ts";
 import * as reals from "./elementary.ts";
-import { hasMinusSign, negatedIf, square, timesUnlessZero } from "./formula.ts";
+import { hasMinusSign, negatedIf, square } from "./formula.ts";
 
 const parts = (z: Variable): [Variable, Variable] => [real(z), imag(z)];
 const timesI = (z: Variable): Variable => complex(neg(imag(z)), real(z));
 const overI = (z: Variable): Variable => complex(imag(z), neg(real(z)));
 
-export function sinh(z: Variable): Variable {
-  const [x, y] = parts(z);
-  return complex(mul(reals.sinh(x), cos(y)), timesUnlessZero(sin(y), reals.cosh(x)));
-}
-
-export function cosh(z: Variable): Variable {
-  const [x, y] = parts(z);
-  return complex(mul(reals.cosh(x), cos(y)), timesUnlessZero(sin(y), reals.sinh(x)));
-}
+export const sinh = (z: Variable): Variable => overI(sin(timesI(z)));
+export const cosh = (z: Variable): Variable => cos(timesI(z));
 
 /** The parts of `sqrt(1 - z)`, then of `sqrt(1 + z)`. */
 function roots(z: Variable): Variable[] {

@@ -107,7 +107,7 @@ function peak(a: Variable): Variable {
 }
 
 /** `x ** a * exp(-x) / gamma(a + 1)`, for positive and finite arguments. */
-export function poissonWeight(a: Variable, x: Variable): Variable {
+function poissonWeight(a: Variable, x: Variable): Variable {
   return mul(peak(a), exp(neg(deviance(a, sub(x, a), log(x), x))));
 }
 
@@ -212,7 +212,7 @@ export function incompleteGamma(shape: Variable, point: Variable, side: "lower" 
 const shortfall = (a: Variable, b: Variable, x: Variable): Variable => sub(mul(a, sub(1, x)), mul(b, x));
 
 /** `x ** a * (1 - x) ** b / beta(a, b)` over `a * b / (a + b)`, for arguments inside their ranges. */
-export function binomialWeight(a: Variable, b: Variable, x: Variable): Variable {
+function binomialWeight(a: Variable, b: Variable, x: Variable): Variable {
   const total = add(a, b);
   const gap = shortfall(a, b, x);
   const successes = deviance(a, neg(gap), add(log(total), log(x)), mul(total, x));
@@ -272,4 +272,14 @@ export function incompleteBeta(first: Variable, second: Variable, point: Variabl
     ],
     where(mirrored, sub(1, tail), tail),
   );
+}
+
+/** The derivative of `incompleteGamma` in `x`, for a positive and finite `x` and `a`. */
+export function gammaDensity(a: Variable, x: Variable): Variable {
+  return div(mul(a, poissonWeight(a, x)), x);
+}
+
+/** The derivative of `incompleteBeta` in `x`, for arguments inside their ranges. */
+export function betaDensity(a: Variable, b: Variable, x: Variable): Variable {
+  return div(mul(binomialWeight(a, b, x), mul(a, div(b, add(a, b)))), mul(x, sub(1, x)));
 }

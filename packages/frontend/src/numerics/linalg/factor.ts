@@ -33,3 +33,20 @@ export const lu = traced("linalg.lu", (a: TensorLike, options?: LuOptions): Vari
   if (permuteL) return [prim.gather(l, matrices.asColumn(places), l.ndim - 2), u];
   return [pIndices ? places : prim.cast(prim.eq(matrices.rowIndex(packed), matrices.asRow(order)), l.type.dtype), l, u];
 });
+
+export interface QrOptions<Mode> {
+  /** For `[m, n]`, "reduced" gives `q` `min(m, n)` columns, "complete" gives it `m`, and "r" gives `r` alone. */
+  readonly mode?: Mode;
+}
+
+export interface QrFunction {
+  (a: TensorLike, options?: QrOptions<"reduced" | "complete">): [Variable, Variable];
+  (a: TensorLike, options: Required<QrOptions<"r">>): Variable;
+}
+
+/** `[q, r]` with `a = q @ r`, where `q` has orthonormal columns and `r` is upper triangular. */
+export const qr = traced("linalg.qr", (a: TensorLike, options?: QrOptions<string>): Variable | Variable[] => {
+  const { mode } = readOptions(options, { mode: param.oneOf("reduced", "complete", "r") });
+  const [q, r] = prim.qr(asMatrices(a), mode === "complete");
+  return mode === "r" ? r : [q, r];
+}) as QrFunction;

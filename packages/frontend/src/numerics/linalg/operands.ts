@@ -12,13 +12,31 @@ export function asMatrices(a: TensorLike): Variable {
   return checkMatrices(promote([a], inexactType)[0]);
 }
 
-/** Applies `solver` to both sides of `a @ x = b` at one dtype and rank. A `b` of one axis is a vector, and so is `x`. */
-export function solveWith(a: TensorLike, b: TensorLike, solver: (a: Variable, b: Variable) => Variable): Variable {
+/** Both sides of `a @ x = b`, as stacks of matrices of one dtype and rank. */
+export interface System {
+  readonly left: Variable;
+  readonly right: Variable;
+  /** `left` at the rank that it was given in. */
+  readonly unpadded: Variable;
+  /** Makes a solution a vector again if `b` was one. */
+  shaped(x: Variable): Variable;
+}
+
+export function systemOf(a: TensorLike, b: TensorLike): System {
   const [left, right] = promote([a, b], inexactType);
   checkMatrices(left);
   if (right.ndim === 0) throw new ShapeError(`the right side must be a vector or a matrix, got ${right.type}`);
   const rank = Math.max(left.ndim, right.ndim);
-  const columns = right.ndim === 1 ? prim.expandDims(right, [1]) : right;
-  const x = solver(prim.padRank(left, rank), prim.padRank(columns, rank));
-  return right.ndim === 1 ? prim.squeeze(x, [rank - 1]) : x;
+  return {
+    left: prim.padRank(left, rank),
+    right: prim.padRank(right.ndim === 1 ? prim.expandDims(right, [1]) : right, rank),
+    unpadded: left,
+    shaped: (x) => (right.ndim === 1 ? prim.squeeze(x, [rank - 1]) : x),
+  };
+}
+
+/** The solution that `solver` finds for the system. */
+export function solveWith(a: TensorLike, b: TensorLike, solver: (a: Variable, b: Variable) => Variable): Variable {
+  const { left, right, shaped } = systemOf(a, b);
+  return shaped(solver(left, right));
 }
