@@ -8,9 +8,12 @@ import {
   type PrimitiveName,
 } from "@tensorloom/ir";
 import { elementwiseKernels, isScalarPrimitive } from "./elementwise.ts";
+import { eliminationKernels } from "./elimination.ts";
+import { fourierKernels } from "./fourier.ts";
 import { indexingKernels } from "./indexing.ts";
 import { layoutKernels } from "./layout.ts";
 import { matmulKernels } from "./matmul.ts";
+import { orthogonalKernels } from "./orthogonal.ts";
 import { reductionKernels } from "./reductions.ts";
 
 const kernels: KernelTable & Required<Pick<KernelTable, PrimitiveName>> = {
@@ -19,6 +22,9 @@ const kernels: KernelTable & Required<Pick<KernelTable, PrimitiveName>> = {
   ...indexingKernels,
   ...reductionKernels,
   ...matmulKernels,
+  ...eliminationKernels,
+  ...orthogonalKernels,
+  ...fourierKernels,
 };
 
 function supports(node: Apply): boolean | undefined {

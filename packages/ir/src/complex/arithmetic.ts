@@ -1,7 +1,15 @@
 // Complex functions on pairs of real tensors, with the branch cuts and signed zeros of C99.
 import * as r from "../prim/scalar.ts";
 import { hypot, sinh } from "../special/elementary.ts";
-import { byPrecision, hasMinusSign, isInfinite, negatedIf, select, square, timesUnlessZero } from "../special/formula.ts";
+import {
+  byPrecision,
+  hasMinusSign,
+  isInfinite,
+  negatedIf,
+  select,
+  square,
+  timesUnlessZero,
+} from "../special/formula.ts";
 import { literal } from "../type.ts";
 import { isConstant, type Variable } from "../variable.ts";
 
@@ -11,7 +19,10 @@ export type Pair = readonly [Variable, Variable];
 const { abs, add, and, eq, lt, maximum, minimum, mul, neg, or, sub, where } = r;
 
 const both = ([x, y]: Pair, change: (part: Variable) => Variable): Pair => [change(x), change(y)];
-const choose = (condition: Variable, a: Pair, b: Pair): Pair => [where(condition, a[0], b[0]), where(condition, a[1], b[1])];
+const choose = (condition: Variable, a: Pair, b: Pair): Pair => [
+  where(condition, a[0], b[0]),
+  where(condition, a[1], b[1]),
+];
 const realNumber = (value: number, [{ type }]: Pair): Pair => [literal(value, type.dtype), literal(0, type.dtype)];
 const isZero = ([x, y]: Pair): Variable => and(eq(x, 0), eq(y, 0));
 const largerPart = ([x, y]: Pair): Variable => maximum(abs(x), abs(y));
@@ -33,7 +44,11 @@ export function divide(top: Pair, bottom: Pair): Pair {
   const ratio = r.div(minor, major);
   const scale = add(major, mul(minor, ratio));
   const quotient: Pair = [r.div(add(x, mul(y, ratio)), scale), negatedIf(steep, r.div(sub(y, mul(x, ratio)), scale))];
-  return choose(isZero(bottom), both(top, (part) => r.div(part, 0)), quotient);
+  return choose(
+    isZero(bottom),
+    both(top, (part) => r.div(part, 0)),
+    quotient,
+  );
 }
 
 /** `factor * exp(x)`, finite for as long as the result is. */
@@ -58,7 +73,13 @@ export function expm1(z: Pair): Pair {
 /** `z` times an even power of two that keeps it clear of overflow and underflow, and the square root of that. */
 function tamed(z: Pair): [Pair, Variable] {
   const [larger, limit] = [largerPart(z), extreme(z[0])];
-  const root = select([[lt(limit, larger), 0.5], [lt(larger, 1 / limit), 2 ** 30]], realNumber(1, z)[0]);
+  const root = select(
+    [
+      [lt(limit, larger), 0.5],
+      [lt(larger, 1 / limit), 2 ** 30],
+    ],
+    realNumber(1, z)[0],
+  );
   return [both(z, (part) => mul(part, square(root))), root];
 }
 
@@ -115,7 +136,10 @@ export function pow(z: Pair, w: Pair): Pair {
 function hyperbolic(a: Variable, b: Variable, y: Variable): Pair {
   const far = both([a, negatedIf(lt(y, 0), b)], (factor) => timesExp(mul(factor, 0.5), abs(y)));
   const grown = r.exp(minimum(abs(y), 20));
-  const near: Pair = [mul(a, mul(add(grown, r.div(1, grown)), 0.5)), where(eq(y, 0), mul(where(eq(b, b), b, 1), y), mul(b, sinh(y)))];
+  const near: Pair = [
+    mul(a, mul(add(grown, r.div(1, grown)), 0.5)),
+    where(eq(y, 0), mul(where(eq(b, b), b, 1), y), mul(b, sinh(y))),
+  ];
   return choose(lt(abs(y), 20), near, far);
 }
 
@@ -126,7 +150,10 @@ export function tanh([x, y]: Pair): Pair {
   const [t, s] = [r.tan(y), sinh(x)];
   const secant = add(1, square(t));
   const scale = add(1, mul(secant, square(s)));
-  const near: Pair = [r.div(mul(mul(secant, s), r.sqrt(add(1, square(s)))), scale), where(eq(y, 0), y, r.div(t, scale))];
+  const near: Pair = [
+    r.div(mul(mul(secant, s), r.sqrt(add(1, square(s)))), scale),
+    where(eq(y, 0), y, r.div(t, scale)),
+  ];
   const fading = timesUnlessZero(r.exp(mul(abs(x), -2)), mul(r.div(t, secant), 4));
   const unit = where(or(isInfinite(x), eq(t, t)), r.tanh(x), NaN);
   return choose(lt(20, abs(x)), [unit, fading], near);

@@ -13,8 +13,10 @@ import type { Variable } from "../variable.ts";
 import { multiply, type Pair } from "./arithmetic.ts";
 
 const both = ([x, y]: readonly Variable[], change: (part: Variable) => Variable): Pair => [change(x), change(y)];
-const head = (z: readonly Variable[], count: size.Extent, start: size.Extent = 0): Pair => both(z, (part) => window(part, part.ndim - 1, start, count));
-const padded = (z: Pair, length: size.Extent): Pair => both(z, (part) => pad(part, part.ndim - 1, 0, size.sub(length, size.of(part, -1))));
+const head = (z: readonly Variable[], count: size.Extent, start: size.Extent = 0): Pair =>
+  both(z, (part) => window(part, part.ndim - 1, start, count));
+const padded = (z: Pair, length: size.Extent): Pair =>
+  both(z, (part) => pad(part, part.ndim - 1, 0, size.sub(length, size.of(part, -1))));
 
 /** `exp(-πi * k / n)` for `0 <= k < 2n`. Whole quarter turns are taken out in integers, and so are exact. */
 function halfTurns(k: Variable, n: Variable, dtype: DType): Pair {
@@ -51,14 +53,22 @@ function radix2(z: Pair, { length, stages }: PowerOfTwo): Pair {
   const half = size.floorDiv(length, 2);
   const roots = halfTurns(iota(half), sizeVariable(half), type.dtype);
   const interleave = (even: Variable, odd: Variable): Variable =>
-    reshape(concat([expandDims(even, [ndim]), expandDims(odd, [ndim])], ndim), [...size.shapeOf(even).slice(0, -1), length]);
+    reshape(concat([expandDims(even, [ndim]), expandDims(odd, [ndim])], ndim), [
+      ...size.shapeOf(even).slice(0, -1),
+      length,
+    ]);
   const start = [...z, literal(1, "int64"), full([length], 0, "int64")];
   const [x, y, , reversed] = loop({ steps: stages, carries: start }, ([x, y, stride, reversed]) => {
     const [[a, b], [c, d]] = [head([x, y], half), head([x, y], half, half)];
     const places = mul(floorDiv(iota(half), stride), stride);
-    const [u, v] = multiply([sub(a, c), sub(b, d)], both(roots, (part) => gather(part, places, 0)));
+    const [u, v] = multiply(
+      [sub(a, c), sub(b, d)],
+      both(roots, (part) => gather(part, places, 0)),
+    );
     const bit = mod(floorDiv(iota(length), stride), 2);
-    return { carries: [interleave(add(a, c), u), interleave(add(b, d), v), mul(stride, 2), add(mul(reversed, 2), bit)] };
+    return {
+      carries: [interleave(add(a, c), u), interleave(add(b, d), v), mul(stride, 2), add(mul(reversed, 2), bit)],
+    };
   }).carries;
   return both([x, y], (part) => gather(part, padRank(reversed, ndim), ndim - 1));
 }

@@ -32,14 +32,23 @@ function partsOf(z: Variable): Pair {
     ownerIf(z, "complex")?.inputs ??
     [0, 1].map((part) => {
       const { dtype, shape, data } = (z as Constant).value;
-      return constantOf(new NDArray(realDType(dtype), shape, (data as Float64Array).filter((_, i) => i % 2 === part)));
+      return constantOf(
+        new NDArray(
+          realDType(dtype),
+          shape,
+          (data as Float64Array).filter((_, i) => i % 2 === part),
+        ),
+      );
     });
   return [x, y];
 }
 
 function pack(z: Variable): Variable {
   if (!isComplexVariable(z)) return z;
-  return prim.concat(partsOf(z).map((part) => prim.expandDims(part, [z.ndim])), z.ndim);
+  return prim.concat(
+    partsOf(z).map((part) => prim.expandDims(part, [z.ndim])),
+    z.ndim,
+  );
 }
 
 /** The packed variable that stands for `original`, in the form that `partsOf` reads. */
@@ -59,7 +68,13 @@ function lowerNode(node: Apply, inputs: readonly Variable[]): readonly Variable[
   }
   if (builtIn && PARTWISE.has(node.op.name)) {
     const parts = inputs.map(partsOf);
-    const [x, y] = [0, 1].map((part) => reapply(node, parts.map((pair) => pair[part]))[0]);
+    const [x, y] = [0, 1].map(
+      (part) =>
+        reapply(
+          node,
+          parts.map((pair) => pair[part]),
+        )[0],
+    );
     return [prim.complex(x, y)];
   }
   // Loops and branches care for no axis but the first, so they take packed tensors as they are.
@@ -67,10 +82,15 @@ function lowerNode(node: Apply, inputs: readonly Variable[]): readonly Variable[
   return reapply(node, inputs.map(pack), op).map((output, i) => unpack(output, node.outputs[i]));
 }
 
-const packedInput = (input: Variable): Variable => (isComplexVariable(input) ? new Variable(packType(input.type), input.name) : input);
+const packedInput = (input: Variable): Variable =>
+  isComplexVariable(input) ? new Variable(packType(input.type), input.name) : input;
 
 /** The packed `results`, computed from the packed variables that stand for `sources`. */
-function lowerResults(results: readonly Variable[], sources: readonly Variable[], packed: readonly Variable[]): Variable[] {
+function lowerResults(
+  results: readonly Variable[],
+  sources: readonly Variable[],
+  packed: readonly Variable[],
+): Variable[] {
   const replacements = sources.map((source, i) => [source, unpack(packed[i], source)] as const);
   return rebuild(results, replacements, lowerNode).map(pack);
 }
@@ -93,7 +113,10 @@ export function lowerComplex(program: Program): RealProgram {
   const standIns = new Map<SharedVariable, SharedVariable>();
   if (!holdsComplex({ ...program, outputs: program.results })) return { program, standIns };
   for (const shared of program.shared.filter(isComplexVariable)) {
-    standIns.set(shared, new SharedVariable(packType(shared.type), new Cell(packArray(shared.cell.read())), shared.name));
+    standIns.set(
+      shared,
+      new SharedVariable(packType(shared.type), new Cell(packArray(shared.cell.read())), shared.name),
+    );
   }
   const inputs = program.inputs.map(packedInput);
   const primitive = expand(program.results, (node) => !touchesComplex(node));
@@ -103,5 +126,8 @@ export function lowerComplex(program: Program): RealProgram {
     const target = standIns.get(original) ?? original;
     return [target, prim.narrow(results[outputs.length + i], target.type)];
   });
-  return { program: new Program({ ...program, inputs, outputs, updates, defaults: program.defaults.map(packArray) }), standIns };
+  return {
+    program: new Program({ ...program, inputs, outputs, updates, defaults: program.defaults.map(packArray) }),
+    standIns,
+  };
 }

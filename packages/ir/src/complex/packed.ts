@@ -1,9 +1,10 @@
 // Where a complex tensor must stay one value, it is packed: a real tensor with a last axis of two, the real part
 // first. That is how its elements are stored anyway, so arrays are packed and unpacked without a copy.
+
+import type { Apply } from "../apply.ts";
 import { complexDType, type DType, isComplex, realDType } from "../dtype.ts";
 import { NDArray } from "../ndarray.ts";
 import { Op, type OpDef } from "../op.ts";
-import type { Apply } from "../apply.ts";
 import { TensorType, type Type } from "../type.ts";
 
 export const isComplexTensor = (type: Type): boolean => type instanceof TensorType && isComplex(type.dtype);
@@ -26,7 +27,8 @@ export function unpackArray(value: NDArray, type: Type): NDArray {
 /** The custom op of `node`, on packed tensors. Its own code still sees complex ones. */
 export function packOp({ op: { def, params }, inputs, outputs }: Apply): Op {
   const [takes, gives] = [inputs, outputs].map((variables) => variables.map(({ type }) => type));
-  const inner = <S>(shape: readonly S[], type: Type): readonly S[] => (isComplexTensor(type) ? shape.slice(0, -1) : shape);
+  const inner = <S>(shape: readonly S[], type: Type): readonly S[] =>
+    isComplexTensor(type) ? shape.slice(0, -1) : shape;
   const packed: OpDef = {
     name: def.name,
     arity: def.arity,
@@ -34,14 +36,22 @@ export function packOp({ op: { def, params }, inputs, outputs }: Apply): Op {
     effectful: def.effectful,
     types: () => gives.map((type): DType | Type => (type instanceof TensorType ? realDType(type.dtype) : type)),
     shapes(operands, own, must) {
-      const unpacked = operands.map((operand, i) => (isComplexTensor(takes[i]) ? { shape: operand.shape.slice(0, -1), value: null } : operand));
+      const unpacked = operands.map((operand, i) =>
+        isComplexTensor(takes[i]) ? { shape: operand.shape.slice(0, -1), value: null } : operand,
+      );
       return def.shapes(unpacked, own, must).map((shape, i) => (isComplexTensor(gives[i]) ? [...shape, 2] : shape));
     },
     perform:
       def.perform &&
       ((values, own, shapes) => {
         const args = values.map((value, i) => unpackArray(value, takes[i]));
-        return (def as Required<OpDef>).perform(args, own, shapes.map((shape, i) => inner(shape, gives[i]))).map(packArray);
+        return (def as Required<OpDef>)
+          .perform(
+            args,
+            own,
+            shapes.map((shape, i) => inner(shape, gives[i])),
+          )
+          .map(packArray);
       }),
   };
   return new Op(packed, params);

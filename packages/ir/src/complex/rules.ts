@@ -15,7 +15,18 @@ type Rule = (inputs: readonly Pair[], node: Apply) => Pair | Variable;
 /** Ops that do the same to each part by itself. */
 export const PARTWISE: ReadonlySet<string> = new Set<OpName>([
   ...(["add", "sub", "neg", "where", "sum", "sumTo", "cumsum", "check", "assertShape"] as const),
-  ...(["reshape", "broadcast", "dimshuffle", "concat", "window", "putWindow", "gather", "scatter", "unfold", "fold"] as const),
+  ...([
+    "reshape",
+    "broadcast",
+    "dimshuffle",
+    "concat",
+    "window",
+    "putWindow",
+    "gather",
+    "scatter",
+    "unfold",
+    "fold",
+  ] as const),
 ]);
 
 /** The product along the first axis, and the products on the way. */

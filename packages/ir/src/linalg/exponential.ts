@@ -23,7 +23,8 @@ function growthRate(a: Variable): Variable {
 
 function pade(a: Variable, degree: number): Variable {
   const coefficients = [1];
-  for (let k = 1; k <= degree; k++) coefficients.push((coefficients[k - 1] * (degree - k + 1)) / (k * (2 * degree - k + 1)));
+  for (let k = 1; k <= degree; k++)
+    coefficients.push((coefficients[k - 1] * (degree - k + 1)) / (k * (2 * degree - k + 1)));
   const powers = [identityLike(a), matmul(a, a)];
   while (2 * powers.length < degree) powers.push(matmul(powers[powers.length - 1], powers[1]));
   const [even, odd] = [0, 1].map((parity) =>
@@ -40,7 +41,14 @@ export function expm(matrix: Variable): Variable {
   const a = where(finite, matrix, 0);
   const halvings = minimum(ceil(mul(log(maximum(div(growthRate(a), reach), 1)), Math.LOG2E)), steps);
   const limit = cast(squeeze(greatestMagnitude(halvings, range(a.ndim)), range(a.ndim)), "int64");
-  const spec = { steps, limit, carries: [pade(mul(a, pow(2, neg(halvings))), degree)], sequences: [cast(iota(steps), a.type.dtype)] };
-  const [result] = loop(spec, ([power], [done]) => ({ carries: [where(lt(done, halvings), matmul(power, power), power)] })).carries;
+  const spec = {
+    steps,
+    limit,
+    carries: [pade(mul(a, pow(2, neg(halvings))), degree)],
+    sequences: [cast(iota(steps), a.type.dtype)],
+  };
+  const [result] = loop(spec, ([power], [done]) => ({
+    carries: [where(lt(done, halvings), matmul(power, power), power)],
+  })).carries;
   return where(finite, result, NaN);
 }

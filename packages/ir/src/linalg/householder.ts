@@ -7,10 +7,21 @@ import { iota } from "../prim/sizes.ts";
 import { hypot } from "../special/elementary.ts";
 import { hasMinusSign, negatedIf } from "../special/formula.ts";
 import type { Variable } from "../variable.ts";
-import { batchOf, columnsOf, diagonalLength, identities, lengthAlong, rowCount, rowIndex, rowsOf, triangle } from "./matrices.ts";
+import {
+  batchOf,
+  columnsOf,
+  diagonalLength,
+  identities,
+  lengthAlong,
+  rowCount,
+  rowIndex,
+  rowsOf,
+  triangle,
+} from "./matrices.ts";
 
 /** `(1 - weight * v @ v.T) @ a`. */
-const reflect = (a: Variable, v: Variable, weight: Variable): Variable => sub(a, mul(mul(weight, v), matmul(matrixTranspose(v), a)));
+const reflect = (a: Variable, v: Variable, weight: Variable): Variable =>
+  sub(a, mul(mul(weight, v), matmul(matrixTranspose(v), a)));
 
 export function qr(a: Variable, complete: boolean): Variable[] {
   const [steps, rows] = [diagonalLength(a), rowIndex(a)];
@@ -23,7 +34,12 @@ export function qr(a: Variable, complete: boolean): Variable[] {
     const gap = where(idle, 1, sub(first, pivot));
     const v = where(eq(j, rows), 1, div(below, gap));
     const weight = where(idle, 0, div(sub(pivot, first), where(idle, 1, pivot)));
-    const reduced = putWindow(reflect(work, v, weight), where(eq(j, rows), pivot, where(lt(j, rows), 0, column)), a.ndim - 1, j);
+    const reduced = putWindow(
+      reflect(work, v, weight),
+      where(eq(j, rows), pivot, where(lt(j, rows), 0, column)),
+      a.ndim - 1,
+      j,
+    );
     return { carries: [reduced], emitted: [v, weight] };
   });
   const inner = complete ? rowCount(a) : steps;

@@ -4,14 +4,46 @@ import { gather, pad } from "../prim/indexing.ts";
 import { concat, expandDims, matrixTranspose, padRank, reshape, squeeze } from "../prim/layout.ts";
 import { loop } from "../prim/loop.ts";
 import { any, argsort, sum } from "../prim/reductions.ts";
-import { abs, add, and, cast, div, eq, lt, maximum, minimum, mul, neg, not, or, sqrt, sub, where } from "../prim/scalar.ts";
+import {
+  abs,
+  add,
+  and,
+  cast,
+  div,
+  eq,
+  lt,
+  maximum,
+  minimum,
+  mul,
+  neg,
+  not,
+  or,
+  sqrt,
+  sub,
+  where,
+} from "../prim/scalar.ts";
 import { iota, sizeVariable } from "../prim/sizes.ts";
 import * as size from "../size.ts";
 import { hypot } from "../special/elementary.ts";
 import { epsilonOf, negatedIf, select, square } from "../special/formula.ts";
 import { literal } from "../type.ts";
 import type { Variable } from "../variable.ts";
-import { asColumn, asRow, batchOf, columnCount, columnsOf, diagonalOf, identities, isFiniteMatrix, lengthAlong, matrixAxes, perMatrix, rowCount, rowsOf, scaleOf } from "./matrices.ts";
+import {
+  asColumn,
+  asRow,
+  batchOf,
+  columnCount,
+  columnsOf,
+  diagonalOf,
+  identities,
+  isFiniteMatrix,
+  lengthAlong,
+  matrixAxes,
+  perMatrix,
+  rowCount,
+  rowsOf,
+  scaleOf,
+} from "./matrices.ts";
 
 /** Convergence is quadratic, and takes about ten. */
 const MOST_SWEEPS = 60;
@@ -38,14 +70,19 @@ function orthogonalizeRows(start: Variable, width: size.Extent): Variable {
   const seats = padRank(asColumn(nextRound(half)), ndim);
   const epsilon = epsilonOf(start);
   const tolerance = mul(maximum(sqrt(cast(sizeVariable(width), type.dtype)), 2), epsilon);
-  const dot = (u: Variable, v: Variable): Variable => expandDims(sum(mul(columnsOf(u, 0, width), columnsOf(v, 0, width)), [ndim - 1]), [ndim - 1]);
+  const dot = (u: Variable, v: Variable): Variable =>
+    expandDims(sum(mul(columnsOf(u, 0, width), columnsOf(v, 0, width)), [ndim - 1]), [ndim - 1]);
 
   const round = ([rows, moved]: readonly Variable[]): { carries: Variable[] } => {
     const [u, v] = [rowsOf(rows, 0, half), rowsOf(rows, half, half)];
     const [uu, vv, uv] = [dot(u, u), dot(v, v), dot(u, v)];
     const active = and(lt(mul(tolerance, mul(sqrt(uu), sqrt(vv))), abs(uv)), lt(epsilon ** 4, minimum(uu, vv)));
     const cotangent = div(sub(vv, uu), where(active, add(uv, uv), 1));
-    const tangent = where(active, negatedIf(lt(cotangent, 0), div(1, add(abs(cotangent), hypot(cotangent, literal(1, type.dtype))))), 0);
+    const tangent = where(
+      active,
+      negatedIf(lt(cotangent, 0), div(1, add(abs(cotangent), hypot(cotangent, literal(1, type.dtype))))),
+      0,
+    );
     const c = div(1, sqrt(add(1, square(tangent))));
     const s = mul(c, tangent);
     const rotated = concat([sub(mul(c, u), mul(s, v)), add(mul(s, u), mul(c, v))], ndim - 2);
@@ -64,7 +101,10 @@ function orthogonalizeRows(start: Variable, width: size.Extent): Variable {
 function wideSvd(a: Variable, full: boolean): Variable[] {
   const [count, width, last] = [rowCount(a), columnCount(a), a.ndim - 1];
   const scale = scaleOf(a, matrixAxes(a));
-  const rotated = orthogonalizeRows(concat([div(a, scale), identities(batchOf(a), count, count, a.type.dtype)], last), width);
+  const rotated = orthogonalizeRows(
+    concat([div(a, scale), identities(batchOf(a), count, count, a.type.dtype)], last),
+    width,
+  );
   const lengths = lengthAlong(columnsOf(rotated, 0, width), last);
   const order = argsort(neg(lengths), last - 1);
   const sorted = gather(rotated, order, last - 1);
@@ -90,6 +130,10 @@ export function svd(a: Variable, full: boolean): Variable[] {
   const [small, s, large] = wideSvd(wide, full);
   const stacked = concat([full ? pad(small, a.ndim - 1, 0, size.sub(long, short)) : small, large], a.ndim - 2);
   const vectors = (isLarge: Variable, length: size.Extent): Variable =>
-    where(perMatrix(finite), columnsOf(rowsOf(stacked, where(isLarge, sizeVariable(short), 0), length), 0, full ? length : short), NaN);
+    where(
+      perMatrix(finite),
+      columnsOf(rowsOf(stacked, where(isLarge, sizeVariable(short), 0), length), 0, full ? length : short),
+      NaN,
+    );
   return [vectors(tall, m), where(asColumn(finite), s, NaN), matrixTranspose(vectors(not(tall), n))];
 }

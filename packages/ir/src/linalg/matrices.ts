@@ -3,11 +3,27 @@ import type { DType } from "../dtype.ts";
 import { gather, pad, window } from "../prim/indexing.ts";
 import { broadcast, expandDims, padRank, squeeze } from "../prim/layout.ts";
 import { all, max, sum } from "../prim/reductions.ts";
-import { abs, cast, div, eq, floor, le, log, lt, maximum, minimum, mul, pow, sqrt, sub, where } from "../prim/scalar.ts";
-import { byPrecision, epsilonOf, square } from "../special/formula.ts";
+import {
+  abs,
+  cast,
+  div,
+  eq,
+  floor,
+  le,
+  log,
+  lt,
+  maximum,
+  minimum,
+  mul,
+  pow,
+  sqrt,
+  sub,
+  where,
+} from "../prim/scalar.ts";
 import { iota, sizeVariable } from "../prim/sizes.ts";
 import { broadcastShapes } from "../shape-rules.ts";
 import * as size from "../size.ts";
+import { byPrecision, epsilonOf, square } from "../special/formula.ts";
 import type { Variable } from "../variable.ts";
 
 export const rowCount = (a: Variable): size.Extent => size.of(a, -2);

@@ -6,7 +6,6 @@ import { controlOps } from "./control.ts";
 import { convolutionOps } from "./convolution.ts";
 import { factorizationOps } from "./factorizations.ts";
 import { fourierOps } from "./fourier.ts";
-import { svdOps } from "./svd.ts";
 import { indexingOps } from "./indexing.ts";
 import { layoutOps } from "./layout.ts";
 import { linalgOps } from "./linalg.ts";
@@ -16,6 +15,7 @@ import { scalarOps } from "./scalar.ts";
 import { scalarCompositeOps } from "./scalar-composites.ts";
 import { sizeOps } from "./sizes.ts";
 import { specialOps } from "./special.ts";
+import { svdOps } from "./svd.ts";
 
 const PRIMITIVES = { ...scalarOps, ...sizeOps, ...layoutOps, ...reductionOps, ...indexingOps };
 

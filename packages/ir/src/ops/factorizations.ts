@@ -89,7 +89,10 @@ export const factorizationOps = {
     shapes([{ shape }], { complete }) {
       const [batch, [m, n]] = [shape.slice(0, -2), shape.slice(-2)];
       const inner = complete ? m : size.minimum(m, n);
-      return [[...batch, m, inner], [...batch, inner, n]];
+      return [
+        [...batch, m, inner],
+        [...batch, inner, n],
+      ];
     },
     decompose: ([a], { complete }) => qr(a, complete),
   }),

@@ -1,9 +1,9 @@
 import { expm } from "../linalg/exponential.ts";
-import { eigh, pinv } from "../linalg/spectral.ts";
-import * as param from "../params.ts";
 import { identityLike } from "../linalg/matrices.ts";
 import { det, slogdet, solve } from "../linalg/solvers.ts";
+import { eigh, pinv } from "../linalg/spectral.ts";
 import { type NoParams, opDef } from "../op.ts";
+import * as param from "../params.ts";
 import { matrixDType, solutionShapes, squareShape } from "./factorizations.ts";
 
 /** Linear algebra on the last two axes. A matrix is singular if `lu` meets a pivot of exactly 0. */

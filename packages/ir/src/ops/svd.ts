@@ -18,7 +18,11 @@ export const svdOps = {
     shapes([{ shape }], { full }) {
       const [batch, [m, n]] = [shape.slice(0, -2), shape.slice(-2)];
       const k = size.minimum(m, n);
-      return [[...batch, m, full ? m : k], [...batch, k], [...batch, full ? n : k, n]];
+      return [
+        [...batch, m, full ? m : k],
+        [...batch, k],
+        [...batch, full ? n : k, n],
+      ];
     },
     decompose: ([a], { full }) => svd(a, full),
   }),

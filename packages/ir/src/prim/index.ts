@@ -2,6 +2,7 @@
 export * from "./axis-composites.ts";
 export * from "./control.ts";
 export * from "./factorizations.ts";
+export * from "./fourier.ts";
 export * from "./indexing.ts";
 export * from "./layout.ts";
 export * from "./linalg.ts";
@@ -12,5 +13,4 @@ export * from "./scalar.ts";
 export * from "./scalar-composites.ts";
 export * from "./sizes.ts";
 export * from "./special.ts";
-export * from "./fourier.ts";
 export * from "./svd.ts";

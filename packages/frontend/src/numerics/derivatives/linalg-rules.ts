@@ -1,17 +1,32 @@
 import { matrices, prim, size, type Variable } from "@tensorloom/ir";
 import { type Derivatives, pullback, type RuleTable } from "../../derivatives/rule.ts";
-import { leadingColumns, lowerHalf, ofFactors, ontoLowerTriangle, overTransposed, product, T, toBatchOf } from "./matrix-algebra.ts";
+import {
+  leadingColumns,
+  lowerHalf,
+  ofFactors,
+  ontoLowerTriangle,
+  overTransposed,
+  product,
+  T,
+  toBatchOf,
+} from "./matrix-algebra.ts";
 
 const { add, div, eq, matmul, mul, neg, solveTriangular, sub, where } = prim;
 const { asRow, columnCount, columnsOf, diagonalLength, matrixAxes, perMatrix, rowCount, rowsOf, triangle } = matrices;
 
 /** The first `count` columns, and the rest. */
-const splitColumns = (a: Variable, count: size.Extent): Variable[] => [columnsOf(a, 0, count), columnsOf(a, count, size.sub(columnCount(a), count))];
+const splitColumns = (a: Variable, count: size.Extent): Variable[] => [
+  columnsOf(a, 0, count),
+  columnsOf(a, count, size.sub(columnCount(a), count)),
+];
 
 /** The square corner of a matrix, what is right of it and what is below it. One of the last two is empty. */
 function corners(a: Variable): Variable[] {
   const count = diagonalLength(a);
-  return [...splitColumns(rowsOf(a, 0, count), count), columnsOf(rowsOf(a, count, size.sub(rowCount(a), count)), 0, count)];
+  return [
+    ...splitColumns(rowsOf(a, 0, count), count),
+    columnsOf(rowsOf(a, count, size.sub(rowCount(a), count)), 0, count),
+  ];
 }
 
 function luCotangent([g]: Derivatives, [packed, order]: readonly Variable[]): Variable | undefined {
@@ -47,7 +62,10 @@ function cofactors(a: Variable, determinant: Variable): Variable {
   const [packed, order] = prim.lu(a);
   const vanishes = eq(matrices.diagonalOf(packed), 0);
   const isEmptyColumn = asRow(prim.all(eq(a, 0), [a.ndim - 2]));
-  const step = mul(where(isEmptyColumn, 1, matrices.scaleOf(a, [a.ndim - 2])), a.type.dtype === "float32" ? 2 ** -12 : 2 ** -26);
+  const step = mul(
+    where(isEmptyColumn, 1, matrices.scaleOf(a, [a.ndim - 2])),
+    a.type.dtype === "float32" ? 2 ** -12 : 2 ** -26,
+  );
   const nudge = where(prim.and(asRow(vanishes), eq(matrices.rowIndex(a), asRow(order))), step, 0);
   const mean = mul(add(viaInverse(add(a, nudge)), viaInverse(sub(a, nudge))), 0.5);
   return prim.ifelse(prim.any(vanishes), [mean], [viaInverse(a, determinant)])[0];
@@ -72,7 +90,10 @@ export const linalgRules = {
   ]),
   solveTriangular: pullback((g, [a, b], { lower, unitDiagonal }, x) => {
     const ofB = solveTriangular(T(a), g, !lower, unitDiagonal);
-    return [() => toBatchOf(a, triangle(neg(matmul(ofB, T(x))), lower ? "lower" : "upper", unitDiagonal)), () => toBatchOf(b, ofB)];
+    return [
+      () => toBatchOf(a, triangle(neg(matmul(ofB, T(x))), lower ? "lower" : "upper", unitDiagonal)),
+      () => toBatchOf(b, ofB),
+    ];
   }),
   solve: pullback((g, [a, b], _, x) => {
     const ofB = prim.solve(T(a), g);

@@ -5,7 +5,8 @@ export const T = (a: Variable): Variable => prim.matrixTranspose(a);
 export const product = (...factors: Variable[]): Variable => factors.reduce((a, b) => prim.matmul(a, b));
 
 /** The sum of the terms that were built. At least one must have been. */
-export const total = (...terms: Derivatives): Variable => terms.filter((term) => term !== undefined).reduce((a, b) => prim.add(a, b));
+export const total = (...terms: Derivatives): Variable =>
+  terms.filter((term) => term !== undefined).reduce((a, b) => prim.add(a, b));
 
 /** `a @ inv(u).T`, for the upper triangle `u`. */
 export const overTransposed = (a: Variable, u: Variable): Variable => T(prim.solveTriangular(u, T(a), false));
@@ -24,7 +25,9 @@ export function toBatchOf(a: Variable, g: Variable): Variable {
 }
 
 /** The rule of an op that takes one matrix and gives several results. */
-export function ofFactors<P>(vjp: (cotangents: Derivatives, factors: readonly Variable[], a: Variable, params: P) => Variable | undefined): Rule<P> {
+export function ofFactors<P>(
+  vjp: (cotangents: Derivatives, factors: readonly Variable[], a: Variable, params: P) => Variable | undefined,
+): Rule<P> {
   return { vjp: ({ inputs, outputs, params }, cotangents) => [() => vjp(cotangents, outputs, inputs[0], params)] };
 }
 
@@ -32,7 +35,11 @@ export function ofFactors<P>(vjp: (cotangents: Derivatives, factors: readonly Va
  * The first `count` of the orthonormal columns `basis`, and their cotangent. The other columns may be any basis of what
  * is left, so they are taken to turn no more than they must.
  */
-export function leadingColumns(basis: Variable, g: Variable | undefined, count: size.Extent): [Variable, Variable | undefined] {
+export function leadingColumns(
+  basis: Variable,
+  g: Variable | undefined,
+  count: size.Extent,
+): [Variable, Variable | undefined] {
   const own = matrices.columnsOf(basis, 0, count);
   if (own === basis || !g) return [own, g];
   const rest = (a: Variable): Variable => matrices.columnsOf(a, count, size.sub(matrices.columnCount(basis), count));

@@ -20,7 +20,11 @@ function eighCotangent([gValues, gVectors]: Derivatives, [values, vectors]: read
   return ontoLowerTriangle(matmul(left, T(vectors)));
 }
 
-function svdCotangent([gLeft, gValues, gRight]: Derivatives, [left, s, right]: readonly Variable[], a: Variable): Variable {
+function svdCotangent(
+  [gLeft, gValues, gRight]: Derivatives,
+  [left, s, right]: readonly Variable[],
+  a: Variable,
+): Variable {
   const count = matrices.diagonalLength(a);
   const [u, gU] = leadingColumns(left, gLeft, count);
   const [v, gV] = leadingColumns(T(right), gRight && T(gRight), count);
@@ -28,7 +32,8 @@ function svdCotangent([gLeft, gValues, gRight]: Derivatives, [left, s, right]: r
   const [apart, together] = [inverted(gaps(s)), inverted(add(asRow(s), asColumn(s)))];
   const [turnU, turnV] = [gU && skew(matmul(T(u), gU)), gV && skew(matmul(T(v), gV))];
   const turning =
-    (turnU || turnV) && mul(add(mul(total(turnU, turnV), apart), mul(total(turnU, turnV && prim.neg(turnV)), together)), 0.5);
+    (turnU || turnV) &&
+    mul(add(mul(total(turnU, turnV), apart), mul(total(turnU, turnV && prim.neg(turnV)), together)), 0.5);
   const overS = (b: Variable): Variable => mul(b, asRow(inverted(s)));
   const towardV = total(gValues && mul(u, asRow(gValues)), turning && matmul(u, turning), gU && overS(outside(u, gU)));
   return total(matmul(towardV, T(v)), gV && matmul(u, T(overS(outside(v, gV)))));
@@ -47,7 +52,11 @@ function throughDropped(g: Variable, a: Variable, tolerance: number): Variable {
   const [u, s, vh] = factors;
   const dropped = (x: Variable): Variable => where(matrices.isSignificant(s, a, tolerance), 0, x);
   const onV = matmul(g, T(vh));
-  const cotangents = [mul(onV, asRow(dropped(s))), dropped(prim.sum(mul(u, onV), [a.ndim - 2])), mul(matmul(T(u), g), asColumn(dropped(s)))];
+  const cotangents = [
+    mul(onV, asRow(dropped(s))),
+    dropped(prim.sum(mul(u, onV), [a.ndim - 2])),
+    mul(matmul(T(u), g), asColumn(dropped(s))),
+  ];
   return svdCotangent(cotangents, factors, a);
 }
 

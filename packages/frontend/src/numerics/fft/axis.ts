@@ -16,13 +16,19 @@ export function positiveLength(n: size.Extent): size.Extent {
   return size.from(prim.check(count, prim.lt(0, count), { error: "value", message }, count));
 }
 
-const partsOf = (x: Variable): Variable[] => (isComplex(x.type.dtype) ? [prim.real(x), prim.imag(x)] : [x, prim.zerosLike(x)]);
+const partsOf = (x: Variable): Variable[] =>
+  isComplex(x.type.dtype) ? [prim.real(x), prim.imag(x)] : [x, prim.zerosLike(x)];
 
 /** `x` cut or padded with zeros to `length`. */
 function fitted(x: Variable, length: size.Extent | undefined): Variable {
   if (length === undefined) return x;
   const kept = size.minimum(length, size.of(x, -1));
-  return prim.window(prim.pad(prim.window(x, x.ndim - 1, 0, kept), x.ndim - 1, 0, size.sub(length, kept)), x.ndim - 1, 0, length);
+  return prim.window(
+    prim.pad(prim.window(x, x.ndim - 1, 0, kept), x.ndim - 1, 0, size.sub(length, kept)),
+    x.ndim - 1,
+    0,
+    length,
+  );
 }
 
 function transformed([real, imag]: Variable[], inverse: boolean, norm: Normalization): readonly Variable[] {
@@ -39,7 +45,8 @@ export const forward: Transform = (x, n, norm) => joined(transformed(partsOf(fit
 export const inverse: Transform = (x, n, norm) => joined(transformed(partsOf(fitted(x, n)), true, norm));
 
 export const realForward: Transform = (x, n, norm) => {
-  if (isComplex(x.type.dtype)) throw new DTypeError(`expected a real signal, got ${x.type}; use fft, or take real() first`);
+  if (isComplex(x.type.dtype))
+    throw new DTypeError(`expected a real signal, got ${x.type}; use fft, or take real() first`);
   const count = halfLength(n ?? size.of(x, -1));
   return joined(transformed(partsOf(fitted(x, n)), false, norm).map((part) => prim.window(part, x.ndim - 1, 0, count)));
 };
@@ -51,5 +58,9 @@ export const realInverse: Transform = (x, given, norm) => {
   const mirrored = prim.and(prim.lt(0, twice), prim.lt(twice, prim.sizeVariable(n)));
   const [real, imag] = partsOf(fitted(x, halfLength(n)));
   const doubled = [prim.where(mirrored, prim.add(real, real), real), prim.where(mirrored, prim.add(imag, imag), 0)];
-  return transformed(doubled.map((part) => fitted(part, n)), true, norm)[0];
+  return transformed(
+    doubled.map((part) => fitted(part, n)),
+    true,
+    norm,
+  )[0];
 };

@@ -1,7 +1,22 @@
 import { param, prim, range, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir";
-import { asInexact, asSize, normalizeAxes, normalizeAxis, type SizeArgument, type TensorLike } from "../../core/operands.ts";
+import {
+  asInexact,
+  asSize,
+  normalizeAxes,
+  normalizeAxis,
+  type SizeArgument,
+  type TensorLike,
+} from "../../core/operands.ts";
 import { readOptions, unchecked } from "../../core/options.ts";
-import { forward, inverse, type Normalization, positiveLength, realForward, realInverse, type Transform } from "./axis.ts";
+import {
+  forward,
+  inverse,
+  type Normalization,
+  positiveLength,
+  realForward,
+  realInverse,
+  type Transform,
+} from "./axis.ts";
 
 export interface TransformOptions {
   /** The length of the signal. The input is cut or padded with zeros to fit. */
@@ -22,7 +37,13 @@ export type TransformFunction<Options> = (x: TensorLike, options?: Options) => V
 
 const normalization = param.nullable(param.oneOf("backward", "ortho", "forward"));
 
-function along(transform: Transform, x: Variable, axis: number, n: SizeArgument | null | undefined, norm?: Normalization | null): Variable {
+function along(
+  transform: Transform,
+  x: Variable,
+  axis: number,
+  n: SizeArgument | null | undefined,
+  norm?: Normalization | null,
+): Variable {
   const length = n === null || n === undefined ? undefined : positiveLength(asSize(n, "the number of points"));
   const last = x.ndim - 1;
   return prim.moveAxis(transform(prim.moveAxis(x, axis, last), length, norm ?? "backward"), last, axis);
@@ -41,7 +62,12 @@ function oneAxis(name: string, transform: Transform): TransformFunction<Transfor
  * Applies `last` along the last of the axes, and `others` along the rest.
  * @__NO_SIDE_EFFECTS__
  */
-function manyAxes(name: string, others: Transform, last: Transform, defaultCount?: number): TransformFunction<MultiTransformOptions> {
+function manyAxes(
+  name: string,
+  others: Transform,
+  last: Transform,
+  defaultCount?: number,
+): TransformFunction<MultiTransformOptions> {
   return traced(`fft.${name}`, (x: TensorLike, options?: MultiTransformOptions) => {
     const list = param.nullable(param.spec("a list", Array.isArray));
     const { s, axes, norm } = readOptions(options, { s: list, axes: list, norm: normalization });

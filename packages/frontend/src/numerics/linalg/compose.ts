@@ -15,7 +15,8 @@ export const expm = traced("linalg.expm", (a: TensorLike, ...extra: never[]): Va
 
 function checkSquare(a: Variable): Variable {
   const [rows, columns] = a.type.shape.slice(-2);
-  if (rows !== null && columns !== null && rows !== columns) throw new ShapeError(`expected square matrices, got ${a.type}`);
+  if (rows !== null && columns !== null && rows !== columns)
+    throw new ShapeError(`expected square matrices, got ${a.type}`);
   if (rows !== null && columns !== null) return a;
   const sizes = prim.sizeVariables([rowCount(a), columnCount(a)]);
   const message = "the matrix must be square, but its sizes differ ({0} and {1})";

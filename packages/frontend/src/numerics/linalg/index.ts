@@ -1,5 +1,5 @@
-export * from "./factor.ts";
-export * from "./solve.ts";
 export * from "./compose.ts";
+export * from "./factor.ts";
 export * from "./norm.ts";
+export * from "./solve.ts";
 export * from "./spectral.ts";

@@ -13,7 +13,10 @@ export interface NormOptions {
 
 type Order = NonNullable<NormOptions["ord"]>;
 
-const order = param.spec('a number, "fro" or "nuc"', (ord) => ord === null || ord === "fro" || ord === "nuc" || (typeof ord === "number" && !Number.isNaN(ord)));
+const order = param.spec(
+  'a number, "fro" or "nuc"',
+  (ord) => ord === null || ord === "fro" || ord === "nuc" || (typeof ord === "number" && !Number.isNaN(ord)),
+);
 
 /** The root of a sum of powers. At 0 it has no slope, and its derivative is taken to be 0. */
 function rootOf(total: Variable, ord: number): Variable {
@@ -25,7 +28,13 @@ function rootOf(total: Variable, ord: number): Variable {
 function euclidean(x: Variable, axes: readonly number[]): Variable {
   const parts = isComplex(x.type.dtype) ? [prim.real(x), prim.imag(x)] : [x];
   const squares = parts.map((part) => prim.mul(part, part)).reduce((a, b) => prim.add(a, b));
-  return rootOf(prim.sum(squares, axes.toSorted((a, b) => a - b)), 2);
+  return rootOf(
+    prim.sum(
+      squares,
+      axes.toSorted((a, b) => a - b),
+    ),
+    2,
+  );
 }
 
 function vectorNorm(x: Variable, ord: Order, axis: number): Variable {
@@ -60,13 +69,22 @@ function matrixNorm(x: Variable, ord: Order, axes: readonly number[]): Variable 
 
 /** A vector or matrix norm. With neither `ord` nor `axis`, the Euclidean length of all the elements. */
 export const norm = traced("linalg.norm", (x: TensorLike, options?: NormOptions): Variable => {
-  const { ord = null, axis = null, keepdims } = readOptions(options, { ord: order, axis: unchecked, keepdims: param.boolean });
+  const {
+    ord = null,
+    axis = null,
+    keepdims,
+  } = readOptions(options, { ord: order, axis: unchecked, keepdims: param.boolean });
   const tensor = asInexact(x);
   const axes = normalizeAxes(axis, tensor.ndim);
   if ((ord !== null || axis !== null) && axes.length !== 1 && axes.length !== 2) {
     throw new ShapeError(`a norm is over one axis or two, got ${axes.length} of ${tensor.type}`);
   }
-  const result = ord === null ? euclidean(tensor, axes) : axes.length === 1 ? vectorNorm(tensor, ord, axes[0]) : matrixNorm(tensor, ord, axes);
+  const result =
+    ord === null
+      ? euclidean(tensor, axes)
+      : axes.length === 1
+        ? vectorNorm(tensor, ord, axes[0])
+        : matrixNorm(tensor, ord, axes);
   return keepdims ? prim.expandDims(result, axes) : result;
 });
 
@@ -76,6 +94,9 @@ export const cond = traced("linalg.cond", (a: TensorLike, options?: { readonly p
   const matrix = asMatrices(a);
   const axes = matrices.matrixAxes(matrix);
   const own = matrixNorm(matrix, p, axes);
-  const ratio = p === 2 || p === -2 ? prim.div(own, matrixNorm(matrix, -p, axes)) : prim.mul(own, matrixNorm(prim.inv(matrix), p, axes));
+  const ratio =
+    p === 2 || p === -2
+      ? prim.div(own, matrixNorm(matrix, -p, axes))
+      : prim.mul(own, matrixNorm(prim.inv(matrix), p, axes));
   return prim.where(prim.and(prim.isnan(ratio), prim.not(prim.isnan(own))), Infinity, ratio);
 });

@@ -31,7 +31,10 @@ export const eigh = traced("linalg.eigh", (a: TensorLike, options?: EighOptions)
 });
 
 /** The eigenvalues of a symmetric matrix, ascending. */
-export const eigvalsh = traced("linalg.eigvalsh", (a: TensorLike, options?: EighOptions): Variable => eigenpairs(a, options)[0]);
+export const eigvalsh = traced(
+  "linalg.eigvalsh",
+  (a: TensorLike, options?: EighOptions): Variable => eigenpairs(a, options)[0],
+);
 
 export interface SvdOptions<Vectors extends boolean> {
   /** Whether `u` and `vh` are square, as by default, or have `min(m, n)` vectors. */
@@ -47,7 +50,10 @@ export interface SvdFunction {
 
 /** `[u, s, vh]` with `a = u @ diag(s) @ vh`, and `s` descending. */
 export const svd = traced("linalg.svd", (a: TensorLike, options?: SvdOptions<boolean>): Variable | Variable[] => {
-  const { fullMatrices = true, computeUv = true } = readOptions(options, { fullMatrices: param.boolean, computeUv: param.boolean });
+  const { fullMatrices = true, computeUv = true } = readOptions(options, {
+    fullMatrices: param.boolean,
+    computeUv: param.boolean,
+  });
   const [u, s, vh] = prim.svd(asMatrices(a), fullMatrices && computeUv);
   if (!computeUv) return s;
   const count = size.of(s, -1);
@@ -72,25 +78,31 @@ export interface CutoffOptions {
 }
 
 /** The Moore-Penrose pseudo-inverse. `rtol` is another name for `rcond`. */
-export const pinv = traced("linalg.pinv", (a: TensorLike, options?: CutoffOptions & { readonly rtol?: number }): Variable => {
-  const { rcond, rtol } = readOptions(options, { rcond: nonNegative, rtol: nonNegative });
-  if (rcond !== undefined && rtol !== undefined) throw new ValueError("give rcond or rtol, not both");
-  return prim.pinv(asMatrices(a), rcond ?? rtol ?? null);
-});
+export const pinv = traced(
+  "linalg.pinv",
+  (a: TensorLike, options?: CutoffOptions & { readonly rtol?: number }): Variable => {
+    const { rcond, rtol } = readOptions(options, { rcond: nonNegative, rtol: nonNegative });
+    if (rcond !== undefined && rtol !== undefined) throw new ValueError("give rcond or rtol, not both");
+    return prim.pinv(asMatrices(a), rcond ?? rtol ?? null);
+  },
+);
 
 /**
  * `[x, residuals, rank, s]`: the shortest `x` that minimizes the length of `b - a @ x`, that length squared for each
  * column of `b`, and the rank and singular values of `a`.
  */
-export const lstsq = traced("linalg.lstsq", (a: TensorLike, b: TensorLike, options?: CutoffOptions): [Variable, Variable, Variable, Variable] => {
-  const { rcond = null } = readOptions(options, { rcond: nonNegative });
-  const { left, right, unpadded, shaped } = systemOf(a, b);
-  const x = prim.matmul(prim.pinv(left, rcond), right);
-  const error = prim.sub(right, prim.matmul(left, x));
-  const s = prim.svd(unpadded, false)[1];
-  const rank = countTrue(matrices.isSignificant(s, unpadded, rcond));
-  return [shaped(x), prim.sum(prim.mul(error, error), [error.ndim - 2]), rank, s];
-});
+export const lstsq = traced(
+  "linalg.lstsq",
+  (a: TensorLike, b: TensorLike, options?: CutoffOptions): [Variable, Variable, Variable, Variable] => {
+    const { rcond = null } = readOptions(options, { rcond: nonNegative });
+    const { left, right, unpadded, shaped } = systemOf(a, b);
+    const x = prim.matmul(prim.pinv(left, rcond), right);
+    const error = prim.sub(right, prim.matmul(left, x));
+    const s = prim.svd(unpadded, false)[1];
+    const rank = countTrue(matrices.isSignificant(s, unpadded, rcond));
+    return [shaped(x), prim.sum(prim.mul(error, error), [error.ndim - 2]), rank, s];
+  },
+);
 
 export interface MatrixRankOptions {
   /** Singular values up to this count as 0. */
