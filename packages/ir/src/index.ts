@@ -2,6 +2,7 @@ export * from "./apply.ts";
 export * from "./backend.ts";
 export * from "./cell.ts";
 export * from "./closure.ts";
+export { crc32 } from "./codec/crc32.ts";
 export { type DecodeOptions, decodeProgram } from "./codec/decode.ts";
 export { type EncodeOptions, encodeProgram, encodeProgramAsync } from "./codec/encode.ts";
 export { FORMAT_VERSION } from "./codec/envelope.ts";
