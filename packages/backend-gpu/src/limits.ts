@@ -6,6 +6,11 @@ export const GPU_LIMITS = {
   elements: 2 ** 24,
   /** Buffers that one kernel reads. gpu.js asks WebGPU for the default of eight, and the result takes one. */
   buffersPerKernel: 7,
-  /** Elements along a sorted or scattered axis. Each result visits all of them. */
-  searchedAxis: 2 ** 14,
+  /** Elements along a sorted axis. Each is compared with all the others. */
+  sortedAxis: 2 ** 14,
+  /** Elements of a sort's or scatter's result, times those along the axis that each of them searches. */
+  searchSteps: 2 ** 33,
 } as const;
+
+/** The integers that storage holds exactly. */
+export const EXACT = [-GPU_LIMITS.exactInteger, GPU_LIMITS.exactInteger] as const;

@@ -8,10 +8,9 @@ import {
   isOp,
   type Variable,
 } from "@tensorloom/ir";
-import { GPU_LIMITS } from "../limits.ts";
+import { EXACT, GPU_LIMITS } from "../limits.ts";
 import { validStarts } from "../shader/views.ts";
 import { countOf, isWide, type Range, shapeOf } from "../tensors.ts";
-import { EXACT } from "./ranges.ts";
 
 /** A condition on a node's integers. Kernels cannot throw, so where ranges do not prove it, it is measured. */
 export interface Guard {

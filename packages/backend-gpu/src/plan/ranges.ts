@@ -1,12 +1,9 @@
 import { type Apply, isFloat, type OpName } from "@tensorloom/ir";
-import { GPU_LIMITS } from "../limits.ts";
 import { countOf, covers, hull, isWide, type Range, rangeOfDType, shapeOf } from "../tensors.ts";
 
 // Interval arithmetic on the host, at each call, from the ranges of the integers that were uploaded.
 // What it proves needs no check on the device, and a scalar that it pins down needs no reading back.
 
-/** The integers that storage holds exactly. */
-export const EXACT: Range = [-GPU_LIMITS.exactInteger, GPU_LIMITS.exactInteger];
 /** The range of floats, and of whatever has no rule. */
 export const ANYTHING: Range = [-Infinity, Infinity];
 

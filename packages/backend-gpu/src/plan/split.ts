@@ -11,7 +11,9 @@ import {
   prim,
   range,
   rebuild,
-  type Variable,
+  Variable,
+  decompose,
+  type ParamsOf,
   withSize,
 } from "@tensorloom/ir";
 import { GPU_LIMITS } from "../limits.ts";
@@ -23,6 +25,8 @@ import { countOf, shapeOf } from "../tensors.ts";
 
 const LONGEST_REDUCTION = 512;
 const LONGEST_INNER_PRODUCT = 4096;
+const LONGEST_SEARCH = 4096;
+const LONGEST_FILTER_SUM = 2 ** 14;
 const LONGEST_RUNNING_TOTAL = 32;
 
 /** Ops that have no kernel, and are written in terms of those that do. */
@@ -93,7 +97,29 @@ function positionOf(extreme: "max" | "min", x: Variable, axis: number): Variable
 function argsort(x: Variable, axis: number): Variable {
   const sortedPlace: OpDef<AxisParams> = { ...OPS.argsort, name: "sortedPlace" };
   const positions = prim.broadcast(positionsIn(x, axis), shapeOf(x));
-  return prim.scatter(positions, apply(sortedPlace, [x], { axis }), positions, axis, "set");
+  return scatter([positions, apply(sortedPlace, [x], { axis }), positions], { axis, mode: "set" });
+}
+
+/** The writes in several rounds, in their order. */
+function scatter([x, indices, values]: readonly Variable[], { axis, mode }: ParamsOf<"scatter">): Variable {
+  const count = shapeOf(indices)[axis];
+  return range(Math.ceil(count / LONGEST_SEARCH)).reduce((soFar, round) => {
+    const start = round * LONGEST_SEARCH;
+    const part = (whole: Variable): Variable => prim.window(whole, axis, start, Math.min(LONGEST_SEARCH, count - start));
+    return prim.scatter(soFar, part(indices), part(values), axis, mode);
+  }, x);
+}
+
+/** Its decomposition takes each example by itself, and then adds them up. */
+function convFilterGrad(node: Apply, inputs: readonly Variable[]): Variable | undefined {
+  const [batch, , ...places] = shapeOf(inputs[1]);
+  const isLong = batch * elementCount(places) > LONGEST_FILTER_SUM;
+  if (!isLong || batch * countOf(node.outputs[0]) > GPU_LIMITS.elements) return undefined;
+  const standIns = inputs.map((input) => (input.owner ? new Variable(input.type) : input));
+  return rebuild(
+    splitLongWork(decompose(node, standIns) as readonly Variable[]),
+    standIns.map((standIn, i) => [standIn, inputs[i]]),
+  )[0];
 }
 
 function concat(parts: readonly Variable[], axis: number): Variable {
@@ -109,6 +135,8 @@ function concat(parts: readonly Variable[], axis: number): Variable {
 function split(node: Apply, inputs: readonly Variable[]): Variable | undefined {
   const [x, y] = inputs;
   if (isOp(node, "concat")) return concat(inputs, node.op.params.axis);
+  if (isOp(node, "scatter")) return scatter(inputs, node.op.params);
+  if (isOp(node, "convFilterGrad")) return convFilterGrad(node, inputs);
   if (isOp(node, "argsort")) return argsort(x, node.op.params.axis);
   if (isOp(node, "argmax")) return positionOf("max", x, node.op.params.axis);
   if (isOp(node, "argmin")) return positionOf("min", x, node.op.params.axis);

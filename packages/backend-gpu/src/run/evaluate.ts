@@ -1,7 +1,8 @@
 import { type Apply, blame, type Constant, type Graph, isConstant, isOp, type Variable } from "@tensorloom/ir";
 import type { DeviceBuffer } from "../device/device.ts";
 import type { Action, Plan, PlannedGuard, Step } from "../plan/plan.ts";
-import { ANYTHING, EXACT, rangeOfResult } from "../plan/ranges.ts";
+import { EXACT } from "../limits.ts";
+import { ANYTHING, rangeOfResult } from "../plan/ranges.ts";
 import { countOf, covers, isWide, type Range } from "../tensors.ts";
 import type { Call } from "./call.ts";
 import { runScan } from "./scan.ts";

@@ -1,7 +1,8 @@
 import { type DType, isBigInteger, isFloat, NDArray, type Shape } from "@tensorloom/ir";
 import type { DeviceBuffer } from "../device/device.ts";
 import { inexactInteger } from "../plan/guards.ts";
-import { ANYTHING, EXACT } from "../plan/ranges.ts";
+import { EXACT } from "../limits.ts";
+import { ANYTHING } from "../plan/ranges.ts";
 import { covers, type Range, rangeOfData } from "../tensors.ts";
 
 /** A tensor on the device, and what the host knows of its elements. Its buffer is never written again. */

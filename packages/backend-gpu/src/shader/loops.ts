@@ -7,7 +7,8 @@ import {
   type SlidingParams,
   type Variable,
 } from "@tensorloom/ir";
-import { rangeOfDType, shapeOf } from "../tensors.ts";
+import { EXACT } from "../limits.ts";
+import { isWide, rangeOfDType, shapeOf } from "../tensors.ts";
 import type { ElementRule, ElementRules, KernelContext } from "./element.ts";
 import { held, type Index, minus, times } from "./indices.ts";
 import { scalarExpression } from "./scalars.ts";
@@ -18,7 +19,7 @@ export type Combiner = "add" | "mul" | "maximum" | "minimum" | "and" | "or";
 export function identityOf(combiner: Combiner, dtype: DType): number {
   if (combiner === "add" || combiner === "or") return 0;
   if (combiner === "mul" || combiner === "and") return 1;
-  const [least, most] = isFloat(dtype) ? [-Infinity, Infinity] : rangeOfDType(dtype === "int64" ? "int32" : dtype);
+  const [least, most] = isFloat(dtype) ? [-Infinity, Infinity] : isWide(dtype) ? EXACT : rangeOfDType(dtype);
   return combiner === "maximum" ? least : most;
 }
 

@@ -1,0 +1,51 @@
+import { runConformance, subjects } from "@tensorloom/conformance";
+import { afterAll, describe, expect, test } from "vitest";
+import { lacksChromium } from "../../../test/browser/chromium.ts";
+import { inChromium, inNode, lacksAdapter, type Place } from "../../../test/browser/places.ts";
+import { testAccuracy } from "./accuracy.ts";
+import { testBehaviour } from "./behaviour.ts";
+import { testRandomGraphs } from "./random-graphs.ts";
+
+/** Ops that the backend must run, and not merely refuse politely. */
+const MUST_RUN = ["add", "exp", "sum", "matmul", "conv", "convInputGrad", "convFilterGrad", "maxPool", "maxPoolGrad"]
+  .concat(["avgPool", "window", "gather", "scatter", "concat", "softmax", "scan", "ifelse", "check"]);
+
+function testConformance(on: Place, where: string) {
+  const totals = { passed: 0, failed: 0, unsupported: 0, limited: 0 };
+  afterAll(() => void process.stdout.write(`conformance ${where}: ${JSON.stringify(totals)}\n`));
+
+  test.each(subjects())("conformance of %s", async (subject) => {
+    const { counts, results } = await on(
+      ({ conformance, backend }, name) => conformance.runConformance(backend, { subjects: [name] }),
+      subject,
+    );
+    for (const status of Object.keys(totals)) totals[status] += counts[status];
+    const failures = results.filter(({ status }) => status === "failed");
+    expect(failures.map((result) => `${result.case} (${result.check}): ${result.message}`)).toEqual([]);
+    if (MUST_RUN.includes(subject)) expect(counts.passed).toBeGreaterThan(0);
+  });
+}
+
+function testMode(on: Place, mode: string) {
+  test(`it reports ${mode} on a software adapter`, async () => {
+    const info = await on(({ backend }) => backend.info());
+    expect(info).toMatchObject({ mode, software: true, adapter: expect.stringMatching(/swiftshader/i) });
+  });
+}
+
+describe.skipIf(await lacksAdapter("conformance in Node"))("in Node", () => {
+  const on: Place = (task, argument) =>
+    inNode((packages) => task({ ...packages, conformance: { runConformance } }, argument));
+  testMode(on, "webgpu");
+  testRandomGraphs(on, 150);
+  testConformance(on, "in Node");
+});
+
+describe.skipIf(lacksChromium("conformance in a browser")).each(["webgpu", "webgl2"])("in Chromium on %s", (mode) => {
+  const on = inChromium({ mode });
+  testMode(on, mode);
+  testBehaviour(on);
+  testAccuracy(on);
+  testRandomGraphs(on, 20);
+  testConformance(on, `in Chromium on ${mode}`);
+});
