@@ -146,7 +146,7 @@ export function testBehaviour(on: Place) {
         await run(tl.sum(n), count(5000)),
         await run(n.add(tl.flip(n)), [top, -5]),
         await run(tl.sum(n), count(10_000)),
-        await run(n.add(0), [2 ** 24 + 1]),
+        await run(n.sub(9), [2 ** 24 + 1]),
         await run(tl.mod(n.mul(n), 10), [4097]),
         await run(tl.sum(n), [top, 2, -top]),
       ];

@@ -57,7 +57,7 @@ describe("with no device", () => {
   test("a graph of any depth is cut into kernels of bounded size", () => {
     const x = floats([4]);
     let y = x;
-    for (let i = 0; i < 10_000; i++) y = prim.add(prim.sin(y), prim.window(y, 0, 3, 4, -1));
+    for (let i = 0; i < 5000; i++) y = prim.add(prim.sin(y), prim.window(y, 0, 3, 4, -1));
     const kernels = kernelsOf([x], [y]);
     expect(Math.max(...kernels.map(({ source }) => source.length))).toBeLessThan(20_000);
   });

@@ -4,6 +4,7 @@ import { type GpuJs, kernelSettings } from "./gpu-js.ts";
 
 /** A one-channel float texture, with the fields of gpu.js's own, so that kernels read and write it. */
 interface Storage extends DeviceBuffer {
+  readonly type: "ArrayTexture(1)";
   readonly texture: WebGLTexture;
   readonly context: WebGL2RenderingContext;
   /** Width and height. */
@@ -64,7 +65,7 @@ export class WebGl2Device implements Device<Storage> {
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
     const dimensions = Int32Array.of(length, 1, 1);
     const free = (): void => gl.deleteTexture(texture);
-    return { length, texture, context: gl, size, dimensions, beforeMutate: () => true, free };
+    return { type: "ArrayTexture(1)", length, texture, context: gl, size, dimensions, beforeMutate: () => true, free };
   }
 
   write({ texture, size: [width, height] }: Storage, data: Float32Array): void {
@@ -135,7 +136,7 @@ export class WebGl2Device implements Device<Storage> {
     const gl = this.#gl;
     const kernel = new this.#library.WebGL2Kernel(source, {
       ...kernelSettings(result.length),
-      argumentTypes: operands.map(() => "ArrayTexture(1)"),
+      argumentTypes: operands.map(({ type }) => type),
       nativeFunctions: nativeFunctionsFor(source, toGlsl),
       context: gl,
       // gpu.js would grow the real canvas to the largest result, though nothing is drawn on it.

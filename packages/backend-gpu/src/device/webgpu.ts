@@ -5,6 +5,7 @@ import { type GpuJs, kernelSettings, type WebGpuContext } from "./gpu-js.ts";
 
 /** It has the fields of gpu.js's own results, so that kernels take it as an argument. */
 interface Storage extends DeviceBuffer {
+  readonly type: "WebGPUBuffer";
   readonly buffer: GPUBuffer;
   readonly context: WebGpuContext;
   readonly output: readonly [number];
