@@ -28,7 +28,10 @@ export function lacksChromium(what: string): boolean {
 
 export async function launchChromium(): Promise<Browser> {
   const { chromium } = await import("playwright-core");
-  return chromium.launch({ executablePath: findChromium(), args: [...OFFLINE, ...SOFTWARE_GPU, "--js-flags=--expose-gc"] });
+  return chromium.launch({
+    executablePath: findChromium(),
+    args: [...OFFLINE, ...SOFTWARE_GPU, "--js-flags=--expose-gc"],
+  });
 }
 
 /** A new page, and a list that fills with its uncaught errors and what it logs as errors. */

@@ -6,7 +6,10 @@ export function testBehaviour(on: Place) {
   test("a chain of views and elementwise ops is one kernel, and only its result comes back", async () => {
     const seen = await on(async ({ tl, backend }) => {
       const x = tl.matrix("x", { dtype: "float32" });
-      const y = tl.concatenate([tl.transpose(x).at("::-1"), x.at(":", ":2")]).mul(2).add(1);
+      const y = tl
+        .concatenate([tl.transpose(x).at("::-1"), x.at(":", ":2")])
+        .mul(2)
+        .add(1);
       const f = tl.compile([x], tl.maximum(y, 4), { backend, fallback: false });
       const result = await f([
         [1, 2, 3],
@@ -68,7 +71,9 @@ export function testBehaviour(on: Place) {
       a.setValue([7]);
       await swap();
       await Promise.all([a.getValueAsync(), b.getValueAsync()]);
-      return tl.compile([], tl.concatenate([a, b]))().toArray();
+      return tl
+        .compile([], tl.concatenate([a, b]))()
+        .toArray();
     });
     expect(seen).toEqual([1, 7]);
   });

@@ -7,8 +7,17 @@ import { testBehaviour } from "./behaviour.ts";
 import { testRandomGraphs } from "./random-graphs.ts";
 
 /** Ops that the backend must run, and not merely refuse politely. */
-const MUST_RUN = ["add", "exp", "sum", "matmul", "conv", "convInputGrad", "convFilterGrad", "maxPool", "maxPoolGrad"]
-  .concat(["avgPool", "window", "gather", "scatter", "concat", "softmax", "scan", "ifelse", "check"]);
+const MUST_RUN = [
+  "add",
+  "exp",
+  "sum",
+  "matmul",
+  "conv",
+  "convInputGrad",
+  "convFilterGrad",
+  "maxPool",
+  "maxPoolGrad",
+].concat(["avgPool", "window", "gather", "scatter", "concat", "softmax", "scan", "ifelse", "check"]);
 
 function testConformance(on: Place, where: string) {
   const totals = { passed: 0, failed: 0, unsupported: 0, limited: 0 };

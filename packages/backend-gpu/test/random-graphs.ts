@@ -25,7 +25,7 @@ async function runRandomGraph({ tl, ir: { prim }, backend }, seed) {
     (x, shape) => prim.reshape(x, [shape[0], count(shape.slice(1))]),
     (x, shape) => prim.broadcast(x, [2, ...shape]),
     (x, shape, axis) => prim.window(x, axis, shape[axis] - 1, Math.ceil(shape[axis] / 2), -2),
-    (x, shape, axis) => prim.window(x, axis, prim.abs(fresh([], "int64", 1)), Math.max(shape[axis] - 1, 1)),
+    (x, shape, axis) => prim.window(prim.pad(x, axis, 1, 0), axis, prim.abs(fresh([], "int64", 1)), shape[axis]),
     (x, shape, axis) => prim.concat([x, fresh(shape.with(axis, below(3))), x], axis),
     (x, _, axis) => prim.pad(x, axis, below(3), below(3), 1),
     (x, shape, axis) =>
@@ -52,7 +52,7 @@ async function runRandomGraph({ tl, ir: { prim }, backend }, seed) {
   const outputs = [made.at(-1), made.at(-2), pick(made)];
   const outcome = async (options) =>
     (await tl.compile(inputs, outputs, { ...options, mode: "fast_compile" })(...args)).map(({ data }) => data.join());
-  return [await outcome({ backend, fallback: false }).catch(String), await outcome({}).catch(String)];
+  return [await outcome({ backend, fallback: false }), await outcome({})];
 }
 
 /** Fusion and index arithmetic, which single ops do not reach, against the reference backend. */

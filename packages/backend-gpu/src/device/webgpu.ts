@@ -44,6 +44,7 @@ export class WebGpuDevice implements Device<Storage> {
   allocate(length: number): Storage {
     const buffer = this.#gpu.createBuffer({ size: length * BYTES, usage: STORAGE | COPY_SRC | COPY_DST });
     return {
+      type: "WebGPUBuffer",
       length,
       buffer,
       context: this.#context,
@@ -82,7 +83,7 @@ export class WebGpuDevice implements Device<Storage> {
   async build(source: string, operands: readonly Storage[], result: Storage): Promise<BuiltKernel<Storage>> {
     const kernel = new this.#library.WebGPUKernel(source, {
       ...kernelSettings(result.length),
-      argumentTypes: operands.map(() => "WebGPUBuffer"),
+      argumentTypes: operands.map(({ type }) => type),
       nativeFunctions: nativeFunctionsFor(source, toWgsl),
     });
     kernel.outputBuffer = result.buffer;

@@ -3,17 +3,17 @@ import {
   type AxisParams,
   apply,
   type CumulativeParams,
+  decompose,
   elementCount,
   isOp,
   type NodeOf,
   OPS,
   type OpDef,
+  type ParamsOf,
   prim,
   range,
   rebuild,
   Variable,
-  decompose,
-  type ParamsOf,
   withSize,
 } from "@tensorloom/ir";
 import { GPU_LIMITS } from "../limits.ts";
@@ -105,7 +105,8 @@ function scatter([x, indices, values]: readonly Variable[], { axis, mode }: Para
   const count = shapeOf(indices)[axis];
   return range(Math.ceil(count / LONGEST_SEARCH)).reduce((soFar, round) => {
     const start = round * LONGEST_SEARCH;
-    const part = (whole: Variable): Variable => prim.window(whole, axis, start, Math.min(LONGEST_SEARCH, count - start));
+    const part = (whole: Variable): Variable =>
+      prim.window(whole, axis, start, Math.min(LONGEST_SEARCH, count - start));
     return prim.scatter(soFar, part(indices), part(values), axis, mode);
   }, x);
 }

@@ -1,7 +1,7 @@
 import { type Apply, blame, type Constant, type Graph, isConstant, isOp, type Variable } from "@tensorloom/ir";
 import type { DeviceBuffer } from "../device/device.ts";
-import type { Action, Plan, PlannedGuard, Step } from "../plan/plan.ts";
 import { EXACT } from "../limits.ts";
+import type { Action, Plan, PlannedGuard, Step } from "../plan/plan.ts";
 import { ANYTHING, rangeOfResult } from "../plan/ranges.ts";
 import { countOf, covers, isWide, type Range } from "../tensors.ts";
 import type { Call } from "./call.ts";

@@ -1,7 +1,7 @@
 import { type DType, isBigInteger, isFloat, NDArray, type Shape } from "@tensorloom/ir";
 import type { DeviceBuffer } from "../device/device.ts";
-import { inexactInteger } from "../plan/guards.ts";
 import { EXACT } from "../limits.ts";
+import { inexactInteger } from "../plan/guards.ts";
 import { ANYTHING } from "../plan/ranges.ts";
 import { covers, type Range, rangeOfData } from "../tensors.ts";
 
