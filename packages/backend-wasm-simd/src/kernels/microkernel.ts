@@ -1,0 +1,67 @@
+import { type FloatDType, range } from "@tensorloom/ir";
+import { type Func, i32, v128 } from "../asm/index.ts";
+import { Floats } from "../simd/floats.ts";
+import type { Unit } from "../unit.ts";
+
+/** The block of the result that stays in registers. With more, the engine's allocator spills. */
+export const TILE_ROWS = 4;
+export const TILE_VECTORS = 2;
+const DEPTH_UNROLL = 4;
+
+/** Distances in bytes. */
+export interface StripLayout {
+  readonly dtype: FloatDType;
+  readonly rowStride: number;
+  readonly depthStride: number;
+  readonly panelBytes: number;
+  readonly resultStride: number;
+}
+
+/**
+ * `strip(a, b, result, depth, panels, accumulate)` multiplies a few rows of one factor by packed panels of the other.
+ * Both counts must be at least 1.
+ */
+export function stripKernel(unit: Unit, layout: StripLayout, rows: number, vectors: number): Func {
+  const { dtype, rowStride, depthStride, panelBytes, resultStride } = layout;
+  const panelStep = 16 * TILE_VECTORS;
+  return unit.procedure(6, (f, [rowsStart, panel, result, depth, panels, accumulate]) => {
+    const v = new Floats(unit, f, dtype);
+    const cells = range(rows).flatMap((row) =>
+      range(vectors).map((column) => ({ row, column, sum: f.local("v128"), offset: row * resultStride + 16 * column })),
+    );
+    f.doWhile(() => {
+      const [a, b, left] = [f.let(rowsStart), f.let(panel), f.let(depth)];
+      const advance = (steps: number): void => {
+        for (const k of range(steps)) {
+          const columns = range(vectors).map((column) => f.let(v128.load(b, k * panelStep + 16 * column)));
+          for (const row of range(rows)) {
+            const scale = f.let(v128.loadSplat(v.format.bytes, a, row * rowStride + k * depthStride));
+            for (const { sum, column } of cells.filter((cell) => cell.row === row))
+              f.set(sum, v.madd(scale, columns[column], sum));
+          }
+        }
+        f.advance(a, steps * depthStride);
+        f.advance(b, steps * panelStep);
+        f.advance(left, -steps);
+      };
+      for (const { sum } of cells) f.set(sum, v.of(0));
+      for (const steps of [DEPTH_UNROLL, 1]) {
+        const enough = i32.geS(left, steps);
+        f.if(enough, () =>
+          f.doWhile(() => {
+            advance(steps);
+            return enough;
+          }),
+        );
+      }
+      f.if(accumulate, () => {
+        for (const { sum, offset } of cells) f.set(sum, v.add(sum, v128.load(result, offset)));
+      });
+      for (const { sum, offset } of cells) f.do(v128.store(result, sum, offset));
+      f.advance(panel, panelBytes);
+      f.advance(result, panelStep);
+      f.advance(panels, -1);
+      return panels;
+    });
+  });
+}

@@ -1,0 +1,113 @@
+import { BackendError, DTYPE_INFO, type DType, elementCount, type Shape, type TypedArray } from "@tensorloom/ir";
+import { Allocator } from "../allocator.ts";
+import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";
+import { CONTROL } from "./control-block.ts";
+
+/** Something that holds memory between calls, and can move back to the JavaScript heap. */
+export interface Tenant {
+  readonly bytes: number;
+  /** The value of the heap's clock when it was last used. */
+  lastUse: number;
+  evict(): void;
+}
+
+const MIB = 2 ** 20;
+/** A tenant that this many calls have not used may belong to something that was dropped. */
+const IDLE_CALLS = 8;
+
+/** The error for work that cannot fit. */
+export function tooLarge(bytes: number): BackendError {
+  const needed = `${Math.ceil(bytes / MIB)} MiB (${bytes} bytes)`;
+  return new BackendError(`the program needs ${needed} of memory, and WebAssembly can give it at most 4096 MiB`);
+}
+
+/** Linear memory. All programs work in one frame, since calls never overlap; the rest holds values between calls. */
+export class Heap {
+  readonly memory: WebAssembly.Memory;
+  readonly isShared: boolean;
+  /** The memory as 32-bit words. */
+  words: Int32Array;
+  /** Changes whenever the frame moves or arrays over the memory go stale. */
+  epoch = 0;
+  /** Counts calls. */
+  clock = 0;
+  frame = 0;
+  #frameBytes = 0;
+  readonly #allocator = new Allocator(CONTROL.end);
+  readonly #tenants = new Set<Tenant>();
+  /** How many idle bytes are left alone. It rises whenever an evicted tenant comes back. */
+  #idleAllowance = 32 * MIB;
+
+  constructor(isShared: boolean) {
+    this.isShared = isShared;
+    this.memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: isShared });
+    this.words = new Int32Array(this.memory.buffer);
+  }
+
+  /** An array over part of the memory. It is good until the epoch changes. */
+  arrayAt(address: number, dtype: DType, shape: Shape): TypedArray {
+    return new DTYPE_INFO[dtype].storage(this.memory.buffer, address, elementCount(shape));
+  }
+
+  /** Makes the frame at least this large. */
+  reserveFrame(bytes: number): void {
+    if (bytes <= this.#frameBytes) return;
+    this.releaseFrame();
+    this.frame = this.#allocate(bytes);
+    this.#frameBytes = bytes;
+  }
+
+  releaseFrame(): void {
+    this.#allocator.free(this.frame, this.#frameBytes);
+    this.#frameBytes = 0;
+    this.epoch++;
+  }
+
+  admit(tenant: Tenant, isReturning: boolean): number {
+    if (isReturning) this.#idleAllowance += tenant.bytes;
+    const address = this.#allocate(tenant.bytes);
+    this.#tenants.add(tenant);
+    return address;
+  }
+
+  dismiss(tenant: Tenant, address: number): void {
+    if (this.#tenants.delete(tenant)) this.#allocator.free(address, tenant.bytes);
+  }
+
+  /** Empties the heap, so that one program can have all of it, unfragmented. */
+  clear(): void {
+    for (const tenant of this.#tenants) tenant.evict();
+    this.releaseFrame();
+  }
+
+  #allocate(bytes: number): number {
+    let address = this.#allocator.allocate(bytes);
+    if (this.#allocator.top > this.memory.buffer.byteLength) {
+      this.#allocator.free(address, bytes);
+      this.#evictIdle();
+      address = this.#allocator.allocate(bytes);
+    }
+    const missing = Math.ceil((this.#allocator.top - this.memory.buffer.byteLength) / PAGE_BYTES);
+    if (missing <= 0) return address;
+    try {
+      this.memory.grow(missing);
+    } catch {
+      const { top } = this.#allocator;
+      this.#allocator.free(address, bytes);
+      throw tooLarge(top);
+    }
+    this.words = new Int32Array(this.memory.buffer);
+    this.epoch++;
+    return address;
+  }
+
+  /**
+   * Finalizers run only between turns of the event loop, so in a synchronous loop they cannot free what dropped
+   * variables held. On the JavaScript heap, the collector can.
+   */
+  #evictIdle(): void {
+    const idle = [...this.#tenants].filter(({ lastUse }) => this.clock - lastUse > IDLE_CALLS);
+    if (idle.reduce((total, { bytes }) => total + bytes, 0) > this.#idleAllowance)
+      for (const tenant of idle) tenant.evict();
+  }
+}

@@ -1,0 +1,17 @@
+import type { WorkerMessage } from "./worker-source.ts";
+
+export interface WorkerHandle {
+  post(message: WorkerMessage): void;
+  stop(): void;
+}
+
+/** What differs between Node and a browser. */
+export interface Platform {
+  /** Whether threads can share memory. */
+  readonly sharesMemory: boolean;
+  readonly cores: number;
+  /** Starts a worker whose source may call `listen(handler)`. It gives nothing where workers are forbidden. */
+  spawn(source: string, onLost: () => void): WorkerHandle | undefined;
+  /** Gives up the core for a moment, where the calling thread is allowed to. */
+  pause(): void;
+}

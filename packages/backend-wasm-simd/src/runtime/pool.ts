@@ -1,0 +1,82 @@
+import { BackendError } from "@tensorloom/ir";
+import { platform } from "#platform";
+import { CONTROL } from "./control-block.ts";
+import type { Heap } from "./heap.ts";
+import type { WorkerHandle } from "./platform.ts";
+import { WORKER_SOURCE, type WorkerMessage } from "./worker-source.ts";
+
+/** Workers keep this many modules; one that was dropped is sent again when it runs. */
+const MODULES_KEPT = 64;
+/** A chunk is a small share of a job, so a worker this late is dead. The wait grows with the call's own length. */
+const PATIENCE_MS = 10_000;
+/** A longer gap between two looks at the clock means that the whole process was suspended. */
+const LONGEST_GAP_MS = 100;
+
+/** The worker threads. They start when first wanted, and never keep the process alive. */
+export class Pool {
+  readonly #heap: Heap;
+  #workers: WorkerHandle[] = [];
+  /** The ids of the modules that workers have, oldest first. */
+  readonly #sent = new Set<number>();
+  #callStart = 0;
+  #wait = { allowed: 0, lastLook: 0 };
+
+  constructor(heap: Heap) {
+    this.#heap = heap;
+  }
+
+  /** Readies the workers for a call of a module that has parallel jobs. */
+  enlist(id: number, module: WebAssembly.Module, threads: number): void {
+    this.#heap.words[CONTROL.module / 4] = id;
+    this.#callStart = performance.now();
+    if (this.#sent.has(id)) return;
+    while (this.#workers.length < threads - 1) if (!this.#spawn()) break;
+    // Only the first workers get it, since its scratch space is laid out for that many.
+    this.#send((thread) => ({ id, module: thread < threads ? module : undefined }));
+    this.#sent.add(id);
+    if (this.#sent.size > MODULES_KEPT) this.forget(this.#sent.values().next().value as number);
+  }
+
+  forget(id: number): void {
+    if (this.#sent.delete(id)) this.#send(() => ({ id }));
+  }
+
+  #spawn(): boolean {
+    const worker = platform.spawn(
+      WORKER_SOURCE,
+      () => this.#workers.includes(worker as WorkerHandle) && this.#disband(),
+    );
+    if (!worker) return false;
+    const { memory, words } = this.#heap;
+    worker.post({ memory, thread: this.#workers.push(worker), mailSoFar: Atomics.load(words, CONTROL.mail / 4) });
+    return true;
+  }
+
+  #send(messageFor: (thread: number) => WorkerMessage): void {
+    const { words } = this.#heap;
+    Atomics.add(words, CONTROL.mail / 4, 1);
+    for (const [i, worker] of this.#workers.entries()) worker.post(messageFor(i + 1));
+    Atomics.add(words, CONTROL.wake / 4, 1);
+    Atomics.notify(words, CONTROL.wake / 4);
+  }
+
+  /** Stops every worker. The next call starts new ones. */
+  #disband(): void {
+    for (const worker of this.#workers.splice(0)) worker.stop();
+    this.#sent.clear();
+    Atomics.store(this.#heap.words, CONTROL.broken / 4, 0);
+  }
+
+  /** Called over and over while the caller waits for workers, with the number of calls so far. */
+  stall(count: number): void {
+    const now = performance.now();
+    if (count === 1) this.#wait = { allowed: PATIENCE_MS + 10 * (now - this.#callStart), lastLook: now };
+    this.#wait.allowed -= Math.min(now - this.#wait.lastLook, LONGEST_GAP_MS);
+    this.#wait.lastLook = now;
+    if (this.#wait.allowed < 0 || Atomics.load(this.#heap.words, CONTROL.broken / 4)) {
+      this.#disband();
+      throw new BackendError("a worker thread died during the call, so shared variables may be partly updated");
+    }
+    platform.pause();
+  }
+}
