@@ -1,5 +1,6 @@
 import { bodyOutputs, type Graph, graphsOf, type ScanParams, scanInputs, size, type Variable } from "@tensorloom/ir";
 import { faultPort, isFault, noFault, recordFault } from "./faults.ts";
+import { extremum } from "./integers.ts";
 import type { Emit, Rule, Rules, Site } from "./rule.ts";
 import { BEFORE_START, type Value } from "./value.ts";
 import type { Port } from "./writer.ts";
@@ -35,7 +36,7 @@ const scan: Emit<ScanParams> = (inputs, site) => {
   const { node, scope, params } = site;
   const { writer } = scope;
   const { steps, limit, carries, sequences, captured } = scanInputs(inputs, params);
-  const trips = steps.op("Min", [limit]).op("Max", [0]);
+  const trips = extremum("Max", extremum("Min", steps, limit), steps.like(0));
   const declared = bodyOutputs(params.body.outputs, params);
   const [step, going, counted] = [
     writer.declare("step", "int64"),

@@ -15,8 +15,3 @@ export function widened(x: Value): Value {
 export function ordered(x: Value): Value {
   return x.dtype === "uint64" ? widened(x).add(BEFORE_START) : widened(x);
 }
-
-/** The inverse of `ordered`. */
-export function fromOrdered(x: Value, dtype: DType): Value {
-  return (dtype === "uint64" ? x.add(BEFORE_START) : x).cast(dtype);
-}

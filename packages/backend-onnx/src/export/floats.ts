@@ -41,14 +41,26 @@ export function log1p(x: Value): Value {
   return select(u.eq(1), x, direct.unless(abs(x).lt(1), direct.mul(div(x, u.sub(1)))));
 }
 
-export const tan = (x: Value): Value => (x.dtype === "float32" ? x.op("Tan") : div(x.op("Sin"), x.op("Cos")));
+/**
+ * onnxruntime's float64 Sin loses its relative precision near multiples of pi, but its Cos does not.
+ * With `d` near pi / 2 and `x - d` exact, `cos(x - d) = cos(x) cos(d) + sin(x) sin(d)` is solved for `sin(x)`.
+ */
+export function sin(x: Value): Value {
+  if (x.dtype === "float32") return x.op("Sin");
+  const shifted = x.sub(Math.PI / 2);
+  const d = x.sub(shifted);
+  const solved = div(shifted.op("Cos").sub(x.op("Cos").mul(d.op("Cos"))), d.op("Sin"));
+  return x.op("Sin").unless(abs(x).gt(3).and(abs(x).lt(2 ** 50)), solved);
+}
+
+export const tan = (x: Value): Value => (x.dtype === "float32" ? x.op("Tan") : div(sin(x), x.op("Cos")));
 
 /** For `t` in [0, 1]. A float32 estimate is off by an angle so small that it equals its tangent in float64. */
 function arctan(t: Value): Value {
   const estimate = t.cast("float32").op("Atan").cast(t.dtype);
   if (t.dtype === "float32") return estimate;
-  const [sin, cos] = [estimate.op("Sin"), estimate.op("Cos")];
-  return estimate.add(div(t.mul(cos).sub(sin), cos.add(t.mul(sin))));
+  const [sine, cosine] = [estimate.op("Sin"), estimate.op("Cos")];
+  return estimate.add(div(t.mul(cosine).sub(sine), cosine.add(t.mul(sine))));
 }
 
 export function arctan2(y: Value, x: Value): Value {

@@ -40,6 +40,11 @@ export function integerPow([base, exponent]: readonly Variable[]): Variable {
   return prim.where(prim.and(prim.lt(exponent, 0), prim.ne(prim.abs(base), 1)), 0, power);
 }
 
+/** onnxruntime's Max and Min misorder int64 values that differ in bit 31, so only int32 goes through them. */
+export function extremum(opType: "Max" | "Min", a: Value, b: Value): Value {
+  return a.dtype === "int32" ? a.op(opType, [b]) : a.unless(opType === "Max" ? a.lt(b) : b.lt(a), b);
+}
+
 export const complement = (x: Value): Value => widened(x).mul(-1).sub(1).cast(x.dtype);
 
 /** BitShift takes unsigned integers, and a count within their width. */

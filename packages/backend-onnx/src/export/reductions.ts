@@ -8,7 +8,7 @@ import {
   size,
   type Variable,
 } from "@tensorloom/ir";
-import { fromOrdered, ordered, widened } from "./dtypes.ts";
+import { bitsOf, ordered, widened } from "./dtypes.ts";
 import { expressed, type Rule, type Rules, type Site } from "./rule.ts";
 import type { Value } from "./value.ts";
 
@@ -50,12 +50,16 @@ const integerProduct = expressed<AxesParams>(([x], { axes }) =>
 /** An empty axis gives the least int32, so it counts as false. */
 export const anyAlong = (x: Value, axes: readonly number[]): Value => x.cast("int32").reduce("ReduceMax", axes).gt(0);
 
-function extremum(opType: string): Rule<AxesParams> {
+function extremum(kind: "Max" | "Min"): Rule<AxesParams> {
   return {
     enforces: ["atMost"],
     emit([x], { params: { axes } }) {
-      const result = fromOrdered(ordered(x).reduce(opType, axes), x.dtype);
-      return isFloat(x.dtype) ? result.unless(anyAlong(x.isNaN(), axes), NaN) : result;
+      if (isFloat(x.dtype)) return x.reduce(`Reduce${kind}`, axes).unless(anyAlong(x.isNaN(), axes), NaN);
+      if (x.dtype === "int32" || bitsOf(x.dtype) < 32) return widened(x).reduce(`Reduce${kind}`, axes).cast(x.dtype);
+      // onnxruntime's ReduceMax and ReduceMin misorder int64 values that differ in bit 31.
+      const pick = (rest: Value, axis: number): Value =>
+        rest.op("GatherElements", [ordered(rest).op(`Arg${kind}`, [], { axis }, "int64")], { axis });
+      return axes.reduce(pick, x).squeeze(axes);
     },
   };
 }
@@ -96,8 +100,8 @@ export const reductionRules = {
       : integerSum([x], site);
   },
   prod: ([x], site) => (isFloat(x.dtype) ? x.reduce("ReduceProd", site.params.axes) : integerProduct([x], site)),
-  max: extremum("ReduceMax"),
-  min: extremum("ReduceMin"),
+  max: extremum("Max"),
+  min: extremum("Min"),
   all: ([x], { params }) => anyAlong(x.not(), params.axes).not(),
   any: ([x], { params }) => anyAlong(x, params.axes),
   argmax: position("ArgMax"),

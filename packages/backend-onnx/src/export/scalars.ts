@@ -1,5 +1,5 @@
 import { DTYPE_GROUPS, isFloat, isInteger } from "@tensorloom/ir";
-import { fromOrdered, ordered, widened } from "./dtypes.ts";
+import { widened } from "./dtypes.ts";
 import * as floats from "./floats.ts";
 import * as integers from "./integers.ts";
 import { type Emit, expressed, native, type Rules } from "./rule.ts";
@@ -14,7 +14,7 @@ function byKind(float: Binary, integer: Binary): Emit<unknown> {
 function extremum(opType: "Max" | "Min"): Emit<unknown> {
   return byKind(
     (a, b) => floats.extremum(opType, a, b),
-    (a, b) => fromOrdered(ordered(a).op(opType, [ordered(b)]), a.dtype),
+    (a, b) => integers.extremum(opType, a, b),
   );
 }
 
@@ -45,7 +45,7 @@ export const scalarRules = {
   expm1: ([x]) => floats.expm1(x),
   log: native("Log"),
   log1p: ([x]) => floats.log1p(x),
-  sin: native("Sin"),
+  sin: ([x]) => floats.sin(x),
   cos: native("Cos"),
   tan: ([x]) => floats.tan(x),
   tanh: native("Tanh"),
