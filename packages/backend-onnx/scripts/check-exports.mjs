@@ -25,7 +25,9 @@ function toleranceOf(one, { nodes }) {
   return ({ dtype, data }) => {
     if (!RTOL[dtype]) return {};
     const largest = data.reduce((most, x) => (Number.isFinite(x) ? Math.max(most, Math.abs(x)) : most), 0);
-    const isElementwise = nodes.every(({ op, outputs }) => op.def.elementwise && !/complex/.test(outputs[0].type.dtype));
+    const isElementwise = nodes.every(
+      ({ op, outputs }) => op.def.elementwise && !/complex/.test(outputs[0].type.dtype),
+    );
     const { rtol = RTOL[dtype], atol = rtol * (isElementwise ? SMALLEST_NORMAL[dtype] : largest) } = one;
     return { rtol, atol };
   };
@@ -39,7 +41,9 @@ async function faultOf(one, opset, save) {
     program = programOf(one, "unknown");
     bytes = exportOnnx(program, { opset });
   } catch (error) {
-    return mustFail && error instanceof TensorloomError && error.name === one.expected.error ? undefined : String(error);
+    return mustFail && error instanceof TensorloomError && error.name === one.expected.error
+      ? undefined
+      : String(error);
   }
   save(bytes);
   const results = await runModel(bytes, one.inputs.map(asReal)).catch((error) => error);
@@ -49,7 +53,9 @@ async function faultOf(one, opset, save) {
 }
 
 const pattern = new RegExp(process.argv[2] ?? "");
-const cases = subjects().filter((subject) => pattern.test(subject)).flatMap(casesOf);
+const cases = subjects()
+  .filter((subject) => pattern.test(subject))
+  .flatMap(casesOf);
 const folder = mkdtempSync(join(tmpdir(), "tensorloom-onnx-"));
 try {
   let failures = 0;

@@ -1,4 +1,4 @@
-import { describeValue, GraphError, lower, Program, param, ValueError } from "@tensorloom/ir";
+import { describeValue, GraphError, lower, lowerComplex, Program, param, ValueError } from "@tensorloom/ir";
 import { checkOptions } from "../options.ts";
 import { DEFAULT_OPSET, IR_VERSIONS, writeModel } from "./model.ts";
 import { capabilities } from "./rules.ts";
@@ -19,7 +19,8 @@ export function exportOnnx(program: Program, options: ExportOptions = {}): Uint8
     throw new ValueError(`exportOnnx takes a program, such as f.program, got ${describeValue(program)}`);
   }
   if (!program.results.length) throw new GraphError("an ONNX model needs an output, and this program has none");
-  const lowered = program.withResults(lower(program.results, capabilities()));
+  const real = lowerComplex(program).program;
+  const lowered = real.withResults(lower(real.results, capabilities()));
   const updated = lowered.updates.map(([target]) => target);
   return writeModel(lowered, updated, { opset: options.opset ?? DEFAULT_OPSET, reportsFaults: false }).bytes;
 }

@@ -41,19 +41,26 @@ export function log1p(x: Value): Value {
   return select(u.eq(1), x, direct.unless(abs(x).lt(1), direct.mul(div(x, u.sub(1)))));
 }
 
-/**
- * onnxruntime's float64 Sin loses its relative precision near multiples of pi, but its Cos does not.
- * With `d` near pi / 2 and `x - d` exact, `cos(x - d) = cos(x) cos(d) + sin(x) sin(d)` is solved for `sin(x)`.
- */
-export function sin(x: Value): Value {
-  if (x.dtype === "float32") return x.op("Sin");
-  const shifted = x.sub(Math.PI / 2);
-  const d = x.sub(shifted);
-  const solved = div(shifted.op("Cos").sub(x.op("Cos").mul(d.op("Cos"))), d.op("Sin"));
-  return x.op("Sin").unless(abs(x).gt(3).and(abs(x).lt(2 ** 50)), solved);
+/** Their sum is pi. All but the last have 24 bits, so their products with a count of half turns are exact. */
+const PI_PARTS = [
+  3.1415927410125732, -8.742277657347586e-8, -3.4302490200117637e-15, 2.11259979644063e-23, 1.69568553207378e-31,
+];
+const LARGEST_REDUCED = 2 ** 28;
+
+/** onnxruntime's float64 Sin and Cos lose their relative precision near their zeros, so the nearest is subtracted. */
+function sinusoid(opType: "Sin" | "Cos", x: Value): Value {
+  if (x.dtype === "float32") return x.op(opType);
+  const halfTurns = x.mul(1 / Math.PI).op(opType === "Sin" ? "Round" : "Floor");
+  const zero = opType === "Sin" ? halfTurns : halfTurns.add(0.5);
+  const rest = PI_PARTS.reduce((angle, part) => angle.sub(zero.mul(part)), x);
+  const isEven = halfTurns.mul(0.5).op("Floor").mul(2).eq(halfTurns);
+  const reduced = rest.op("Sin").mul(signWhere(opType === "Sin" ? isEven.not() : isEven, x));
+  return x.op(opType).unless(abs(x).gt(1).and(abs(x).lt(LARGEST_REDUCED)), reduced);
 }
 
-export const tan = (x: Value): Value => (x.dtype === "float32" ? x.op("Tan") : div(sin(x), x.op("Cos")));
+export const sin = (x: Value): Value => sinusoid("Sin", x);
+export const cos = (x: Value): Value => sinusoid("Cos", x);
+export const tan = (x: Value): Value => (x.dtype === "float32" ? x.op("Tan") : div(sin(x), cos(x)));
 
 /** For `t` in [0, 1]. A float32 estimate is off by an angle so small that it equals its tangent in float64. */
 function arctan(t: Value): Value {

@@ -81,7 +81,7 @@ export function bitwise(opType: "And" | "Or" | "Xor", a: Value, b: Value): Value
       .cast("bool");
   const weights = writer.ints(places.map((place) => BigInt.asIntN(64, 1n << BigInt(place))));
   const bits = bitsIn(a).op(opType, [bitsIn(b)]);
-  return bits.cast("int64").op("MatMul", [weights]).cast(dtype);
+  return bits.cast("int64").mul(weights).op("CumSum", [-1]).op("Gather", [-1], { axis: -1 }).cast(dtype);
 }
 
 /** Cast is undefined for NaN and out of range, so those elements are settled apart. */

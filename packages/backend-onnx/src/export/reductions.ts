@@ -92,6 +92,21 @@ function argsort([x]: readonly Value[], { node, scope, params: { axis } }: Site<
   return byValue.op("GatherElements", [byPresence], { axis });
 }
 
+/** onnxruntime cannot broadcast a batch axis of size 1 to size 0, so axes that may need it are stretched first. */
+function matmul([a, b]: readonly Value[], { node, scope }: Site<unknown>): Value {
+  const [result] = node.outputs;
+  if (node.inputs[0].type.shape.at(-1) === 0) return scope.zerosLike(result);
+  const batch = scope.shapes.of(result).slice(0, -2);
+  const stretched = (x: Value, operand: Variable): Value => {
+    const own = scope.shapes.of(operand);
+    const isSafe = batch.every((length, axis) => length === own[axis] || (typeof length === "number" && length > 0));
+    return widened(isSafe ? x : x.op("Expand", [scope.shape([...batch, 1, 1])]));
+  };
+  const isOneMatrix = node.inputs[1].type.shape.slice(0, -2).every((length) => length === 1);
+  const right = isOneMatrix ? widened(b.squeeze(range(batch.length))) : stretched(b, node.inputs[1]);
+  return stretched(a, node.inputs[0]).op("MatMul", [right]).cast(a.dtype);
+}
+
 export const reductionRules = {
   sum([x], site) {
     const { axes } = site.params;
@@ -118,10 +133,5 @@ export const reductionRules = {
     prim.moveAxis(products(prim.moveAxis(x, axis, 0), reverse, true).emitted[0], 0, axis),
   ),
 
-  matmul([a, b], { node, scope }) {
-    if (node.inputs[0].type.shape.at(-1) === 0) return scope.zerosLike(node.outputs[0]);
-    return widened(a)
-      .op("MatMul", [widened(b)])
-      .cast(a.dtype);
-  },
+  matmul,
 } satisfies Rules;

@@ -46,7 +46,7 @@ export const scalarRules = {
   log: native("Log"),
   log1p: ([x]) => floats.log1p(x),
   sin: ([x]) => floats.sin(x),
-  cos: native("Cos"),
+  cos: ([x]) => floats.cos(x),
   tan: ([x]) => floats.tan(x),
   tanh: native("Tanh"),
   arctan2: ([y, x]) => floats.arctan2(y, x),

@@ -92,9 +92,11 @@ function followers(): { readonly [N in OpName]?: Follow<ParamsOf<N>> } {
     and: onNumbers((a, b) => Number(BigInt(a) & BigInt(b))),
     or: onNumbers((a, b) => Number(BigInt(a) | BigInt(b))),
     xor: onNumbers((a, b) => Number(BigInt(a) ^ BigInt(b))),
-    not: ([x], _, __, { outputs }) => x.map((entry) => combine(size.sub)(outputs[0].type.dtype === "bool" ? 1 : -1, entry)),
+    not: ([x], _, __, { outputs }) =>
+      x.map((entry) => combine(size.sub)(outputs[0].type.dtype === "bool" ? 1 : -1, entry)),
     where: elementwise((condition, a, b) => (typeof condition === "number" ? (condition ? a : b) : undefined)),
-    cast: ([x], { dtype }) => (dtype === "bool" ? x.map((entry) => (typeof entry === "number" ? +!!entry : undefined)) : x),
+    cast: ([x], { dtype }) =>
+      dtype === "bool" ? x.map((entry) => (typeof entry === "number" ? +!!entry : undefined)) : x,
   };
 }
 

@@ -41,8 +41,11 @@ function arranged({ x, labels }: Term, wanted: readonly string[]): Variable {
 function contract(a: Term, b: Term, needed: readonly string[]): Term {
   const common = a.labels.filter((label) => b.labels.includes(label));
   const [batch, inner] = [true, false].map((isKept) => common.filter((label) => needed.includes(label) === isKept));
-  const [rows, columns] = [a, b].map(({ labels }) => labels.filter((own) => needed.includes(own) && !common.includes(own)));
-  const sizesOf = ({ x, labels }: Term, group: readonly string[]) => group.map((own) => size.of(x, labels.indexOf(own)));
+  const [rows, columns] = [a, b].map(({ labels }) =>
+    labels.filter((own) => needed.includes(own) && !common.includes(own)),
+  );
+  const sizesOf = ({ x, labels }: Term, group: readonly string[]) =>
+    group.map((own) => size.of(x, labels.indexOf(own)));
   const innerSizes = sizesOf(a, inner).map((length, i) => size.broadcast(length, sizesOf(b, inner)[i]));
   const matrices = (term: Term, own: readonly string[]): Variable => {
     const [lead, outer] = [sizesOf(term, batch), sizesOf(term, own)];

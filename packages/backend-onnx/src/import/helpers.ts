@@ -46,7 +46,8 @@ export const vectorOf = (values: readonly (number | bigint)[], dtype: DType): Va
 export const scalarOf = (x: Variable): Variable => prim.reshape(x, []);
 
 /** Element `i` of a vector, or slice `i` along an axis. */
-export const itemOf = (x: Variable, i: SizeLike, axis = 0): Variable => prim.squeeze(prim.window(x, axis, i, 1), [axis]);
+export const itemOf = (x: Variable, i: SizeLike, axis = 0): Variable =>
+  prim.squeeze(prim.window(x, axis, i, 1), [axis]);
 
 export function stack(parts: readonly Variable[], axis: number): Variable {
   return prim.concat(
@@ -117,7 +118,13 @@ export function truePositions(mask: Variable): Variable {
 }
 
 /** `x` with `before` and `after` elements of `fill` added along an axis. A negative number removes elements. */
-export function padOrCrop(x: Variable, axis: number, before: Extent, after: Extent, fill: Variable | number = 0): Variable {
+export function padOrCrop(
+  x: Variable,
+  axis: number,
+  before: Extent,
+  after: Extent,
+  fill: Variable | number = 0,
+): Variable {
   const [first, last] = [before, after].map((count) => size.maximum(count, 0));
   const length = size.add(size.add(size.of(x, axis), before), after);
   const padded = prim.pad(x, axis, first, last, fill);

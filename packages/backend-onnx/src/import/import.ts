@@ -51,7 +51,10 @@ function opsetOf({ opsetImport }: ModelProto): number {
   demand(versions.size <= 1, `the ONNX model names the opsets ${[...versions].join(" and ")} at once`);
   // A model with no default domain has only operators that are refused by name.
   const opset = Number([...versions][0] ?? NEWEST_OPSET);
-  demand(opset >= 1 && opset <= NEWEST_OPSET, `the ONNX model has opset ${opset}, but the newest known is ${NEWEST_OPSET}`);
+  demand(
+    opset >= 1 && opset <= NEWEST_OPSET,
+    `the ONNX model has opset ${opset}, but the newest known is ${NEWEST_OPSET}`,
+  );
   return opset;
 }
 
@@ -71,7 +74,12 @@ function readProgram(graph: GraphProto, reader: GraphReader): Program {
     throw new FormatError(`the ONNX model uses what is not supported:\n- ${[...reader.refusals].join("\n- ")}`);
   }
   demand(outputs.length, "the ONNX model has no outputs");
-  return new Program({ name: graph.name || undefined, inputs, outputs, outputNames: graph.output.map(({ name }) => name) });
+  return new Program({
+    name: graph.name || undefined,
+    inputs,
+    outputs,
+    outputNames: graph.output.map(({ name }) => name),
+  });
 }
 
 /**

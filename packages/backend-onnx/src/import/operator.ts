@@ -47,5 +47,7 @@ export function fromOpset(since: number, definition: AnyOperator): AnyOperator {
 }
 
 /** The arity of an operator that gained inputs in some opset. */
-export const arityFrom = (opset: number, after: Arity, before: Arity) => (current: number): Arity =>
-  current >= opset ? after : before;
+export const arityFrom =
+  (opset: number, after: Arity, before: Arity) =>
+  (current: number): Arity =>
+    current >= opset ? after : before;

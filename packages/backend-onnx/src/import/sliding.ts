@@ -34,8 +34,14 @@ export function slidingOf(kernel: readonly Extent[], attributes: SlidingAttribut
   const { strides = ones, dilations = ones, pads = range(2 * count).fill(0) } = attributes;
   const fits = strides.length === count && dilations.length === count && pads.length === 2 * count;
   demand(fits, `strides, dilations and pads do not fit ${count} spatial axes`);
-  demand([...strides, ...dilations].every((step) => step > 0), "strides and dilations must be positive");
-  demand(pads.every((pad) => pad >= 0), "pads cannot be negative");
+  demand(
+    [...strides, ...dilations].every((step) => step > 0),
+    "strides and dilations must be positive",
+  );
+  demand(
+    pads.every((pad) => pad >= 0),
+    "pads cannot be negative",
+  );
   demand((attributes.auto_pad ?? "NOTSET") === "NOTSET" || !pads.some(Boolean), "auto_pad and pads are both given");
   const spans = kernel.map((length, i) => size.add(size.mul(size.sub(length, 1), dilations[i]), 1));
   return { strides, dilations, spans, pads: range(count).map((i) => [pads[i], pads[count + i]]) };
@@ -48,12 +54,17 @@ export function splitPadding(total: Extent, { auto_pad }: SlidingAttributes): Pa
 }
 
 /** The padding of each spatial axis of `x`, from `pads` or `auto_pad`. */
-export function paddingOf(x: Variable, { strides, spans, pads }: Sliding, attributes: SlidingAttributes): readonly Padding[] {
+export function paddingOf(
+  x: Variable,
+  { strides, spans, pads }: Sliding,
+  attributes: SlidingAttributes,
+): readonly Padding[] {
   demandRank(x, spans.length + 2, spans.length + 2);
   if (!attributes.auto_pad?.startsWith("SAME")) return pads;
   return spans.map((span, i) => {
     const length = size.of(x, 2 + i);
-    const lastStride = strides[i] === 1 ? 1 : size.sub(length, size.mul(size.floorDiv(size.sub(length, 1), strides[i]), strides[i]));
+    const lastStride =
+      strides[i] === 1 ? 1 : size.sub(length, size.mul(size.floorDiv(size.sub(length, 1), strides[i]), strides[i]));
     return splitPadding(size.maximum(size.sub(span, lastStride), 0), attributes);
   });
 }

@@ -9,7 +9,7 @@ import {
   NDArray,
   TensorType,
 } from "@tensorloom/ir";
-import { TensorProto_DataLocation, TensorProto_DataType, type TensorProto, type ValueInfoProto } from "onnx-buf";
+import { type TensorProto, TensorProto_DataLocation, TensorProto_DataType, type ValueInfoProto } from "onnx-buf";
 import { ELEMENT_TYPES } from "../element-types.ts";
 import { demand, Unsupported } from "./refusal.ts";
 
@@ -25,11 +25,14 @@ export function dtypeOf(code: number): DType {
 /** The declared type of a graph's input. */
 export function inputType({ name, type }: ValueInfoProto): TensorType {
   demand(type?.value.case, `the input "${name}" has no type`);
-  if (type.value.case !== "tensorType") throw new Unsupported(`an input of ${type.value.case.replace("Type", " type")}`);
+  if (type.value.case !== "tensorType")
+    throw new Unsupported(`an input of ${type.value.case.replace("Type", " type")}`);
   const { elemType, shape } = type.value.value;
   if (!shape) throw new Unsupported(`the input "${name}" of unknown rank`);
   // Some exporters write -1 for a size that they do not know.
-  const sizes = shape.dim.map(({ value }) => (value.case === "dimValue" && value.value >= 0n ? Number(value.value) : null));
+  const sizes = shape.dim.map(({ value }) =>
+    value.case === "dimValue" && value.value >= 0n ? Number(value.value) : null,
+  );
   return new TensorType(dtypeOf(elemType), sizes);
 }
 
@@ -59,10 +62,14 @@ export function readTensor(tensor: TensorProto, external: ExternalData | undefin
   const shape = tensor.dims.map(Number);
   const isShape = shape.length <= LIMITS.rank && shape.every((length) => length >= 0 && length <= LIMITS.elements);
   demand(isShape, `the tensor "${tensor.name}" has an impossible shape`);
-  const raw = tensor.dataLocation === TensorProto_DataLocation.EXTERNAL ? externalBytes(tensor, external) : tensor.rawData;
+  const raw =
+    tensor.dataLocation === TensorProto_DataLocation.EXTERNAL ? externalBytes(tensor, external) : tensor.rawData;
   const listed = listedElements(tensor, dtype);
   const stored = raw.length ? raw.length / DTYPE_INFO[dtype].bytes : listed.length;
-  demand(stored === elementCount(shape), `the tensor "${tensor.name}" of shape ${formatShape(shape)} has ${stored} elements`);
+  demand(
+    stored === elementCount(shape),
+    `the tensor "${tensor.name}" of shape ${formatShape(shape)} has ${stored} elements`,
+  );
 
   const array = NDArray.zeros(dtype, shape);
   const { data } = array;

@@ -30,11 +30,15 @@ const loop = operator([0, Infinity], { body: graph() }, ([trips, proceed, ...ini
 
   const endless = Number.MAX_SAFE_INTEGER;
   const most = trips ? size.maximum(size.minimum(context.sizes(scalarOf(trips))[0], endless), 0) : endless;
-  const limit = !proceed || isTrue(proceed) ? most : size.from(prim.where(scalarOf(proceed), prim.sizeVariable(most), 0));
+  const limit =
+    !proceed || isTrue(proceed) ? most : size.from(prim.where(scalarOf(proceed), prim.sizeVariable(most), 0));
   const spec = { body: closed, steps: limit, carries, captured, until: done.length > 0 };
-  const needsCount = spec.until && results.length > states.length && !(typeof most === "number" && most <= ROOM_FOR_STEPS);
+  const needsCount =
+    spec.until && results.length > states.length && !(typeof most === "number" && most <= ROOM_FOR_STEPS);
   const silent = closed.outputs.toSpliced(carries.length, results.length - states.length);
-  const run = prim.scan(needsCount ? { ...spec, steps: prim.scan({ ...spec, body: withOutputs(closed, silent) }).count } : spec);
+  const run = prim.scan(
+    needsCount ? { ...spec, steps: prim.scan({ ...spec, body: withOutputs(closed, silent) }).count } : spec,
+  );
   const stacks = run.emitted.map((rows) => (spec.until ? prim.window(rows, 0, 0, run.count) : rows));
   return [...run.carries.slice(1), ...stacks];
 });
@@ -46,12 +50,20 @@ interface ScanLayout {
   readonly outputDirections?: readonly number[];
 }
 
-function scan(body: GraphProto, inputs: readonly Variable[], count: number, layout: ScanLayout, context: Context): Variable[] {
+function scan(
+  body: GraphProto,
+  inputs: readonly Variable[],
+  count: number,
+  layout: ScanLayout,
+  context: Context,
+): Variable[] {
   const carries = inputs.slice(0, -count);
   const directed = (x: Variable, backward = 0): Variable => (backward ? prim.flip(x, 0) : x);
   const sequences = inputs
     .slice(-count)
-    .map((x, i) => directed(prim.moveAxis(x, axisIn(layout.inputAxes?.[i] ?? 0, x.ndim), 0), layout.inputDirections?.[i]));
+    .map((x, i) =>
+      directed(prim.moveAxis(x, axisIn(layout.inputAxes?.[i] ?? 0, x.ndim), 0), layout.inputDirections?.[i]),
+    );
   const run = prim.loop({ steps: size.of(sequences[0], 0), carries, sequences }, (states, slices) => {
     const results = context.inline(body, [...states, ...slices]);
     requireSteady(states, results);
@@ -81,7 +93,8 @@ export const controlOperators: Operators = {
     if (known?.length === 1) return context.inline(known[0] ? branches.then_branch : branches.else_branch, []);
     const [whenTrue, whenFalse] = [branches.then_branch, branches.else_branch].map((body) => context.inline(body, []));
     demand(whenTrue.length === whenFalse.length, "the branches differ in their numbers of outputs");
-    if (whenTrue.some(({ ndim }, i) => ndim !== whenFalse[i].ndim)) throw new Unsupported("branches of different ranks");
+    if (whenTrue.some(({ ndim }, i) => ndim !== whenFalse[i].ndim))
+      throw new Unsupported("branches of different ranks");
     return prim.ifelse(scalarOf(condition), whenTrue, whenFalse);
   }),
 

@@ -20,12 +20,16 @@ export const CONV_ATTRIBUTES = {
   kernel_shape: ints(undefined),
 };
 
-type ConvAttributes = SlidingAttributes & { readonly group: number; readonly kernel_shape: readonly number[] | undefined };
+type ConvAttributes = SlidingAttributes & {
+  readonly group: number;
+  readonly kernel_shape: readonly number[] | undefined;
+};
 
 function kernelOf(w: Variable, { kernel_shape }: ConvAttributes): Extent[] {
   demandRank(w, 3);
   const kernel = size.shapeOf(w).slice(2);
-  const agrees = kernel_shape?.length === kernel.length && kernel.every((own, i) => !isNumber(own) || own === kernel_shape[i]);
+  const agrees =
+    kernel_shape?.length === kernel.length && kernel.every((own, i) => !isNumber(own) || own === kernel_shape[i]);
   demand(!kernel_shape || agrees, `kernel_shape [${kernel_shape}] does not fit the filters, ${w.type}`);
   return kernel;
 }
@@ -35,7 +39,8 @@ function unpadded({ strides, dilations }: Sliding, groups: number): ConvParams {
   return { strides, dilations, groups, padBefore: zeros, padAfter: zeros };
 }
 
-export const withBias = (y: Variable, bias: Variable | undefined): Variable => (bias ? prim.add(y, along(bias, 1, y.ndim)) : y);
+export const withBias = (y: Variable, bias: Variable | undefined): Variable =>
+  bias ? prim.add(y, along(bias, 1, y.ndim)) : y;
 
 export function convolve(x: Variable, w: Variable, attributes: ConvAttributes): Variable {
   const sliding = slidingOf(kernelOf(w, attributes), attributes);
@@ -77,10 +82,16 @@ const col2Im = operator(
     demand(image.length === block.length, "the image and the block differ in rank");
     const sliding = slidingOf(block, attributes);
     const framed = image.map((length, i) => size.add(length, size.add(...sliding.pads[i])));
-    const places = framed.map((length, i) => size.add(size.floorDiv(size.sub(length, sliding.spans[i]), sliding.strides[i]), 1));
+    const places = framed.map((length, i) =>
+      size.add(size.floorDiv(size.sub(length, sliding.spans[i]), sliding.strides[i]), 1),
+    );
     const lead = [size.of(columns, 0), size.floorDiv(size.of(columns, 1), size.product(block))];
     const byChannel = prim.reshape(columns, [...lead, size.product(block), size.of(columns, 2)]);
-    const sums = prim.fold(prim.reshape(prim.matrixTranspose(byChannel), [...lead, ...places, ...block]), framed, sliding);
+    const sums = prim.fold(
+      prim.reshape(prim.matrixTranspose(byChannel), [...lead, ...places, ...block]),
+      framed,
+      sliding,
+    );
     return image.reduce((y: Variable, length, i) => prim.window(y, 2 + i, sliding.pads[i][0], length), sums);
   },
 );

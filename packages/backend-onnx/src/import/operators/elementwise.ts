@@ -104,7 +104,8 @@ export const elementwiseOperators: Operators = {
     arityFrom(11, [1, 3], 1),
     { min: until(10, float(-FLOAT32_MAX)), max: until(10, float(FLOAT32_MAX)) },
     ([x, min, max], settings, { opset }) => {
-      const [low, high] = opset < 11 ? [settings.min, settings.max] : [min, max].map((bound) => bound && scalarOf(bound));
+      const [low, high] =
+        opset < 11 ? [settings.min, settings.max] : [min, max].map((bound) => bound && scalarOf(bound));
       const raised = low === undefined ? x : prim.maximum(x, low);
       return high === undefined ? raised : prim.minimum(raised, high);
     },

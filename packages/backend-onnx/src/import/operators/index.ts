@@ -16,6 +16,7 @@ import { recurrentOperators } from "./recurrent.ts";
 import { reductionOperators } from "./reductions.ts";
 import { resizeOperators } from "./resize.ts";
 import { samplingOperators } from "./sampling.ts";
+import { signalOperators } from "./signal.ts";
 import { slicingOperators } from "./slicing.ts";
 
 /** Every operator of the default domain that can be imported. */
@@ -38,4 +39,5 @@ export const OPERATORS: Operators = {
   ...samplingOperators,
   ...detectionOperators,
   ...quantizationOperators,
+  ...signalOperators,
 };

@@ -80,15 +80,19 @@ export const layoutOperators: Operators = {
     return prim.reshape(x, [size.product(shape.slice(0, cut)), size.product(shape.slice(cut))]);
   }),
 
-  Squeeze: operator(arityFrom(13, [1, 2], 1), { axes: until(12, ints(undefined)) }, ([x, listed], settings, context) => {
-    const axes = listed ? context.sizes(listed) : settings.axes;
-    if (axes?.length) return axes.every(isNumber) ? prim.squeeze(x, axesIn(axes, x.ndim)) : dropAxes(x, axes);
-    if (!x.type.isStatic) throw new Unsupported("leaving out the axes for a tensor of unknown sizes");
-    return prim.squeeze(
-      x,
-      range(x.ndim).filter((axis) => x.type.shape[axis] === 1),
-    );
-  }),
+  Squeeze: operator(
+    arityFrom(13, [1, 2], 1),
+    { axes: until(12, ints(undefined)) },
+    ([x, listed], settings, context) => {
+      const axes = listed ? context.sizes(listed) : settings.axes;
+      if (axes?.length) return axes.every(isNumber) ? prim.squeeze(x, axesIn(axes, x.ndim)) : dropAxes(x, axes);
+      if (!x.type.isStatic) throw new Unsupported("leaving out the axes for a tensor of unknown sizes");
+      return prim.squeeze(
+        x,
+        range(x.ndim).filter((axis) => x.type.shape[axis] === 1),
+      );
+    },
+  ),
 
   Unsqueeze: operator(arityFrom(13, 2, 1), { axes: until(12, ints(undefined)) }, ([x, listed], settings, context) => {
     const axes = listed ? context.sizes(listed) : settings.axes;
@@ -112,7 +116,10 @@ export const layoutOperators: Operators = {
     ([x, listed], settings, { sizes, outputCount, opset }) => {
       const [axis, given] = [axisIn(settings.axis, x.ndim), listed ? sizes(listed) : settings.split];
       const whole = size.of(x, axis);
-      demand(outputCount > 0 && (settings.num_outputs ?? outputCount) === outputCount, "the number of outputs is wrong");
+      demand(
+        outputCount > 0 && (settings.num_outputs ?? outputCount) === outputCount,
+        "the number of outputs is wrong",
+      );
       const mayBeUneven = given || opset >= 18 || !isNumber(whole);
       demand(mayBeUneven || whole % outputCount === 0, `${whole} does not divide into ${outputCount} equal parts`);
       return split(x, axis, given, outputCount);
@@ -126,15 +133,19 @@ export const layoutOperators: Operators = {
     operator(2, {}, ([x, repeats], _, context) => tile(x, context.sizes(repeats))),
   ),
 
-  DepthToSpace: operator(1, { blocksize: int(), mode: since(11, word("DCR", "CRD")) }, ([x], { blocksize: b, mode }) => {
-    const [batch, depth, height, width] = imageShape(x, b);
-    const channels = size.floorDiv(depth, b * b);
-    const blocks =
-      mode === "DCR"
-        ? prim.dimshuffle(prim.reshape(x, [batch, b, b, channels, height, width]), [0, 3, 4, 1, 5, 2])
-        : prim.dimshuffle(prim.reshape(x, [batch, channels, b, b, height, width]), [0, 1, 4, 2, 5, 3]);
-    return prim.reshape(blocks, [batch, channels, size.mul(height, b), size.mul(width, b)]);
-  }),
+  DepthToSpace: operator(
+    1,
+    { blocksize: int(), mode: since(11, word("DCR", "CRD")) },
+    ([x], { blocksize: b, mode }) => {
+      const [batch, depth, height, width] = imageShape(x, b);
+      const channels = size.floorDiv(depth, b * b);
+      const blocks =
+        mode === "DCR"
+          ? prim.dimshuffle(prim.reshape(x, [batch, b, b, channels, height, width]), [0, 3, 4, 1, 5, 2])
+          : prim.dimshuffle(prim.reshape(x, [batch, channels, b, b, height, width]), [0, 1, 4, 2, 5, 3]);
+      return prim.reshape(blocks, [batch, channels, size.mul(height, b), size.mul(width, b)]);
+    },
+  ),
 
   SpaceToDepth: operator(1, { blocksize: int() }, ([x], { blocksize: b }) => {
     const [batch, channels, ...plane] = imageShape(x, b);

@@ -66,7 +66,10 @@ const groupNormalization = operator(
     demandRank(x, 2);
     demand(num_groups > 0, "num_groups must be positive");
     const shape = size.shapeOf(x);
-    const grouped = prim.reshape(stashed(x, stash_type), shape.toSpliced(1, 1, num_groups, size.floorDiv(shape[1], num_groups)));
+    const grouped = prim.reshape(
+      stashed(x, stash_type),
+      shape.toSpliced(1, 1, num_groups, size.floorDiv(shape[1], num_groups)),
+    );
     const y = prim.cast(standardized(grouped, moments(grouped, axesFrom(2, grouped)), epsilon), x.type.dtype);
     return opset < 21 ? prim.reshape(affine(y, scale, bias), shape) : affine(prim.reshape(y, shape), scale, bias);
   },
@@ -82,11 +85,15 @@ export const normalizationOperators: Operators = {
     return affine(standardized(x, moments(x, axesFrom(2, x)), epsilon), scale, bias);
   }),
 
-  RMSNormalization: operator(2, { axis: int(-1), epsilon, stash_type: elementType("float32") }, ([x, scale], settings) => {
-    const wide = stashed(x, settings.stash_type);
-    const meanSquare = meanKeeping(square(wide), axesFrom(axisIn(settings.axis, x.ndim), x));
-    return mul(prim.cast(div(wide, sqrt(add(meanSquare, settings.epsilon))), scale.type.dtype), scale);
-  }),
+  RMSNormalization: operator(
+    2,
+    { axis: int(-1), epsilon, stash_type: elementType("float32") },
+    ([x, scale], settings) => {
+      const wide = stashed(x, settings.stash_type);
+      const meanSquare = meanKeeping(square(wide), axesFrom(axisIn(settings.axis, x.ndim), x));
+      return mul(prim.cast(div(wide, sqrt(add(meanSquare, settings.epsilon))), scale.type.dtype), scale);
+    },
+  ),
 
   MeanVarianceNormalization: operator(1, { axes: ints([0, 2, 3]) }, ([x], { axes }) => {
     const [mean, variance] = moments(x, ascending(axesIn(axes, x.ndim)));
@@ -100,12 +107,21 @@ export const normalizationOperators: Operators = {
     return div(x, p === 1 ? divisor : sqrt(divisor));
   }),
 
-  LRN: operator(1, { alpha: float(Math.fround(1e-4)), beta: float(0.75), bias: float(1), size: int() }, ([x], settings) => {
-    demandRank(x, 2);
-    const { alpha, beta, bias, size: width } = settings;
-    const last = x.ndim - 1;
-    const squares = prim.pad(prim.moveAxis(square(x), 1, last), last, Math.floor((width - 1) / 2), Math.floor(width / 2));
-    const means = prim.moveAxis(prim.avgPool(squares, { window: [width], strides: [1], dilations: [1] }), last, 1);
-    return div(x, prim.pow(add(bias, mul(alpha, means)), beta));
-  }),
+  LRN: operator(
+    1,
+    { alpha: float(Math.fround(1e-4)), beta: float(0.75), bias: float(1), size: int() },
+    ([x], settings) => {
+      demandRank(x, 2);
+      const { alpha, beta, bias, size: width } = settings;
+      const last = x.ndim - 1;
+      const squares = prim.pad(
+        prim.moveAxis(square(x), 1, last),
+        last,
+        Math.floor((width - 1) / 2),
+        Math.floor(width / 2),
+      );
+      const means = prim.moveAxis(prim.avgPool(squares, { window: [width], strides: [1], dilations: [1] }), last, 1);
+      return div(x, prim.pow(add(bias, mul(alpha, means)), beta));
+    },
+  ),
 };

@@ -1,4 +1,14 @@
-import { elementCount, integerRange, isFloat, literal, type PoolParams, prim, range, size, type Variable } from "@tensorloom/ir";
+import {
+  elementCount,
+  integerRange,
+  isFloat,
+  literal,
+  type PoolParams,
+  prim,
+  range,
+  size,
+  type Variable,
+} from "@tensorloom/ir";
 import { flag, int, ints, since } from "../attributes.ts";
 import { axesFrom, demandRank, meanKeeping, merged } from "../helpers.ts";
 import { fromOpset, type Operators, operator } from "../operator.ts";
@@ -45,28 +55,36 @@ const poolAttributes = (ceilSince: number, dilationsSince: number) => ({
   dilations: since(dilationsSince, ints(undefined)),
 });
 
-const maxPool = operator(1, { ...poolAttributes(10, 10), storage_order: since(8, flag()) }, ([x], attributes, context) => {
-  const [pool, { dtype }] = [poolOf(x, attributes), x.type];
-  const input = framed(x, pool, literal(isFloat(dtype) ? -Infinity : integerRange(dtype)[0], dtype));
-  const peaks = prim.maxPool(input, pool.params);
-  if (context.outputCount < 2) return peaks;
-  const windows = (y: Variable): Variable => merged(prim.unfold(y, pool.params.window, pool.params), x.ndim);
-  const offsets = windows(framed(offsetsOf(x, attributes.storage_order), pool, -1));
-  const values = windows(input);
-  const isPeak = prim.or(prim.eq(values, prim.expandDims(peaks, [x.ndim])), prim.ne(values, values));
-  const first = prim.expandDims(prim.argmax(prim.and(isPeak, prim.le(0, offsets)), x.ndim), [x.ndim]);
-  return [peaks, prim.squeeze(prim.gather(offsets, first, x.ndim), [x.ndim])];
-});
+const maxPool = operator(
+  1,
+  { ...poolAttributes(10, 10), storage_order: since(8, flag()) },
+  ([x], attributes, context) => {
+    const [pool, { dtype }] = [poolOf(x, attributes), x.type];
+    const input = framed(x, pool, literal(isFloat(dtype) ? -Infinity : integerRange(dtype)[0], dtype));
+    const peaks = prim.maxPool(input, pool.params);
+    if (context.outputCount < 2) return peaks;
+    const windows = (y: Variable): Variable => merged(prim.unfold(y, pool.params.window, pool.params), x.ndim);
+    const offsets = windows(framed(offsetsOf(x, attributes.storage_order), pool, -1));
+    const values = windows(input);
+    const isPeak = prim.or(prim.eq(values, prim.expandDims(peaks, [x.ndim])), prim.ne(values, values));
+    const first = prim.expandDims(prim.argmax(prim.and(isPeak, prim.le(0, offsets)), x.ndim), [x.ndim]);
+    return [peaks, prim.squeeze(prim.gather(offsets, first, x.ndim), [x.ndim])];
+  },
+);
 
-const averagePool = operator(1, { ...poolAttributes(10, 19), count_include_pad: since(7, flag()) }, ([x], attributes) => {
-  const pool = poolOf(x, attributes);
-  const input = framed(x, pool);
-  const means = prim.avgPool(input, pool.params);
-  if (input === x) return means;
-  const ones = prim.full([1, 1, ...size.shapeOf(x).slice(2)], 1, x.type.dtype);
-  const counted = padded(padded(ones, pool.padding, Number(attributes.count_include_pad)), pool.overhang);
-  return prim.div(means, prim.avgPool(counted, pool.params));
-});
+const averagePool = operator(
+  1,
+  { ...poolAttributes(10, 19), count_include_pad: since(7, flag()) },
+  ([x], attributes) => {
+    const pool = poolOf(x, attributes);
+    const input = framed(x, pool);
+    const means = prim.avgPool(input, pool.params);
+    if (input === x) return means;
+    const ones = prim.full([1, 1, ...size.shapeOf(x).slice(2)], 1, x.type.dtype);
+    const counted = padded(padded(ones, pool.padding, Number(attributes.count_include_pad)), pool.overhang);
+    return prim.div(means, prim.avgPool(counted, pool.params));
+  },
+);
 
 const norm = (x: Variable, p: number, sum: (powers: Variable) => Variable): Variable =>
   prim.pow(sum(prim.pow(prim.abs(x), p)), 1 / p);
@@ -90,7 +108,10 @@ const maxUnpool = operator(
     const y = prim.reshape(prim.scatter(zeros, merged(indices, 0), merged(x, 0), 0, "set"), shape);
     // As in ONNX's reference, the indices refer to the inferred shape, which is then padded.
     const lengths = requested ? context.sizes(prim.reshape(requested, [x.ndim])) : shape;
-    return padded(y, lengths.map((length, axis) => [0, size.sub(length, shape[axis])]));
+    return padded(
+      y,
+      lengths.map((length, axis) => [0, size.sub(length, shape[axis])]),
+    );
   },
 );
 

@@ -35,7 +35,12 @@ const LINEAR_ATTRIBUTES = { axis: since(13, int(1)), block_size: since(21, choic
 export const quantizationOperators: Operators = {
   QuantizeLinear: operator(
     [2, 3],
-    { ...LINEAR_ATTRIBUTES, saturate: since(19, flag(true)), output_dtype: since(21, int(0)), precision: since(23, choice(0)) },
+    {
+      ...LINEAR_ATTRIBUTES,
+      saturate: since(19, flag(true)),
+      output_dtype: since(21, int(0)),
+      precision: since(23, choice(0)),
+    },
     ([x, scale, zero], { axis, output_dtype }) => {
       const steps = prim.div(prim.cast(x, scale.type.dtype), laid(scale, x, axis));
       const dtype = output_dtype ? dtypeOf(output_dtype) : (zero?.type.dtype ?? "uint8");
@@ -43,8 +48,10 @@ export const quantizationOperators: Operators = {
     },
   ),
 
-  DequantizeLinear: operator([2, 3], { ...LINEAR_ATTRIBUTES, output_dtype: since(23, choice(0, 1)) }, ([x, scale, zero], { axis }) =>
-    prim.mul(prim.cast(centred(x, zero, axis), scale.type.dtype), laid(scale, x, axis)),
+  DequantizeLinear: operator(
+    [2, 3],
+    { ...LINEAR_ATTRIBUTES, output_dtype: since(23, choice(0, 1)) },
+    ([x, scale, zero], { axis }) => prim.mul(prim.cast(centred(x, zero, axis), scale.type.dtype), laid(scale, x, axis)),
   ),
 
   DynamicQuantizeLinear: operator(1, {}, ([x]) => {
@@ -66,8 +73,12 @@ export const quantizationOperators: Operators = {
     return requantized(sums, [laid(aScale, sums, -2), laid(bScale, sums, -1), scalarOf(scale)], scalarOf(zero));
   }),
 
-  QLinearConv: operator([8, 9], CONV_ATTRIBUTES, ([x, xScale, xZero, w, wScale, wZero, scale, zero, bias], attributes) => {
-    const sums = withBias(convolve(centred(x, xZero, 1), centred(w, wZero, 0), attributes), bias);
-    return requantized(sums, [scalarOf(xScale), laid(wScale, sums, 1), scalarOf(scale)], scalarOf(zero));
-  }),
+  QLinearConv: operator(
+    [8, 9],
+    CONV_ATTRIBUTES,
+    ([x, xScale, xZero, w, wScale, wZero, scale, zero, bias], attributes) => {
+      const sums = withBias(convolve(centred(x, xZero, 1), centred(w, wZero, 0), attributes), bias);
+      return requantized(sums, [scalarOf(xScale), laid(wScale, sums, 1), scalarOf(scale)], scalarOf(zero));
+    },
+  ),
 };

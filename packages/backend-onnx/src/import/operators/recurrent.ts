@@ -145,7 +145,8 @@ function recurrent(kind: CellKind): AnyOperator {
           activations: activations.slice(direction * count),
           variant: (settings as Record<string, unknown>)[kind.flagName ?? ""] === true,
           gate: part,
-          recur: (state, first, gates) => biased(prim.matmul(state, part(weights, first, gates)), kind.gates + first, gates),
+          recur: (state, first, gates) =>
+            biased(prim.matmul(state, part(weights, first, gates)), kind.gates + first, gates),
           bounded: (y) => (limit === undefined ? y : clip(y, -limit, limit)),
         });
         if (!lengths) return { carries: next, emitted: [next[0]] };
@@ -156,8 +157,18 @@ function recurrent(kind: CellKind): AnyOperator {
         };
       });
     });
-    const history = stack(runs.map(({ emitted }) => emitted[0]), 1);
-    const finals = range(kind.states).map((i) => timeMajor(stack(runs.map(({ carries }) => carries[i]), 0)));
+    const history = stack(
+      runs.map(({ emitted }) => emitted[0]),
+      1,
+    );
+    const finals = range(kind.states).map((i) =>
+      timeMajor(
+        stack(
+          runs.map(({ carries }) => carries[i]),
+          0,
+        ),
+      ),
+    );
     return [settings.layout ? prim.moveAxis(history, 2, 0) : history, ...finals];
   });
   return fromOpset(7, definition);

@@ -151,7 +151,8 @@ export const resizeOperators: Operators = {
     operator(
       arityFrom(9, 2, 1),
       { mode: word("nearest", "linear"), scales: until(8, floats([])) },
-      ([x, scales], settings, context) => legacyResize(x, scales ?? vectorOf(settings.scales, "float32"), settings.mode, context),
+      ([x, scales], settings, context) =>
+        legacyResize(x, scales ?? vectorOf(settings.scales, "float32"), settings.mode, context),
     ),
   ),
 };

@@ -40,7 +40,9 @@ const gridSample = operator(2, GRID_ATTRIBUTES, ([x, grid], { align_corners, mod
     const exact = align_corners ? mul(unit, sub(length, 1)) : sub(mul(unit, length), 0.5);
     if (mode.endsWith("cubic")) return cubicTaps(exact, -0.75);
     const position = padding_mode === "zeros" ? exact : inside(exact, length);
-    return mode === "nearest" ? [{ at: prim.round(position), weight: add(prim.zerosLike(position), 1) }] : linearTaps(position);
+    return mode === "nearest"
+      ? [{ at: prim.round(position), weight: add(prim.zerosLike(position), 1) }]
+      : linearTaps(position);
   });
   const read = (corner: readonly Variable[]): Variable => {
     const safe = corner.map((at, i) => inside(at, lengths[i]));
@@ -72,7 +74,10 @@ const roiAlign = operator(3, ROI_ATTRIBUTES, ([x, regions, images], settings, { 
   const { dtype } = x.type;
   const isCentred = opset >= 16 && settings.coordinate_transformation_mode === "half_pixel";
   const counting = (count: SizeLike, after: number): Variable =>
-    prim.expandDims(prim.cast(prim.iota(count), dtype), range(after).map((i) => i + 1));
+    prim.expandDims(
+      prim.cast(prim.iota(count), dtype),
+      range(after).map((i) => i + 1),
+    );
   // Axes: region, bin, sample, pixel.
   const averaging = (axis: number, bins: number): Variable => {
     const [start, end] = [3 - axis, 5 - axis].map((k) =>

@@ -24,8 +24,9 @@ const WHOLE_AXIS: Bounds = [0, Number.MAX_SAFE_INTEGER, 1];
 /** As in Python, except that a backward slice starts at the first element at the earliest. */
 function sliceAxis(x: Variable, axis: number, bounds: Bounds): Variable {
   const length = size.of(x, axis);
-  if (bounds.every(isNumber) && (bounds[2] > 0 || bounds[0] >= -1 || isNumber(length))) {
-    const [start, end, step] = bounds;
+  const fixed = bounds.filter(isNumber);
+  if (fixed.length === 3 && (fixed[2] > 0 || fixed[0] >= -1 || isNumber(length))) {
+    const [start, end, step] = fixed;
     const first = step < 0 && isNumber(length) ? Math.max(start, -length) : start;
     const isOpenEnded = end * Math.sign(step) >= Number.MAX_SAFE_INTEGER;
     return prim.slice(x, axis, first, isOpenEnded ? null : end, step);
@@ -75,12 +76,22 @@ export const slicingOperators: Operators = {
     arityFrom(10, [3, 5], 1),
     { starts: until(9, ints(undefined)), ends: until(9, ints(undefined)), axes: until(9, ints(undefined)) },
     ([x, ...operands], settings, context) => {
-      const lists = context.opset < 10 ? [settings.starts, settings.ends, settings.axes] : operands.map((v) => v && context.sizes(v));
+      const lists =
+        context.opset < 10
+          ? [settings.starts, settings.ends, settings.axes]
+          : operands.map((v) => v && context.sizes(v));
       const [starts, ends] = lists;
       demand(starts && ends, "starts and ends are both needed");
       const [axes = range(starts.length), steps = starts.map(() => 1)] = lists.slice(2);
-      demand([ends, axes, steps].every((list) => list.length === starts.length), "starts, ends, axes and steps differ in length");
-      return slice(x, axes, starts.map((start, i) => [start, ends[i], steps[i]]));
+      demand(
+        [ends, axes, steps].every((list) => list.length === starts.length),
+        "starts, ends, axes and steps differ in length",
+      );
+      return slice(
+        x,
+        axes,
+        starts.map((start, i) => [start, ends[i], steps[i]]),
+      );
     },
   ),
 
@@ -88,7 +99,11 @@ export const slicingOperators: Operators = {
     2,
     operator(
       (opset) => (opset < 11 ? 1 : [2, opset < 18 ? 3 : 4]),
-      { mode: word<PadMode>("constant", "reflect", "edge", "wrap"), pads: until(10, ints([])), value: until(10, float(0)) },
+      {
+        mode: word<PadMode>("constant", "reflect", "edge", "wrap"),
+        pads: until(10, ints([])),
+        value: until(10, float(0)),
+      },
       ([x, listed, value, chosen], settings, context) => {
         if (settings.mode === "wrap" && context.opset < 19) throw new Unsupported('mode = "wrap" before opset 19');
         const pads = listed ? context.sizes(listed) : settings.pads;
