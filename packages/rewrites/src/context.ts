@@ -8,6 +8,7 @@ import {
   toposort,
   type Variable,
 } from "@tensorloom/ir";
+import { sizesOf } from "./inspect.ts";
 import type { MutableGraph } from "./mutable-graph.ts";
 import type { Evaluator, RuleContext } from "./rule.ts";
 import type { Substitution } from "./substitution.ts";
@@ -23,6 +24,7 @@ export class SweepContext implements RuleContext {
   readonly #outputs: readonly Variable[];
   readonly #substitution: Substitution;
   #movesSeen: number;
+  readonly #sizeVariables = new Map<Extent, Variable>();
   #uses: Map<Variable, number> | undefined;
 
   constructor(graph: MutableGraph, shapes: SymbolicShapes, equality: Equality, evaluate: Evaluator | undefined) {
@@ -47,9 +49,13 @@ export class SweepContext implements RuleContext {
     return this.#shapes.sizeIn(variable);
   }
 
+  sizeVariable(size: Extent): Variable {
+    return prim.sizeVariable(size, this.#sizeVariables);
+  }
+
   broadcastLike(value: Variable, model: Variable): Variable {
     const shape = this.shapeOf(model);
-    return sameShape(this.shapeOf(value), shape) ? value : prim.broadcast(value, shape);
+    return sameShape(this.shapeOf(value), shape) ? value : prim.broadcast(value, sizesOf(model, this));
   }
 
   isUsedOnce(variable: Variable): boolean {

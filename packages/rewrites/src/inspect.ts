@@ -6,9 +6,11 @@ import {
   isConstant,
   isOp,
   NDArray,
+  type OpDef,
   reapply,
   type Variable,
 } from "@tensorloom/ir";
+import type { RuleContext } from "./rule.ts";
 
 const COMMUTATIVE = ["add", "mul", "maximum", "minimum", "eq", "ne", "and", "or", "xor", "logaddexp"];
 const REARRANGING = ["reshape", "dimshuffle", "broadcast", "assertShape", "slice"];
@@ -80,4 +82,14 @@ export function viewOf(variable: Variable): View {
 /** Whether every element of the node's result is an element of its first input. */
 export function isView({ op }: Apply): boolean {
   return (REARRANGING.includes(op.name) || PICKING.includes(op.name)) && isBuiltIn(op.def);
+}
+
+/** The shape of `variable`, as int64 scalars that do not need its value. */
+export function sizesOf(variable: Variable, context: RuleContext): Variable[] {
+  return context.shapeOf(variable).map((size) => context.sizeVariable(size));
+}
+
+/** Whether the op computes each element by itself, so that it may be applied to more or fewer of them. */
+export function isPureElementwise(def: OpDef): boolean {
+  return def.elementwise === true && !def.effectful;
 }

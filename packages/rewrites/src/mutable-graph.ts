@@ -79,6 +79,11 @@ export class MutableGraph {
     return this.#users.get(variable) ?? [];
   }
 
+  /** Whether `variable` is an output, or read by some node. */
+  isRead(variable: Variable): boolean {
+    return this.usersOf(variable).length > 0 || this.outputs.includes(variable);
+  }
+
   /** Calls `listener` after each replacement, until the returned function is called. */
   listen(listener: Listener): () => void {
     this.#listeners.add(listener);

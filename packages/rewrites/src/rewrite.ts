@@ -3,6 +3,7 @@ import {
   type Graph,
   GraphError,
   graphsOf,
+  isOp,
   mapGraphs,
   type OpDef,
   onBehalfOf,
@@ -33,7 +34,7 @@ const MAX_ROUNDS = 100;
 /** How many of the last replacements are searched for the rules of a cycle. */
 const CYCLE_WINDOW = 200;
 
-/** A phase's own passes, and the node rules of it and of the phases before, indexed by the op at their root. */
+/** The rules of a phase and of those before it. Node rules are indexed by the op at their root. */
 class Stage {
   readonly passes: readonly GraphPass[];
   readonly #nodeRules: readonly NodeRule[];
@@ -56,10 +57,7 @@ class Stage {
 
 function stagesOf(rules: readonly Rule[]): Stage[] {
   const groups = PHASES.map((phase) => rules.filter((rule) => rule.phase === phase)).filter((own) => own.length);
-  const stages = groups.map((own, i) => {
-    const inherited = groups.slice(0, i).flatMap((earlier) => earlier.filter((rule) => "apply" in rule));
-    return new Stage([...inherited, ...own]);
-  });
+  const stages = groups.map((_, i) => new Stage(groups.slice(0, i + 1).flat()));
   // Every later stage merges too, so merging needs no sweep of its own.
   return stages.length > 1 && groups[0].every(({ name }) => name === "merge") ? stages.slice(1) : stages;
 }
@@ -79,12 +77,14 @@ function ruleFailure(rule: Rule, cause: unknown): unknown {
 export class Rewriter {
   readonly #stages: readonly Stage[];
   readonly #options: RewriteOptions;
+  readonly #mayDropChecks: boolean;
   readonly #equality = new Equality();
   readonly #rewritten = new Map<Graph, Graph>();
 
   constructor(rules: readonly Rule[], options: RewriteOptions) {
     this.#stages = stagesOf(rules);
     this.#options = options;
+    this.#mayDropChecks = rules.some(({ name }) => name !== "merge" && name !== "fuseElementwise");
   }
 
   /** Nodes that `admits` refuses are only merged. */
@@ -108,7 +108,8 @@ export class Rewriter {
         }
       }
     }
-    return graph.replacements ? keepShapeErrors(outputs, graph, shapes, depth > 0) : outputs;
+    if (!graph.replacements) return outputs;
+    return this.#mayDropChecks ? keepShapeErrors(outputs, graph, shapes, depth > 0) : graph.outputs;
   }
 
   #sweep(
@@ -129,7 +130,7 @@ export class Rewriter {
     };
     const rewrite = (node: Apply): void => {
       const admitted = !admits || admits(node);
-      if (admitted && graphsOf(node.op).length) {
+      if (admitted && graphsOf(node.op).length && !isOp(node, "fused")) {
         const op = mapGraphs(node.op, (inner) => this.#nested(inner, depth + 1));
         graph.attributeTo(NESTED);
         if (

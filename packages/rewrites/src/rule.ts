@@ -25,6 +25,8 @@ export interface RuleContext {
   shapeOf(variable: Variable): readonly Extent[];
   /** The size that an int64 scalar holds. */
   sizeIn(variable: Variable): Extent;
+  /** An int64 scalar that holds the size. */
+  sizeVariable(size: Extent): Variable;
   /** `value`, broadcast to the shape of `model` unless it provably has that shape. */
   broadcastLike(value: Variable, model: Variable): Variable;
   /** Whether one node alone reads the value. It is an estimate: let it decide what pays, never what is right. */

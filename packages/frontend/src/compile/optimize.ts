@@ -1,5 +1,5 @@
 import { type Backend, type Program, withOrigin } from "@tensorloom/ir";
-import { rewrite } from "@tensorloom/rewrites";
+import { rewrite, rewriteFor } from "@tensorloom/rewrites";
 import { evaluate } from "../rewriting/evaluate.ts";
 import { type RewriteSettings, selectRules } from "../rewriting/rewrite.ts";
 
@@ -18,6 +18,10 @@ export function optimize(program: Program, rewrites: Rewrites): Program {
 }
 
 /** The program after the `fuse` phase, which depends on the backend. */
-export function prepareFor(_backend: Backend, program: Program, _rewrites: Rewrites): Program {
-  return program;
+export function prepareFor(backend: Backend, program: Program, rewrites: Rewrites): Program {
+  // `link` has the error for what is not a backend.
+  if (!backend?.capabilities) return program;
+  const settings = settingsOf(rewrites);
+  const [rules, options] = [selectRules(settings), { evaluate, listener: settings.listener }];
+  return program.withResults(withOrigin(undefined, () => rewriteFor(backend.capabilities, program.results, rules, options)));
 }

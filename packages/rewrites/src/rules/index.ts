@@ -1,8 +1,44 @@
 import { RuleDatabase } from "../database.ts";
 import type { Rule } from "../rule.ts";
 import { algebraRules } from "./algebra.ts";
+import { shapeRules } from "./shapes.ts";
+import { cancellationRules } from "./cancellation.ts";
+import { broadcastRules } from "./broadcasts.ts";
+import { layoutRules } from "./layout.ts";
+import { sliceRules } from "./slices.ts";
+import { branchRules } from "./branches.ts";
+import { loopInputRules } from "./loops/inputs.ts";
+import { loopOutputRules } from "./loops/outputs.ts";
+import { loopMotionRules } from "./loops/motion.ts";
+import { powerRules } from "./powers.ts";
+import { linalgRules } from "./linalg.ts";
+import { productRules } from "./products.ts";
+import { sparseUpdateRules } from "./sparse-updates.ts";
+import { monotonicRules } from "./monotonic.ts";
+import { fusionRules } from "./fusion.ts";
 import { mergeRules } from "./merge.ts";
 import { stabilizingRules } from "./stabilize.ts";
+
+const FAMILIES = [
+  mergeRules,
+  shapeRules,
+  algebraRules,
+  cancellationRules,
+  broadcastRules,
+  layoutRules,
+  sliceRules,
+  branchRules,
+  loopInputRules,
+  loopOutputRules,
+  stabilizingRules,
+  powerRules,
+  linalgRules,
+  productRules,
+  sparseUpdateRules,
+  monotonicRules,
+  loopMotionRules,
+  fusionRules,
+];
 
 let standard: RuleDatabase | undefined;
 
@@ -11,6 +47,6 @@ const inFastRun = (rule: Rule): Rule =>
 
 /** The built-in rules. All but the unsafe ones are tagged "fast_run". */
 export function standardRules(): RuleDatabase {
-  standard ??= new RuleDatabase([mergeRules, algebraRules, stabilizingRules].flatMap((make) => make()).map(inFastRun));
+  standard ??= new RuleDatabase(FAMILIES.flatMap((make) => make()).map(inFastRun));
   return standard;
 }

@@ -1,5 +1,5 @@
 import { isFloat, NEW_AXIS, ownerIf, prim, range, sameShape, size, type Variable } from "@tensorloom/ir";
-import { viewOf } from "../inspect.ts";
+import { same, viewOf } from "../inspect.ts";
 import { type PatternResult, patternRule } from "../pattern.ts";
 import type { Rule } from "../rule.ts";
 
@@ -10,6 +10,12 @@ const rule = (name: string, pattern: string, result: PatternResult): Rule =>
     throughViews: true,
     when: (_, root) => isFloat(root.type.dtype),
   });
+
+function negates(x: Variable, y: Variable): boolean {
+  const [difference, reversed] = [ownerIf(x, "sub")?.inputs, ownerIf(y, "sub")?.inputs];
+  if (difference && reversed) return same(difference[0], reversed[1]) && same(difference[1], reversed[0]);
+  return ownerIf(x, "neg")?.inputs[0] === y;
+}
 
 /** `x` and the axes, if `total` is `sum(exp(x), axes)`. */
 function asSumOfExp(total: Variable): { x: Variable; axes: readonly number[] } | undefined {
@@ -70,8 +76,7 @@ export const stabilizingRules = (): Rule[] => [
   rule("scaledSigmoidOfOdds", "a * exp(x) / (1 + exp(x))", "a * sigmoid(x)"),
   rule("scaledSigmoid", "a / (1 + exp(x))", "a * sigmoid(-x)"),
   rule("sigmoidOfTwoOdds", "exp(x) / (exp(x) + exp(y))", "sigmoid(x - y)"),
-  rule("oddsTimesSigmoid", "exp(x) * sigmoid(-x)", "sigmoid(x)"),
-  rule("inverseOddsTimesSigmoid", "exp(-x) * sigmoid(x)", "sigmoid(-x)"),
+  rule("oddsTimesSigmoid", "exp(x) * sigmoid(y)", ({ x, y }) => (negates(x, y) || negates(y, x)) && prim.sigmoid(x)),
   rule("oneMinusSigmoid", "1 - sigmoid(x)", "sigmoid(-x)"),
   rule("sigmoidMinusOne", "sigmoid(x) - 1", "-sigmoid(-x)"),
   rule("logSigmoid", "log(sigmoid(x))", "-softplus(-x)"),
@@ -87,5 +92,11 @@ export const stabilizingRules = (): Rule[] => [
   rule("logMeanExp", "log(total / n)", ({ total, n }) => {
     const logTotal = n.ndim === 0 && logsumexpOf(total);
     return logTotal && prim.sub(logTotal, prim.log(n));
+  }),
+
+  rule("logAbsDet", "log(abs(det(a)))", ({ a }) => prim.slogdet(a)[1]),
+  rule("logDet", "log(det(a))", ({ a }) => {
+    const [sign, logarithm] = prim.slogdet(a);
+    return prim.where(prim.lt(sign, 0), NaN, logarithm);
   }),
 ];

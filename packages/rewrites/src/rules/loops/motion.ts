@@ -1,0 +1,132 @@
+import {
+  type Apply,
+  certainNodes,
+  isBuiltIn,
+  isConstant,
+  isFloat,
+  isOp,
+  leavesOf,
+  NEW_AXIS,
+  Op,
+  ownerIf,
+  prim,
+  range,
+  reapply,
+  toposort,
+  Variable,
+} from "@tensorloom/ir";
+import { isPureElementwise, viewOf } from "../../inspect.ts";
+import type { Rule, RuleContext } from "../../rule.ts";
+import { sumOfProducts } from "../products.ts";
+import { outerValues, passIn } from "./inputs.ts";
+import { assemble, type Carry, type Changes, isComplete, type Loop, loopPass, valuesOf } from "./loop.ts";
+import { hasInferredShape } from "./outputs.ts";
+
+/** Elementwise primitives that cost more than the extra pass over memory. Composites count as well. */
+const COSTLY = ["matmul", "exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "tanh", "arctan2"];
+const CHEAP_COMPOSITES = ["gt", "ge", "isnan", "sign"];
+const REDUCTIONS = ["sum", "prod", "max", "min", "all", "any"];
+
+const isCostly = ({ op }: Apply): boolean =>
+  COSTLY.includes(op.name) || (op.def.decompose !== undefined && !CHEAP_COMPOSITES.includes(op.name));
+
+/** The nodes of a body on all steps at once. A value so lifted has one more axis, in front. */
+class Lifting {
+  readonly stacked: Map<Variable, Variable>;
+  readonly #fixed: Map<Variable, Variable>;
+  /** A loop that keeps no history must not come to store something much larger than its sequences. */
+  readonly #mayGrow: boolean;
+
+  constructor(loop: Loop) {
+    this.stacked = new Map(loop.sequences.map(({ inner, outer }) => [inner, prim.assertShape(outer, [null, ...inner.type.shape])]));
+    this.#fixed = outerValues(loop.captured);
+    this.#mayGrow = loop.emitted.some(({ value }) => value.ndim > 0);
+  }
+
+  lift(node: Apply): void {
+    const varying = node.inputs.filter((input) => this.stacked.has(input));
+    const known = node.inputs.every((input) => varying.includes(input) || isConstant(input) || this.#fixed.has(input));
+    const result = known && varying.length > 0 && isBuiltIn(node.op.def) && this.#lifted(node, varying);
+    if (result) this.stacked.set(node.outputs[0], result);
+  }
+
+  #lifted(node: Apply, varying: readonly Variable[]): Variable | false {
+    const [{ op, inputs }, [result]] = [node, node.outputs];
+    const operands = inputs.map((input) => this.stacked.get(input) ?? this.#fixed.get(input) ?? input);
+    const shifted = (axes: readonly number[]): number[] => axes.map((axis) => (axis === NEW_AXIS ? axis : axis + 1));
+    if (isOp(node, "dimshuffle")) return prim.dimshuffle(operands[0], [0, ...shifted(node.op.params.axes)]);
+    if (REDUCTIONS.includes(op.name)) {
+      return reapply(node, operands, new Op(op.def, { axes: shifted(op.params.axes as number[]) }))[0];
+    }
+    if (isOp(node, "matmul")) {
+      const [a, b] = inputs;
+      const weights = varying[0] === a ? b : a;
+      const [from, to] = varying[0] === a ? b.type.shape : a.type.shape.toReversed();
+      const becomesOneProduct = result.ndim === 2 && varying.length === 1 && (weights === b || b.type.shape[1] === 1);
+      const fits = this.#mayGrow || to === 1 || (from !== null && to !== null && to <= 2 * from);
+      return becomesOneProduct && fits && prim.matmul(prim.padRank(operands[0], 3), prim.padRank(operands[1], 3));
+    }
+    if (!isPureElementwise(op.def)) return false;
+    const spans = ({ type }: Variable): boolean =>
+      type.ndim === result.ndim && type.shape.every((length, axis) => length !== 1 || result.type.shape[axis] === 1);
+    const aligned = (x: Variable, i: number): Variable =>
+      varying.includes(inputs[i]) ? prim.expandDims(x, range(result.ndim + 2 - x.ndim).slice(1)) : x;
+    return varying.some(spans) && reapply(node, operands.map(aligned))[0];
+  }
+}
+
+/** Only what is costly moves, or emitted, with what it needs: cheap work is better fused with the rest of the step. */
+function moveSequenceWork(loop: Loop): Changes | false {
+  if (!isComplete(loop) || !loop.sequences.length) return false;
+  const lifting = new Lifting(loop);
+  const nodes = certainNodes(valuesOf(loop));
+  for (const node of nodes) lifting.lift(node);
+  const costly = nodes.filter(isCostly).map(({ outputs }) => outputs[0]);
+  const moved = [...costly, ...loop.emitted.map(({ value }) => value)].filter((v) => v.owner && lifting.stacked.has(v));
+  const outside = new Map(moved.map((value) => [value, lifting.stacked.get(value) as Variable]));
+  return outside.size > 0 && assemble(passIn(loop, "sequences", outside));
+}
+
+/** Two matrices whose product is `term`: an outer product is one of a column and a row. */
+function factorsOf(term: Variable): readonly Variable[] | undefined {
+  if (term.ndim !== 2 || !isFloat(term.type.dtype)) return undefined;
+  if (isOp(term.owner, "matmul")) return term.owner.inputs;
+  const operands = ownerIf(term, "mul")?.inputs ?? [];
+  const column = operands.find(({ type }) => type.ndim === 2 && type.shape[1] === 1);
+  const row = operands.find((x) => x !== column && (x.ndim === 1 || x.type.shape[0] === 1));
+  return column && row && [column, prim.padRank(row, 2)];
+}
+
+/** The factors `a` and `b`, if all that the body does with the carry is to add `a @ b`. */
+function accumulatedFactors(loop: Loop, carry: Carry): readonly Variable[] | undefined {
+  const terms = ownerIf(carry.value, "add")?.inputs;
+  const term = terms?.includes(carry.inner) ? terms.find((other) => other !== carry.inner) : undefined;
+  const factors = term && factorsOf(term);
+  // With a factor that is a slice, the histories are about as large as what the loop reads already.
+  if (!factors?.some((factor) => loop.sequences.some(({ inner }) => inner === viewOf(factor).source))) return undefined;
+  const rest = [...valuesOf({ ...loop, carries: loop.carries.filter((other) => other !== carry) }), ...factors];
+  return leavesOf(rest).includes(carry.inner) || toposort(rest).includes(term?.owner as Apply) ? undefined : factors;
+}
+
+/** The gradient of a weight adds a small product each step. One product of the two histories is far faster. */
+function multiplyAfterLoop(loop: Loop, context: RuleContext): Changes | undefined {
+  const sums = loop.carries.flatMap((carry) => {
+    const factors = accumulatedFactors(loop, carry);
+    return factors ? [{ carry, histories: factors.map((value) => ({ value, outputs: [new Variable(value.type)] })) }] : [];
+  });
+  if (!sums.length) return undefined;
+  const carries = loop.carries.filter((carry) => sums.every((sum) => sum.carry !== carry));
+  const changes = assemble({ ...loop, carries, emitted: [...loop.emitted, ...sums.flatMap(({ histories }) => histories)] });
+  for (const { carry, histories } of sums) {
+    const [a, b] = histories.map(({ outputs: [key] }) => changes.get(key) as Variable);
+    if (!hasInferredShape(a, context) || !hasInferredShape(b, context)) return undefined;
+    for (const { outputs: [key] } of histories) changes.delete(key);
+    changes.set(carry.outputs[0], prim.add(carry.outer, sumOfProducts(a, b, context)));
+  }
+  return changes;
+}
+
+export const loopMotionRules = (): Rule[] => [
+  loopPass("multiplyAfterLoop", (loop, _, context) => multiplyAfterLoop(loop, context), { phase: "specialize" }),
+  loopPass("moveSequenceWork", moveSequenceWork, { phase: "specialize" }),
+];

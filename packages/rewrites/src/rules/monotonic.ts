@@ -1,0 +1,43 @@
+import { type Apply, isBuiltIn, isFloat, isOp, Op, OPS, type OpDef, reapply } from "@tensorloom/ir";
+import { nodeRule, type Rule } from "../rule.ts";
+
+const OPPOSITE = { max: "min", min: "max", argmax: "argmin", argmin: "argmax" } as const;
+type Extreme = keyof typeof OPPOSITE;
+
+/** Monotonic functions that are a number at every float but NaN. */
+const DEFINED_EVERYWHERE = [
+  ...["neg", "floor", "ceil", "trunc", "round", "sign", "exp", "expm1", "sigmoid", "softplus"],
+  ...["sinh", "tanh", "arctan", "arcsinh", "erf", "erfc", "ndtr", "logNdtr"],
+];
+
+/** Integers wrap, so even negation is not monotonic on all of them. */
+const keepsExtremes = ({ op, inputs: [x] }: Apply): boolean =>
+  isFloat(x.type.dtype) && isBuiltIn(op.def) && DEFINED_EVERYWHERE.includes(op.name);
+
+/** Any other function rounds or overflows some different numbers to the same one, and the first of a tie wins. */
+const keepsTies = (node: Apply): boolean => isFloat(node.inputs[0].type.dtype) && isOp(node, "neg");
+
+function through(name: string, ops: readonly Extreme[], accepts: (f: Apply) => boolean, tags?: string[]): Rule {
+  return nodeRule(
+    name,
+    ops,
+    (node, context) => {
+      const f = node.inputs[0].owner;
+      if (!f?.op.def.monotonic || f.inputs.length !== 1 || f.op.def.effectful || !accepts(f)) return undefined;
+      const isPosition = node.op.name.startsWith("arg");
+      if (!isPosition && !context.isUsedOnce(node.inputs[0])) return undefined;
+      const extreme = f.op.def.monotonic === "increasing" ? (node.op.name as Extreme) : OPPOSITE[node.op.name as Extreme];
+      const found = reapply(node, f.inputs, new Op(OPS[extreme] as OpDef, node.op.params));
+      return isPosition ? found : reapply(f, found);
+    },
+    { phase: "specialize", tags },
+  );
+}
+
+/** max(f(x)) = f(max(x)) and argmax(f(x)) = argmax(x) for an increasing f, and the opposite for a decreasing one. */
+export const monotonicRules = (): Rule[] => [
+  through("extremeOfMonotonic", ["max", "min"], keepsExtremes),
+  through("positionOfNegated", ["argmax", "argmin"], keepsTies),
+  through("extremeOfAnyMonotonic", ["max", "min"], () => true, ["unsafe"]),
+  through("positionOfMonotonic", ["argmax", "argmin"], () => true, ["unsafe"]),
+];
