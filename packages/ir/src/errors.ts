@@ -62,6 +62,13 @@ export function blame(error: unknown, origin: Origin | undefined): unknown {
   return error instanceof TensorloomError ? error.at(origin) : error;
 }
 
+let surround = (call: () => unknown): unknown => call();
+
+/** Lets one tool run around every call that a user makes to a traced function. */
+export function surroundTracedCalls(wrapper: typeof surround): void {
+  surround = wrapper;
+}
+
 /**
  * Wraps a public function so that its nodes and errors carry its name and its caller's line.
  * Of nested traced calls the outermost wins: that is the one the user wrote.
@@ -72,7 +79,7 @@ export function traced<F extends (...args: never[]) => unknown>(name: string, bo
     if (currentOrigin()) return body.apply(this, args);
     const origin = captureOrigin(name, call);
     try {
-      return withOrigin(origin, () => body.apply(this, args));
+      return surround(() => withOrigin(origin, () => body.apply(this, args)));
     } catch (error) {
       throw blame(error, origin);
     }

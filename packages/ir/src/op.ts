@@ -84,6 +84,8 @@ function keyOf(value: unknown): string {
   return `#${identities.get(value)}`;
 }
 
+const plainOps = new WeakMap<object, Op>();
+
 /** An op record with values for its parameters. */
 export class Op<P = Params> {
   readonly def: OpDef<P>;
@@ -104,6 +106,13 @@ export class Op<P = Params> {
     this.def = def;
     this.name = def.name;
     this.params = params;
+  }
+
+  /** As the constructor, but an op without parameters is made only once. */
+  static of<P>(def: OpDef<P>, params: P): Op<P> {
+    for (const _ in params) return new Op(def, params);
+    if (!plainOps.has(def)) plainOps.set(def, new Op(def, params) as Op);
+    return plainOps.get(def) as Op<P>;
   }
 
   /** The same for ops that are equal, within one process. */

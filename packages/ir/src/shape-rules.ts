@@ -31,7 +31,8 @@ export function broadcastShapes<S extends Size>(
 ): readonly S[] {
   let result = shapes[0] ?? [];
   for (let i = 1; i < shapes.length; i++) {
-    const [long, short] = shapes[i].length > result.length ? [shapes[i], result] : [result, shapes[i]];
+    const long = shapes[i].length > result.length ? shapes[i] : result;
+    const short = long === result ? shapes[i] : result;
     const lead = long.length - short.length;
     if (long === short || short.length === 0) result = long;
     else result = long.map((size, axis) => (axis < lead ? size : (must.broadcast(size, short[axis - lead]) as S)));
@@ -54,5 +55,7 @@ export function withSize<S>(shape: readonly S[], axis: number, resized: S): S[] 
 
 /** 0, 1, ..., count - 1. */
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  const indices: number[] = [];
+  for (let index = 0; index < count; index++) indices.push(index);
+  return indices;
 }

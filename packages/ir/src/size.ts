@@ -66,7 +66,9 @@ export function from(size: SizeLike): Extent {
   if (typeof size === "number" || size instanceof SymbolicSize) return size;
   if (isConstant(size)) return Number(size.value.data[0]);
   const node = size.owner;
-  return node?.op.name === "dim" ? of(node.inputs[0], node.op.params.axis as number) : leaf(size, VALUE);
+  // A custom op may have this name too, but not without a way to compute it.
+  const isDim = node?.op.name === "dim" && !node.op.def.perform && !node.op.def.decompose && !node.op.def.kernels;
+  return isDim ? of(node.inputs[0], node.op.params.axis as number) : leaf(size, VALUE);
 }
 
 /** Arithmetic that gives `null` only when it is given `null`. */

@@ -23,19 +23,37 @@ export function postorder<T>(starts: Iterable<T>, childrenOf: (item: T) => reado
   return order;
 }
 
-/** Variables at which a walk stops. A `Set` or a `Map` will do. */
+/** Variables at which a walk stops. A `Set` or a `Map` will do; `has` must not itself walk the graph. */
 export interface Boundary {
   has(variable: Variable): boolean;
 }
 
+let walksMade = 0;
+
 /** The nodes that `outputs` need, each after the nodes that it needs. */
 export function toposort(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
-  const ownersOf = (variables: readonly Variable[]): Apply[] => {
-    const owners: Apply[] = [];
-    for (const variable of variables) if (variable.owner && !boundary?.has(variable)) owners.push(variable.owner);
-    return owners;
-  };
-  return postorder(ownersOf(outputs), (node) => ownersOf(node.inputs));
+  const walk = ++walksMade;
+  const order: Apply[] = [];
+  // The nodes that wait for their inputs, and where the walk of each level goes on.
+  const path: Apply[] = [];
+  const resumeAt: number[] = [];
+  for (let variables = outputs, next = 0; ; ) {
+    if (next < variables.length) {
+      const variable = variables[next++];
+      const node = variable.owner;
+      if (!node || node.visit === walk || boundary?.has(variable)) continue;
+      node.visit = walk;
+      path.push(node);
+      resumeAt.push(next);
+      variables = node.inputs;
+      next = 0;
+    } else {
+      if (!path.length) return order;
+      order.push(path.pop() as Apply);
+      variables = path.length ? path[path.length - 1].inputs : outputs;
+      next = resumeAt.pop() as number;
+    }
+  }
 }
 
 /** Where the graph of `outputs` starts: inputs, constants, shared variables and the boundary, in order of use. */
@@ -51,9 +69,10 @@ export function leavesOf(outputs: readonly Variable[], boundary?: Boundary): Var
 
 /** The outputs of `node` on other inputs, with its origin and names. The node itself serves if they are its own. */
 export function reapply(node: Apply, inputs: readonly Variable[], op = node.op): readonly Variable[] {
-  if (op === node.op && inputs.every((input, i) => input === node.inputs[i])) return node.outputs;
+  if (op === node.op && inputs.length === node.inputs.length && inputs.every((v, i) => v === node.inputs[i]))
+    return node.outputs;
   const { outputs } = new Apply(op, inputs, node.origin);
-  for (const [i, output] of outputs.entries()) output.name = node.outputs[i]?.name;
+  for (const output of outputs) output.name = node.outputs[output.index]?.name;
   return outputs;
 }
 
@@ -76,12 +95,14 @@ export function rebuild(
   mapNode?: NodeMapper,
 ): Variable[] {
   const image = new Map(replacements);
+  for (const [variable, replacement] of image) if (variable === replacement && !variable.owner) image.delete(variable);
+  if (!image.size && !mapNode) return [...outputs];
   const imageOf = (variable: Variable): Variable => image.get(variable) ?? variable;
-  for (const node of toposort(outputs, image)) {
-    const inputs = node.inputs.map(imageOf);
+  for (const node of toposort(outputs, image.size ? image : undefined)) {
+    const inputs = image.size ? node.inputs.map(imageOf) : node.inputs;
     const results = (mapNode && onBehalfOf(node, () => mapNode(node, inputs))) ?? reapply(node, inputs);
     if (results === node.outputs) continue;
-    for (const [i, output] of node.outputs.entries()) if (!image.has(output)) image.set(output, results[i]);
+    for (const output of node.outputs) if (!image.has(output)) image.set(output, results[output.index]);
   }
   return outputs.map(imageOf);
 }

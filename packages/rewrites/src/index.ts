@@ -1,8 +1,8 @@
 export { RuleDatabase, type RuleQuery } from "./database.ts";
 export { type Listener, MutableGraph, type Replacement } from "./mutable-graph.ts";
 export { type Match, type PatternOptions, type PatternResult, patternRule } from "./pattern.ts";
-export { rewriteFor } from "./rewrite-for.ts";
 export { type RewriteOptions, rewrite } from "./rewrite.ts";
+export { rewriteFor } from "./rewrite-for.ts";
 export {
   type Evaluator,
   type GraphPass,

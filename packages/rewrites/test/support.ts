@@ -1,6 +1,9 @@
 import * as tl from "@tensorloom/frontend";
-import { allNodes, toposort } from "@tensorloom/ir";
+import { allNodes, prim, toposort } from "@tensorloom/ir";
+import { expect } from "vitest";
 import { parse } from "../src/expression.ts";
+
+export const UNREWRITTEN = { including: [] };
 
 /** A graph as nested calls, such as `add(x, 1)`. */
 export function show(variable) {
@@ -17,10 +20,20 @@ export const opsIn = (...outputs) => allNodes(toposort(outputs)).map((node) => n
 
 /** Builds infix maths over the named variables, calling the front end's functions. */
 export function maths(text, variables) {
-  const scope = { ...tl, ...variables };
+  const scope = { ...prim, ...tl, ...tl.linalg, ...variables };
   const build = (part) => {
     if (typeof part !== "object") return typeof part === "string" ? scope[part] : part;
     return scope[part.op](...part.operands.map(build));
   };
   return build(parse(text));
+}
+
+/** Nested arrays or numbers agree to a relative tolerance, and NaN only with NaN. */
+export function expectClose(actual, expected, tolerance = 1e-12) {
+  if (Array.isArray(expected)) {
+    expect(actual).toHaveLength(expected.length);
+    for (const [i, part] of expected.entries()) expectClose(actual[i], part, tolerance);
+  } else if (!(Math.abs(actual - expected) <= tolerance * Math.abs(expected) && Number.isFinite(expected))) {
+    expect(actual).toBe(expected);
+  }
 }

@@ -23,5 +23,7 @@ export function prepareFor(backend: Backend, program: Program, rewrites: Rewrite
   if (!backend?.capabilities) return program;
   const settings = settingsOf(rewrites);
   const [rules, options] = [selectRules(settings), { evaluate, listener: settings.listener }];
-  return program.withResults(withOrigin(undefined, () => rewriteFor(backend.capabilities, program.results, rules, options)));
+  return program.withResults(
+    withOrigin(undefined, () => rewriteFor(backend.capabilities, program.results, rules, options)),
+  );
 }

@@ -1,4 +1,4 @@
-import { branchesOf, isOp, onBehalfOf, prim, range } from "@tensorloom/ir";
+import { type Apply, branchesOf, isOp, onBehalfOf, prim, range, reapply, type Variable } from "@tensorloom/ir";
 import { same, uniformValue } from "../inspect.ts";
 import { graphPass, nodeRule, type Rule } from "../rule.ts";
 
@@ -13,13 +13,36 @@ export const branchRules = (): Rule[] => [
     return outputs.map((output, i) => (same(whenTrue[i], whenFalse[i]) ? whenTrue[i] : output));
   }),
 
+  // The size of a branch's value needs only the condition. If the value is computed anyway, it is better read there.
+  graphPass("sizeOfBranch", (graph) => {
+    const isOnlyMeasured = (value: Variable): boolean =>
+      !graph.outputs.includes(value) && graph.usersOf(value).every((user) => isOp(user, "dim"));
+    const sizes = graph.nodes.filter(
+      (node) => isOp(node, "dim") && isOp(node.inputs[0].owner, "ifelse") && isOnlyMeasured(node.inputs[0]),
+    );
+    for (const node of sizes) {
+      const { owner, index } = node.inputs[0];
+      const { inputs } = owner as Apply;
+      const [whenTrue, whenFalse] = branchesOf(inputs).map((values) => reapply(node, [values[index]]));
+      graph.replace(
+        node.outputs,
+        onBehalfOf(node, () => prim.ifelse(inputs[0], whenTrue, whenFalse)),
+      );
+    }
+  }),
+
   graphPass("dropUnreadBranchValues", (graph) => {
     const wide = graph.nodes.filter((node) => isOp(node, "ifelse") && node.outputs.length > 1);
     const reads = wide.map(({ outputs }) => range(outputs.length).filter((i) => graph.isRead(outputs[i])));
     for (const [n, node] of wide.entries()) {
       if (reads[n].length === node.outputs.length) continue;
-      const [whenTrue, whenFalse, outputs] = [...branchesOf(node.inputs), node.outputs].map((all) => reads[n].map((i) => all[i]));
-      graph.replace(outputs, onBehalfOf(node, () => prim.ifelse(node.inputs[0], whenTrue, whenFalse)));
+      const [whenTrue, whenFalse, outputs] = [...branchesOf(node.inputs), node.outputs].map((all) =>
+        reads[n].map((i) => all[i]),
+      );
+      graph.replace(
+        outputs,
+        onBehalfOf(node, () => prim.ifelse(node.inputs[0], whenTrue, whenFalse)),
+      );
     }
   }),
 ];

@@ -36,7 +36,9 @@ export const broadcastRules = (): Rule[] => [
     return reapply(node, node.inputs.map(unbroadcast)).map((small, i) => context.broadcastLike(small, node.outputs[i]));
   }),
 
-  nodeRule("broadcastOfBroadcast", ["broadcast"], (node) => reapply(node, node.inputs.with(0, unbroadcast(node.inputs[0])))),
+  nodeRule("broadcastOfBroadcast", ["broadcast"], (node) =>
+    reapply(node, node.inputs.with(0, unbroadcast(node.inputs[0]))),
+  ),
 
   // view(broadcast(x)) = broadcast(view(x))
   nodeRule("broadcastAfterView", ["dimshuffle", "reshape", "slice"], (node, context) => {

@@ -28,7 +28,13 @@ const isIn = ({ ops }: Group, node: Apply | undefined): node is Apply => isOp(no
 const inverts = ({ ops }: Group, node: Apply, side: number): boolean => side === 1 && node.op.name === ops[1];
 
 /** `whole` with the neutral element in the place of one `term` that enters it inverted, or not. */
-function without(group: Group, whole: Variable, term: Variable, inverted: boolean, depth = DEPTH): Variable | undefined {
+function without(
+  group: Group,
+  whole: Variable,
+  term: Variable,
+  inverted: boolean,
+  depth = DEPTH,
+): Variable | undefined {
   if (whole === term) return inverted ? undefined : literal(group.neutral, term.type.dtype);
   const node = whole.owner;
   if (depth === 0 || whole.id < term.id || !isIn(group, node)) return undefined;
@@ -68,7 +74,11 @@ function cancellation(name: string, group: Group): Rule {
 const rounded = (value: number, dtype: DType): number => (dtype === "float32" ? Math.fround(value) : value);
 
 /** Combines two constants, if `combine` finds that this loses nothing. */
-function gathering(name: string, op: "add" | "mul", combine: (a: number, b: number, dtype: DType) => number | false): Rule {
+function gathering(
+  name: string,
+  op: "add" | "mul",
+  combine: (a: number, b: number, dtype: DType) => number | false,
+): Rule {
   return patternRule(name, `${op}(${op}(x, a), b)`, ({ x, a, b }) => {
     const { dtype } = x.type;
     if (!isConstant(a) || !isConstant(b) || a.ndim > 0 || b.ndim > 0 || isComplex(dtype) || isConstant(x)) return false;

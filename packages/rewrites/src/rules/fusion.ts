@@ -1,14 +1,4 @@
-import {
-  Apply,
-  Graph,
-  isBuiltIn,
-  isComplex,
-  isConstant,
-  Op,
-  OPS,
-  reapply,
-  Variable,
-} from "@tensorloom/ir";
+import { Apply, Graph, isBuiltIn, isComplex, isConstant, OPS, Op, reapply, Variable } from "@tensorloom/ir";
 import { graphPass, type Rule } from "../rule.ts";
 
 /** A backend keeps a register for each node of a fused graph. */

@@ -1,22 +1,22 @@
 import { RuleDatabase } from "../database.ts";
 import type { Rule } from "../rule.ts";
 import { algebraRules } from "./algebra.ts";
-import { shapeRules } from "./shapes.ts";
-import { cancellationRules } from "./cancellation.ts";
-import { broadcastRules } from "./broadcasts.ts";
-import { layoutRules } from "./layout.ts";
-import { sliceRules } from "./slices.ts";
 import { branchRules } from "./branches.ts";
-import { loopInputRules } from "./loops/inputs.ts";
-import { loopOutputRules } from "./loops/outputs.ts";
-import { loopMotionRules } from "./loops/motion.ts";
-import { powerRules } from "./powers.ts";
-import { linalgRules } from "./linalg.ts";
-import { productRules } from "./products.ts";
-import { sparseUpdateRules } from "./sparse-updates.ts";
-import { monotonicRules } from "./monotonic.ts";
+import { broadcastRules } from "./broadcasts.ts";
+import { cancellationRules } from "./cancellation.ts";
 import { fusionRules } from "./fusion.ts";
+import { layoutRules } from "./layout.ts";
+import { linalgRules } from "./linalg.ts";
+import { loopInputRules } from "./loops/inputs.ts";
+import { loopMotionRules } from "./loops/motion.ts";
+import { loopOutputRules } from "./loops/outputs.ts";
 import { mergeRules } from "./merge.ts";
+import { monotonicRules } from "./monotonic.ts";
+import { powerRules } from "./powers.ts";
+import { productRules } from "./products.ts";
+import { shapeRules } from "./shapes.ts";
+import { sliceRules } from "./slices.ts";
+import { sparseUpdateRules } from "./sparse-updates.ts";
 import { stabilizingRules } from "./stabilize.ts";
 
 const FAMILIES = [

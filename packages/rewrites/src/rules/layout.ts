@@ -1,14 +1,4 @@
-import {
-  type Extent,
-  NEW_AXIS,
-  Op,
-  ownerIf,
-  prim,
-  range,
-  reapply,
-  sameShape,
-  type Variable,
-} from "@tensorloom/ir";
+import { type Extent, NEW_AXIS, Op, ownerIf, prim, range, reapply, sameShape, type Variable } from "@tensorloom/ir";
 import { nodeRule, type Rule } from "../rule.ts";
 
 const REDUCTIONS = ["sum", "prod", "max", "min", "all", "any"] as const;
@@ -24,14 +14,23 @@ function keepsOrder(axes: readonly number[], { type }: Variable): boolean {
 export const layoutRules = (): Rule[] => [
   nodeRule("dimshuffleOfDimshuffle", ["dimshuffle"], ({ op, inputs: [middle] }) => {
     const inner = ownerIf(middle, "dimshuffle");
-    return inner && prim.dimshuffle(inner.inputs[0], op.params.axes.map((axis) => inner.op.params.axes[axis] ?? NEW_AXIS));
+    return (
+      inner &&
+      prim.dimshuffle(
+        inner.inputs[0],
+        op.params.axes.map((axis) => inner.op.params.axes[axis] ?? NEW_AXIS),
+      )
+    );
   }),
 
   nodeRule(
     "uselessDimshuffle",
     ["dimshuffle"],
     ({ op, inputs: [x], outputs: [result] }, context) =>
-      x.ndim === result.ndim && keepsOrder(op.params.axes, x) && sameShape(context.shapeOf(x), context.shapeOf(result)) && x,
+      x.ndim === result.ndim &&
+      keepsOrder(op.params.axes, x) &&
+      sameShape(context.shapeOf(x), context.shapeOf(result)) &&
+      x,
   ),
 
   nodeRule("reshapeOfReshape", ["reshape"], (node) => {
@@ -46,13 +45,17 @@ export const layoutRules = (): Rule[] => [
     const [from, to] = [context.shapeOf(x), context.shapeOf(result)];
     const [sources, places] = [longAxes(from), longAxes(to)];
     if (sources.length !== places.length || sources.some((axis, i) => from[axis] !== to[places[i]])) return undefined;
-    return prim.dimshuffle(x, range(result.ndim).map((axis) => sources[places.indexOf(axis)] ?? NEW_AXIS));
+    return prim.dimshuffle(
+      x,
+      range(result.ndim).map((axis) => sources[places.indexOf(axis)] ?? NEW_AXIS),
+    );
   }),
 
   nodeRule(
     "reductionOfOne",
     REDUCTIONS,
-    ({ op, inputs: [x] }) => op.params.axes.every((axis) => x.type.shape[axis] === 1) && prim.squeeze(x, op.params.axes),
+    ({ op, inputs: [x] }) =>
+      op.params.axes.every((axis) => x.type.shape[axis] === 1) && prim.squeeze(x, op.params.axes),
   ),
 
   // sum(sum(x)) = sum(x), over both sets of axes. A product could overflow where its parts do not.
@@ -61,7 +64,9 @@ export const layoutRules = (): Rule[] => [
     const inner = ownerIf(partial, op.name as "sum");
     if (!inner || !context.isUsedOnce(partial)) return undefined;
     const all = range(inner.inputs[0].ndim);
-    const kept = all.filter((axis) => !inner.op.params.axes.includes(axis)).filter((_, i) => !op.params.axes.includes(i));
+    const kept = all
+      .filter((axis) => !inner.op.params.axes.includes(axis))
+      .filter((_, i) => !op.params.axes.includes(i));
     return reapply(node, inner.inputs, new Op(op.def, { axes: all.filter((axis) => !kept.includes(axis)) }) as Op);
   }),
 ];

@@ -1,4 +1,4 @@
-import { type Apply, isBuiltIn, isFloat, isOp, Op, OPS, type OpDef, reapply } from "@tensorloom/ir";
+import { type Apply, isBuiltIn, isFloat, isOp, OPS, Op, type OpDef, reapply } from "@tensorloom/ir";
 import { nodeRule, type Rule } from "../rule.ts";
 
 const OPPOSITE = { max: "min", min: "max", argmax: "argmin", argmin: "argmax" } as const;
@@ -26,7 +26,8 @@ function through(name: string, ops: readonly Extreme[], accepts: (f: Apply) => b
       if (!f?.op.def.monotonic || f.inputs.length !== 1 || f.op.def.effectful || !accepts(f)) return undefined;
       const isPosition = node.op.name.startsWith("arg");
       if (!isPosition && !context.isUsedOnce(node.inputs[0])) return undefined;
-      const extreme = f.op.def.monotonic === "increasing" ? (node.op.name as Extreme) : OPPOSITE[node.op.name as Extreme];
+      const extreme =
+        f.op.def.monotonic === "increasing" ? (node.op.name as Extreme) : OPPOSITE[node.op.name as Extreme];
       const found = reapply(node, f.inputs, new Op(OPS[extreme] as OpDef, node.op.params));
       return isPosition ? found : reapply(f, found);
     },

@@ -6,7 +6,8 @@ import { nodeRule, type Rule, type RuleContext } from "../rule.ts";
 const { matmul, matrixTranspose } = prim;
 const SPECIALIZE = { phase: "specialize" } as const;
 
-const rule = (name: string, pattern: string, result: PatternResult): Rule => patternRule(name, pattern, result, SPECIALIZE);
+const rule = (name: string, pattern: string, result: PatternResult): Rule =>
+  patternRule(name, pattern, result, SPECIALIZE);
 
 const isRow = ({ type }: Variable): boolean => type.shape.at(-2) === 1;
 const isColumn = ({ type }: Variable): boolean => type.shape.at(-1) === 1;
@@ -29,14 +30,20 @@ function isModest(factor: Variable): boolean {
 function allRows(x: Variable, context: RuleContext): Variable {
   const shape = context.shapeOf(x);
   const sizes = [size.product(shape.slice(0, -1)), shape[x.ndim - 1]];
-  return prim.reshape(x, sizes.map((length) => context.sizeVariable(length)));
+  return prim.reshape(
+    x,
+    sizes.map((length) => context.sizeVariable(length)),
+  );
 }
 
 /** `stack @ matrix` as one product of two matrices, with its rows then regrouped. */
 function stackTimesMatrix(stack: Variable, matrix: Variable, context: RuleContext): Variable {
   const sizes = [...context.shapeOf(stack).slice(0, -1), context.shapeOf(matrix)[matrix.ndim - 1]];
   const product = matmul(allRows(stack, context), prim.squeeze(matrix, batchAxes(matrix)));
-  return prim.reshape(product, sizes.map((length) => context.sizeVariable(length)));
+  return prim.reshape(
+    product,
+    sizes.map((length) => context.sizeVariable(length)),
+  );
 }
 
 /** The sum of `a[i] @ b[i]` over two stacks with the same leading axes, as one product. */
@@ -49,15 +56,28 @@ function oneCopy(x: Variable, axis: number, context: RuleContext): Variable | un
   const source = ownerIf(x, "broadcast")?.inputs[0];
   if (!source || (source.type.shape.at(axis) ?? 1) !== 1 || source.type.shape.at(axis) === null) return undefined;
   const shape = context.shapeOf(x);
-  return shape.at(axis) === 1 ? undefined : prim.broadcast(source, shape.with(axis, 1).map((n) => context.sizeVariable(n)));
+  return shape.at(axis) === 1
+    ? undefined
+    : prim.broadcast(
+        source,
+        shape.with(axis, 1).map((n) => context.sizeVariable(n)),
+      );
 }
 
 /** Brings products to `alpha * (A @ B) + C` on two plain or transposed matrices, which backends run as one kernel. */
 export const productRules = (): Rule[] => [
   rule("negatedLeft", "n:(-a) @ b", ({ n, a, b }, context) => context.isUsedOnce(n) && prim.neg(matmul(a, b))),
   rule("negatedRight", "a @ n:(-b)", ({ n, a, b }, context) => context.isUsedOnce(n) && prim.neg(matmul(a, b))),
-  rule("scaledLeft", "s:(c * a) @ b", ({ s, c, a, b }, context) => isModest(c) && context.isUsedOnce(s) && prim.mul(c, matmul(a, b))),
-  rule("scaledRight", "a @ s:(c * b)", ({ s, c, a, b }, context) => isModest(c) && context.isUsedOnce(s) && prim.mul(c, matmul(a, b))),
+  rule(
+    "scaledLeft",
+    "s:(c * a) @ b",
+    ({ s, c, a, b }, context) => isModest(c) && context.isUsedOnce(s) && prim.mul(c, matmul(a, b)),
+  ),
+  rule(
+    "scaledRight",
+    "a @ s:(c * b)",
+    ({ s, c, a, b }, context) => isModest(c) && context.isUsedOnce(s) && prim.mul(c, matmul(a, b)),
+  ),
 
   // Equal rows on the left give equal rows, and equal columns on the right equal columns.
   nodeRule(
@@ -96,7 +116,11 @@ export const productRules = (): Rule[] => [
     SPECIALIZE,
   ),
 
-  rule("stackTimesMatrix", "a @ b", ({ a, b }, context) => a.ndim > 2 && isSingle(b) && stackTimesMatrix(a, b, context)),
+  rule(
+    "stackTimesMatrix",
+    "a @ b",
+    ({ a, b }, context) => a.ndim > 2 && isSingle(b) && stackTimesMatrix(a, b, context),
+  ),
   rule("matrixTimesColumns", "a @ b", ({ a, b }, context) => {
     if (a.ndim === 2 || !isSingle(a) || !isColumn(b)) return undefined;
     return matrixTranspose(stackTimesMatrix(matrixTranspose(b), matrixTranspose(a), context));
@@ -106,6 +130,12 @@ export const productRules = (): Rule[] => [
   rule("sumOfProducts", "total:sum(p:(a @ b))", ({ total, p, a, b }, context) => {
     const [left, right] = [a, b].map((x) => context.shapeOf(x).slice(0, -2));
     const overStack = sameShape(ownerIf(total, "sum")?.op.params.axes ?? [], batchAxes(p));
-    return overStack && isFloat(p.type.dtype) && sameShape(left, right) && context.isUsedOnce(p) && sumOfProducts(a, b, context);
+    return (
+      overStack &&
+      isFloat(p.type.dtype) &&
+      sameShape(left, right) &&
+      context.isUsedOnce(p) &&
+      sumOfProducts(a, b, context)
+    );
   }),
 ];

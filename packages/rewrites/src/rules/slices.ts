@@ -25,7 +25,7 @@ export interface Span {
 }
 
 /** The positions that a `slice` or `window` takes along its axis. */
-export function spanOf(node: NodeOf<"slice"> | NodeOf<"window">, context: RuleContext): Span {
+export function spanOf(node: NodeOf<"slice" | "window">, context: RuleContext): Span {
   const { axis, step } = node.op.params;
   const [start, count] = isOp(node, "slice")
     ? sliceRange(context.shapeOf(node.inputs[0])[axis], node.op.params)
@@ -35,7 +35,8 @@ export function spanOf(node: NodeOf<"slice"> | NodeOf<"window">, context: RuleCo
 
 /** The one way to write a span of numbers, if it lies within an axis of known length. */
 function boundsOf({ start, count, step: given }: Span, length: Extent): Bounds | undefined {
-  if (typeof start !== "number" || typeof count !== "number" || typeof length !== "number" || count < 0) return undefined;
+  if (typeof start !== "number" || typeof count !== "number" || typeof length !== "number" || count < 0)
+    return undefined;
   if (count === 0) return { start: null, stop: length ? 0 : null, step: 1 };
   const step = count === 1 ? 1 : given;
   const last = start + (count - 1) * step;
@@ -48,7 +49,8 @@ function boundsOf({ start, count, step: given }: Span, length: Extent): Bounds |
   };
 }
 
-const sliced = (x: Variable, axis: number, { start, stop, step }: Bounds): Variable => prim.slice(x, axis, start, stop, step);
+const sliced = (x: Variable, axis: number, { start, stop, step }: Bounds): Variable =>
+  prim.slice(x, axis, start, stop, step);
 
 /** One slice for `x[a:b][c:d:step]`, where its bounds do not depend on the length. */
 function joinBounds(inner: Bounds, outer: Bounds): Bounds | undefined {
@@ -65,7 +67,11 @@ const isFlip = ({ start, stop, step }: Bounds): boolean => start === null && sto
 /** Where each part of a concatenation starts, and where the last ends. Many slices ask of one wide node. */
 const offsetsOf = new WeakMap<Apply, Extent[]>();
 
-function partOfConcat(concat: NodeOf<"concat">, { start, count, step }: Span, context: RuleContext): Variable | undefined {
+function partOfConcat(
+  concat: NodeOf<"concat">,
+  { start, count, step }: Span,
+  context: RuleContext,
+): Variable | undefined {
   const [{ axis }, parts] = [concat.op.params, concat.inputs];
   const lengthOf = (part: Variable): Extent => context.shapeOf(part)[axis];
   const offsets = offsetsOf.get(concat) ?? [0];
@@ -134,6 +140,9 @@ export const sliceRules = (): Rule[] => [
     if (!lengths.every((own = 1) => own === length || own === 1) || !context.isUsedOnce(whole)) return undefined;
     const cut = (x: Variable): Variable =>
       reapply(node, [x, ...sizes], new Op(node.op.def, { ...node.op.params, axis: axisIn(x) }) as Op)[0];
-    return reapply(work, work.inputs.map((x, i) => (lengths[i] === length ? cut(x) : x)));
+    return reapply(
+      work,
+      work.inputs.map((x, i) => (lengths[i] === length ? cut(x) : x)),
+    );
   }),
 ];

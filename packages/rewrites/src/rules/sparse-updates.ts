@@ -68,7 +68,8 @@ export const sparseUpdateRules = (): Rule[] => [
       const write = written.owner;
       if (!isAddition(write) || uniformValue(write.inputs[0]) !== 0 || written.ndim !== result.ndim) return undefined;
       const [{ axis }, values] = [write.op.params, write.inputs[valuesAt(write)]];
-      const perLine = isOp(write, "scatter") && write.inputs[1].type.shape.some((n, other) => other !== axis && n !== 1);
+      const perLine =
+        isOp(write, "scatter") && write.inputs[1].type.shape.some((n, other) => other !== axis && n !== 1);
       if (perLine || context.shapeOf(written)[axis] !== context.shapeOf(result)[axis]) return undefined;
       const sizes = sizesOf(result, context);
       const summed = prim.sumTo(values, sizes.with(axis, sizesOf(values, context)[axis]));

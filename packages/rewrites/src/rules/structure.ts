@@ -42,7 +42,9 @@ function rampOf(x: Variable, depth = DEPTH): Ramp | undefined {
   if (isOp(node, "iota")) return { offset: 0, slopes: [1] };
   if (isOp(node, "dimshuffle")) {
     const [inner, { ndim }] = [rampOf(node.inputs[0], depth - 1), node.inputs[0]];
-    return inner && { ...inner, slopes: node.op.params.axes.map((axis) => inner.slopes[ndim - 1 - axis] ?? 0).reverse() };
+    return (
+      inner && { ...inner, slopes: node.op.params.axes.map((axis) => inner.slopes[ndim - 1 - axis] ?? 0).reverse() }
+    );
   }
   if (!isOp(node, "sub") && !isOp(node, "add")) return undefined;
   const [a, b] = node.inputs.map((input) => rampOf(input, depth - 1));
@@ -85,7 +87,8 @@ export function zerosOf(x: Variable, context: RuleContext, depth = DEPTH): Zeros
 
   if (isOp(node, "cholesky")) return { above: true, below: false };
   if (COMPARISONS.some((name) => isOp(node, name))) return zerosOfMask(node);
-  if ((["cast", "neg", "div", "broadcast", "check", "assertShape"] as const).some((name) => isOp(node, name))) return operand(0);
+  if ((["cast", "neg", "div", "broadcast", "check", "assertShape"] as const).some((name) => isOp(node, name)))
+    return operand(0);
   if (isOp(node, "mul")) return either(operand(0), operand(1));
   if (isOp(node, "add") || isOp(node, "sub")) return both(operand(0), operand(1));
   if (isOp(node, "where")) {

@@ -15,7 +15,17 @@ import {
   Variable,
 } from "@tensorloom/ir";
 import { nodeRule, type Rule, type RuleContext } from "../../rule.ts";
-import { assemble, type Changes, changed, isComplete, type Loop, loopOf, type Operand, substitute, valuesOf } from "./loop.ts";
+import {
+  assemble,
+  type Changes,
+  changed,
+  isComplete,
+  type Loop,
+  loopOf,
+  type Operand,
+  substitute,
+  valuesOf,
+} from "./loop.ts";
 
 function rule(name: string, edit: (loop: Loop, context: RuleContext) => Changes | undefined | false): Rule {
   return nodeRule(
@@ -76,7 +86,10 @@ function hoistInvariants(loop: Loop, context: RuleContext): Changes | false {
     if (held !== undefined || !node.inputs.every((input) => isConstant(input) || outside.has(input))) continue;
     // A broadcast costs nothing where it is used, and memory anywhere else.
     if (!certain.has(node) || isEffectful(node.op) || isOp(node, "broadcast") || (!runs && mayFail(node))) continue;
-    const results = reapply(node, node.inputs.map((input) => outside.get(input) ?? input));
+    const results = reapply(
+      node,
+      node.inputs.map((input) => outside.get(input) ?? input),
+    );
     for (const [i, output] of node.outputs.entries()) outside.set(output, results[i]);
   }
   return outside.size > known && assemble(passIn(loop, "captured", outside));
@@ -101,7 +114,10 @@ export const loopInputRules = (): Rule[] => [
   rule("unchangedCarry", (loop) => {
     const fixed = loop.carries.filter(({ inner, value }) => inner === value);
     if (!fixed.length) return undefined;
-    const rest = { carries: loop.carries.filter((carry) => !fixed.includes(carry)), captured: [...loop.captured, ...fixed] };
+    const rest = {
+      carries: loop.carries.filter((carry) => !fixed.includes(carry)),
+      captured: [...loop.captured, ...fixed],
+    };
     return assemble({ ...loop, ...rest }, new Map(fixed.map(({ outputs, outer }) => [outputs[0], outer])));
   }),
 
@@ -111,7 +127,10 @@ export const loopInputRules = (): Rule[] => [
     const pairs = loop.sequences.flatMap(({ outer, inner }) => {
       const source = ownerIf(outer, "broadcast")?.inputs[0];
       if (!source || source.ndim === outer.ndim) return [];
-      const sizes = context.shapeOf(outer).slice(1).map((length) => context.sizeVariable(length));
+      const sizes = context
+        .shapeOf(outer)
+        .slice(1)
+        .map((length) => context.sizeVariable(length));
       const [small, ...lengths] = [source, ...sizes].map((value) => {
         captured.push({ outer: value, inner: new Variable(value.type) });
         return captured[captured.length - 1].inner;
@@ -127,7 +146,10 @@ export const loopInputRules = (): Rule[] => [
   rule("passThroughLoop", (loop, context) => {
     if (!isComplete(loop)) return undefined;
     const changes: Changes = new Map([[loop.counts[0], loop.steps]]);
-    for (const { value, outputs: [history] } of loop.emitted) {
+    for (const {
+      value,
+      outputs: [history],
+    } of loop.emitted) {
       const sequence = loop.sequences.find(({ inner }) => inner === value);
       const invariant = isConstant(value) ? value : loop.captured.find(({ inner }) => inner === value)?.outer;
       if (sequence) changes.set(history, sequence.outer);

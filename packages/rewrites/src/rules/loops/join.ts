@@ -1,13 +1,4 @@
-import {
-  type Apply,
-  certainNodes,
-  isOp,
-  type NodeOf,
-  reapply,
-  rebuild,
-  toposort,
-  Variable,
-} from "@tensorloom/ir";
+import { type Apply, certainNodes, isOp, type NodeOf, reapply, rebuild, toposort, Variable } from "@tensorloom/ir";
 import { same } from "../../inspect.ts";
 import type { MutableGraph } from "../../mutable-graph.ts";
 import { Equality, Twins } from "../../twins.ts";
@@ -29,16 +20,28 @@ const toFirst = (groups: readonly (readonly Operand[])[]): [Variable, Variable][
   groups.flatMap(([first, ...rest]) => rest.map(({ inner }): [Variable, Variable] => [inner, first.inner]));
 
 /** The values with equal ones made the same variable, once each group of placeholders is taken for equal. */
-function numbered(values: readonly Variable[], groups: readonly (readonly Operand[])[], equality: Equality): Variable[] {
+function numbered(
+  values: readonly Variable[],
+  groups: readonly (readonly Operand[])[],
+  equality: Equality,
+): Variable[] {
   const twins = new Twins(equality);
-  const merged = rebuild(values, toFirst(groups), (node, inputs) => twins.of(reapply(node, inputs)[0].owner as Apply).outputs);
+  const merged = rebuild(
+    values,
+    toFirst(groups),
+    (node, inputs) => twins.of(reapply(node, inputs)[0].owner as Apply).outputs,
+  );
   return merged.map((value) => equality.variable(value));
 }
 
 /** Groups of carries that are equal at every step: by induction, those that start equal and stay so. */
 function equalCarries(carries: readonly Carry[], others: readonly Operand[][], equality: Equality): Carry[][] {
   for (let groups = byValue(carries, equality); ; ) {
-    const next = numbered(carries.map(({ value }) => value), [...groups, ...others], equality);
+    const next = numbered(
+      carries.map(({ value }) => value),
+      [...groups, ...others],
+      equality,
+    );
     const nextOf = new Map(carries.map((carry, i) => [carry, next[i]]));
     const split = groups.flatMap((group) => groupBy(group, (carry) => nextOf.get(carry)));
     if (split.length === groups.length) return groups;
@@ -48,7 +51,12 @@ function equalCarries(carries: readonly Carry[], others: readonly Operand[][], e
 
 /** The loop on placeholders of its own, since two loops may share a body. */
 function renamed(loop: Loop): Loop {
-  const fresh = new Map([...loop.carries, ...loop.sequences, ...loop.captured].map(({ inner }) => [inner, new Variable(inner.type, inner.name)]));
+  const fresh = new Map(
+    [...loop.carries, ...loop.sequences, ...loop.captured].map(({ inner }) => [
+      inner,
+      new Variable(inner.type, inner.name),
+    ]),
+  );
   const rename = <T extends Operand>(operand: T): T => ({ ...operand, inner: fresh.get(operand.inner) });
   const { carries, sequences, captured, ...rest } = substitute(loop, fresh);
   return { ...rest, carries: carries.map(rename), sequences: sequences.map(rename), captured: captured.map(rename) };
@@ -59,13 +67,21 @@ function joined(a: Loop, other: Loop, equality: Equality): Loop | undefined {
   if (!same(a.steps, other.steps) || !same(a.limit, other.limit) || a.reverse !== other.reverse) return undefined;
   if (Boolean(a.done) !== Boolean(other.done)) return undefined;
   const b = renamed(other);
-  const [sequences, captured] = [[...a.sequences, ...b.sequences], [...a.captured, ...b.captured]];
+  const [sequences, captured] = [
+    [...a.sequences, ...b.sequences],
+    [...a.captured, ...b.captured],
+  ];
   const inputs = [...byValue(sequences, equality), ...byValue(captured, equality)];
   const groups = equalCarries([...a.carries, ...b.carries], inputs, equality);
-  if (!groups.some((group) => a.carries.includes(group[0]) && b.carries.includes(group[group.length - 1]))) return undefined;
-  if (a.done && new Set(numbered([a.done, b.done as Variable], [...groups, ...inputs], equality)).size > 1) return undefined;
+  if (!groups.some((group) => a.carries.includes(group[0]) && b.carries.includes(group[group.length - 1])))
+    return undefined;
+  if (a.done && new Set(numbered([a.done, b.done as Variable], [...groups, ...inputs], equality)).size > 1)
+    return undefined;
   const carries = groups.map((group) => ({ ...group[0], outputs: group.flatMap(({ outputs }) => outputs) }));
-  const [emitted, counts] = [[...a.emitted, ...b.emitted], [...a.counts, ...b.counts]];
+  const [emitted, counts] = [
+    [...a.emitted, ...b.emitted],
+    [...a.counts, ...b.counts],
+  ];
   return substitute({ ...a, carries, sequences, captured, emitted, counts }, toFirst([...groups, ...inputs]));
 }
 

@@ -14,8 +14,8 @@ import {
   type Variable,
 } from "@tensorloom/ir";
 import { same } from "../../inspect.ts";
-import { graphPass, type Rule, type RuleContext, type RuleOptions } from "../../rule.ts";
 import type { MutableGraph } from "../../mutable-graph.ts";
+import { graphPass, type Rule, type RuleContext, type RuleOptions } from "../../rule.ts";
 
 /** An outer value, and the placeholder that stands for it, or for its slice, in the body. */
 export interface Operand {
@@ -88,10 +88,15 @@ export function isComplete({ steps, limit, done }: Loop): boolean {
 export function assemble(loop: Loop, changes: Changes = new Map()): Changes {
   const values = valuesOf(loop);
   const read = new Set(leavesOf(values));
-  const [sequences, captured] = [loop.sequences, loop.captured].map((all) => all.filter(({ inner }) => read.has(inner)));
+  const [sequences, captured] = [loop.sequences, loop.captured].map((all) =>
+    all.filter(({ inner }) => read.has(inner)),
+  );
   const outerOf = (operands: readonly Operand[]): Variable[] => operands.map(({ outer }) => outer);
   const results = prim.scan({
-    body: new Graph([...loop.carries, ...sequences, ...captured].map(({ inner }) => inner), values),
+    body: new Graph(
+      [...loop.carries, ...sequences, ...captured].map(({ inner }) => inner),
+      values,
+    ),
     steps: loop.steps,
     limit: loop.limit,
     carries: outerOf(loop.carries),

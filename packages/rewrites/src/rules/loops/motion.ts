@@ -38,7 +38,9 @@ class Lifting {
   readonly #mayGrow: boolean;
 
   constructor(loop: Loop) {
-    this.stacked = new Map(loop.sequences.map(({ inner, outer }) => [inner, prim.assertShape(outer, [null, ...inner.type.shape])]));
+    this.stacked = new Map(
+      loop.sequences.map(({ inner, outer }) => [inner, prim.assertShape(outer, [null, ...inner.type.shape])]),
+    );
     this.#fixed = outerValues(loop.captured);
     this.#mayGrow = loop.emitted.some(({ value }) => value.ndim > 0);
   }
@@ -112,15 +114,24 @@ function accumulatedFactors(loop: Loop, carry: Carry): readonly Variable[] | und
 function multiplyAfterLoop(loop: Loop, context: RuleContext): Changes | undefined {
   const sums = loop.carries.flatMap((carry) => {
     const factors = accumulatedFactors(loop, carry);
-    return factors ? [{ carry, histories: factors.map((value) => ({ value, outputs: [new Variable(value.type)] })) }] : [];
+    return factors
+      ? [{ carry, histories: factors.map((value) => ({ value, outputs: [new Variable(value.type)] })) }]
+      : [];
   });
   if (!sums.length) return undefined;
   const carries = loop.carries.filter((carry) => sums.every((sum) => sum.carry !== carry));
-  const changes = assemble({ ...loop, carries, emitted: [...loop.emitted, ...sums.flatMap(({ histories }) => histories)] });
+  const changes = assemble({
+    ...loop,
+    carries,
+    emitted: [...loop.emitted, ...sums.flatMap(({ histories }) => histories)],
+  });
   for (const { carry, histories } of sums) {
     const [a, b] = histories.map(({ outputs: [key] }) => changes.get(key) as Variable);
     if (!hasInferredShape(a, context) || !hasInferredShape(b, context)) return undefined;
-    for (const { outputs: [key] } of histories) changes.delete(key);
+    for (const {
+      outputs: [key],
+    } of histories)
+      changes.delete(key);
     changes.set(carry.outputs[0], prim.add(carry.outer, sumOfProducts(a, b, context)));
   }
   return changes;

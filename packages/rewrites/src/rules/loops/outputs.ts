@@ -1,13 +1,4 @@
-import {
-  type Apply,
-  isEffectful,
-  isOp,
-  leavesOf,
-  prim,
-  size,
-  toposort,
-  Variable,
-} from "@tensorloom/ir";
+import { type Apply, isEffectful, isOp, leavesOf, prim, size, toposort, Variable } from "@tensorloom/ir";
 import { same } from "../../inspect.ts";
 import type { MutableGraph } from "../../mutable-graph.ts";
 import { graphPass, type Rule, type RuleContext } from "../../rule.ts";
@@ -17,13 +8,16 @@ import { assemble, type Changes, isComplete, type Loop, loopPass, type Result, v
 
 /** Whether the shape rule can tell the sizes of this result without running its node. */
 export function hasInferredShape(result: Variable, context: RuleContext): boolean {
-  return context.shapeOf(result).every((length, axis) => typeof length === "number" || length !== size.of(result, axis));
+  return context
+    .shapeOf(result)
+    .every((length, axis) => typeof length === "number" || length !== size.of(result, axis));
 }
 
 function dropUnread(loop: Loop, graph: MutableGraph): Changes | false {
   const hasEffects = (values: readonly Variable[]): boolean => toposort(values).some(({ op }) => isEffectful(op));
   const effectful = hasEffects(valuesOf(loop));
-  const isWanted = ({ value, outputs }: Result): boolean => graph.isRead(outputs[0]) || (effectful && hasEffects([value]));
+  const isWanted = ({ value, outputs }: Result): boolean =>
+    graph.isRead(outputs[0]) || (effectful && hasEffects([value]));
   const emitted: Result[] = [];
   for (const result of loop.emitted.filter(isWanted)) {
     const twin = emitted.findIndex(({ value }) => same(value, result.value));
@@ -41,7 +35,12 @@ function dropUnread(loop: Loop, graph: MutableGraph): Changes | false {
 }
 
 /** The nodes that read the history, if each takes only the entry of the last step that ran. */
-function lastReads(history: Variable, loop: Loop, graph: MutableGraph, context: RuleContext): readonly Apply[] | undefined {
+function lastReads(
+  history: Variable,
+  loop: Loop,
+  graph: MutableGraph,
+  context: RuleContext,
+): readonly Apply[] | undefined {
   const count = context.sizeIn(isComplete(loop) ? loop.steps : loop.counts[0]);
   const takes = (node: Apply, start: size.Extent, length: size.Extent): boolean => {
     if ((!isOp(node, "window") && !isOp(node, "slice")) || node.op.params.axis !== 0) return false;
@@ -55,7 +54,9 @@ function lastReads(history: Variable, loop: Loop, graph: MutableGraph, context: 
   const isCut = cut && !others.length && !isComplete(loop) && takes(cut, 0, count);
   const readers = readersOf(isCut ? cut.outputs[0] : history);
   const last = loop.reverse ? 0 : size.sub(count, 1);
-  return (isCut || isComplete(loop)) && readers?.length && readers.every((node) => takes(node, last, 1)) ? readers : undefined;
+  return (isCut || isComplete(loop)) && readers?.length && readers.every((node) => takes(node, last, 1))
+    ? readers
+    : undefined;
 }
 
 function keepOnlyLast(loop: Loop, graph: MutableGraph, context: RuleContext): Changes | undefined {
@@ -76,7 +77,10 @@ function keepOnlyLast(loop: Loop, graph: MutableGraph, context: RuleContext): Ch
   if (!reads.size) return undefined;
   const changes = assemble({ ...loop, carries, emitted });
   const ran = prim.lt(0, isComplete(loop) ? loop.steps : (changes.get(loop.counts[0]) as Variable));
-  const failure = { error: "index", message: `index ${loop.reverse ? 0 : -1} is out of range for an axis of size 0` } as const;
+  const failure = {
+    error: "index",
+    message: `index ${loop.reverse ? 0 : -1} is out of range for an axis of size 0`,
+  } as const;
   for (const [history, readers] of reads) {
     const last = prim.expandDims(prim.check(changes.get(history) as Variable, ran, failure), [0]);
     changes.delete(history);
