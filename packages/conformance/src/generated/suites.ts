@@ -2,6 +2,11 @@
 export { default as large } from "../cases/large.ts";
 export { default as lowered } from "../cases/lowered.ts";
 export { default as controlOps } from "../fixtures/control-ops.ts";
+export { default as libraryElementwise } from "../fixtures/library-elementwise.ts";
+export { default as libraryIndexing } from "../fixtures/library-indexing.ts";
+export { default as libraryNetwork } from "../fixtures/library-network.ts";
+export { default as libraryReductions } from "../fixtures/library-reductions.ts";
+export { default as libraryShapes } from "../fixtures/library-shapes.ts";
 export { default as networkOps } from "../fixtures/network-ops.ts";
 export { default as reductionOps } from "../fixtures/reduction-ops.ts";
 export { default as scalarOps } from "../fixtures/scalar-ops.ts";

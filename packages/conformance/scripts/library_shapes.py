@@ -1,0 +1,133 @@
+"""The frontend's functions that create tensors and arrange their elements."""
+
+import numpy as np
+from casebook import Const
+from numpy_book import NumpyBook, ints
+
+book = NumpyBook("library-shapes")
+agree, refuse, floats = book.agree, book.refuse, book.floats
+v, m, t, empty = floats(5), floats(3, 4), floats(2, 3, 4), floats(0, 3)
+n = lambda value: np.asarray(value, "int32")
+sized = dict(dataDependent=True)
+
+agree("zeros", [2, 0])
+agree("ones", [n(2), 3], dtype="int8")
+agree("full", [2, 5], v)
+agree("zerosLike", m, dtype="bool")
+agree("onesLike", empty)
+agree("fullLike", ints(1, 2), 7, shape=[3, 1])
+agree("eye", 3, m=4, k=-1)
+agree("eye", n(3), k=n(1), dtype="int32")
+agree("identity", 2)
+agree("tri", 3, m=2, k=-1)
+for bounds in ([4], [5, 0, -2], [3, 3], [0.5, 2], [1, 2.2, 0.3]):
+    agree("arange", *bounds)
+agree("arange", np.int64(7), np.int64(-3), np.int64(-3), **sized)
+agree("arange", np.float64(0.1), 1, 0.25, **sized)
+agree("arange", 3, dtype="float32")
+agree("linspace", np.float64(-1), v, num=4, axis=1)
+agree("linspace", 0, 1, num=n(3), endpoint=False)
+agree("linspace", 2, 3, num=1)
+agree("linspace", -5, 5, num=4, dtype="int32")
+agree("logspace", np.float64(0), 2, num=3, base=2)
+agree("geomspace", np.float64(-1), -1000, num=4)
+refuse("ValueError: step cannot be 0", "arange", 0, 3, n(0))
+refuse("ShapeError: negative", "zeros", [n(-1)])
+refuse("DTypeError: integer", "zeros", [2.5])
+
+agree("shape", t, reference=lambda x: np.array(x.shape))
+agree("size", t, axis=-1)
+agree("specifyShape", m, [None, 4], reference=lambda x, _: x)
+refuse("ShapeError", "specifyShape", m, [2, None])
+refuse("ShapeError: axis 1 has size 4, not 5", "specifyShape", m, [3, n(5)])
+agree("assert", v, ints(1, 2), reference=lambda x, _: x)
+refuse("ValueError: not positive", "assert", v, ints(1, 0), message="not positive")
+agree("broadcastTo", floats(3, 1), [n(2), 3, 0])
+agree("broadcastArrays", floats(3, 1), v, np.float64(1))
+agree("broadcastShape", floats(3, 1), v, reference=lambda a, b: np.broadcast(a, b).shape, build="(a, b) => tl.broadcastShape(a, b).map((n) => tl.cast(n, 'int64'))")
+refuse("ShapeError: broadcast", "broadcastArrays", m, v)
+
+agree("reshape", t, [-1, 6])
+agree("reshape", t, [4, -1], order="F")
+agree("reshape", t, [n(-1), n(8)])
+agree("reshape", empty, [-1, 1, 3])
+refuse("ShapeError", "reshape", t, [5, -1])
+refuse("ShapeError: only one", "reshape", t, [-1, -1])
+agree("ravel", m, order="F")
+agree("flatten", t, ndim=2, reference=lambda x, ndim: x.reshape(x.shape[0], np.prod(x.shape[1:])))
+agree("transpose", t)
+agree("transpose", t, axes=[1, -1, 0])
+refuse("ShapeError: each axis", "transpose", t, axes=[1, 0])
+agree("matrixTranspose", t)
+agree("swapaxes", t, 0, -1)
+agree("moveaxis", t, [0, 1], [-1, 0])
+agree("dimshuffle", m, [1, "x", 0], reference=lambda x, _: x.T[:, None])
+agree("expandDims", m, [0, -1])
+agree("squeeze", floats(1, 3, 1), axis=-1)
+refuse("ShapeError", "squeeze", m, axis=0)
+agree("atleastNd", v, 3, left=False, reference=lambda x, _, left: x[:, None, None])
+for name in ("atleast1d", "atleast2d", "atleast3d"):
+    agree(name, np.float64(2) if name == "atleast1d" else v)
+
+agree("concatenate", [m, floats(3, 0), floats(3, 1)], axis=-1)
+agree("concatenate", [ints(1, 2), m], axis=None)
+refuse("ShapeError", "concatenate", [floats(1, 0, 2, 3), floats(1, 2, 4, 3)], axis=1)
+agree("stack", [m, m * 2], axis=1)
+for name in ("hstack", "vstack", "dstack", "columnStack"):
+    agree(name, [v, v * 2])
+agree("append", m, v)
+agree("split", m, 2, axis=1)
+agree("split", v, [n(3), -1, 9])
+refuse("ShapeError: equal sections", "split", v, 2)
+agree("arraySplit", v, 3)
+agree("unstack", Const(m), axis=1)
+agree("pack", m, v, reference=lambda a, b: [np.append(a, b), a, b], build="(a, b) => { const [flat, shapes] = tl.pack(a, b); return [flat, ...tl.unpack(flat, shapes)]; }")
+refuse("ShapeError: the shapes hold 6", "unpack", v, [[2, 2], [2]])
+
+agree("tile", m, 2)
+agree("tile", v, [n(2), 0])
+agree("roll", m, 7)
+agree("roll", m, [n(-4), 4], axis=[0, 1])
+agree("roll", empty, 2, axis=0)
+agree("flip", t)
+agree("fliplr", m)
+agree("flipud", m)
+agree("rot90", t, k=-1, axes=[2, 0])
+agree("meshgrid", v, floats(2), floats(3))
+agree("meshgrid", v, floats(2), indexing="ij", sparse=True)
+agree("diag", v[:3], k=-2)
+agree("diag", m, k=n(2))
+agree("diagflat", floats(2, 1))
+agree("diagonal", t, offset=-1, axis1=2, axis2=1)
+agree("diagonal", m, offset=9)
+agree("trace", book.sample("int8", 3, 3), offset=1)
+agree("tril", t, k=n(1))
+agree("triu", m * np.inf, k=-1)
+refuse("ShapeError: repeat", "diagonal", m, axis2=0)
+
+
+def fill_diagonal(x, value, **options):
+    x = x.copy()
+    np.fill_diagonal(x, value, **options)
+    return x
+
+
+agree("fillDiagonal", floats(6, 2), np.float64(5), wrap=True, reference=fill_diagonal)
+agree("fillDiagonal", floats(3, 3, 3), v[:2], reference=fill_diagonal)
+refuse("ShapeError: must be equal", "fillDiagonal", t, 1)
+refuse("DTypeError", "fillDiagonal", np.eye(2, dtype="int32"), np.float64(0.5))
+for offset in (2, -1, 5):
+    agree("fillDiagonalOffset", m, np.float64(5), n(offset), reference=lambda x, value, k: np.where(np.eye(*x.shape, k), value, x))
+
+for mode in "constant edge reflect symmetric wrap linear_ramp maximum minimum mean median".split():
+    agree("pad", floats(2, 3), [[0, 5], [4, 1]], mode=mode)
+for mode in ("reflect", "symmetric"):
+    agree("pad", v[:3], [7, 6], mode=mode, reflectType="odd")
+agree("pad", m, 1, constantValues=[[1, 2], [3, 4]])
+agree("pad", floats(1), [n(2), 1], mode="reflect")
+agree("pad", ints(1, 2, 8), 3, mode="linear_ramp", endValues=[5, -4])
+agree("pad", ints(1, 2, 8), 1, mode="mean", statLength=2)
+refuse("ValueError: empty axis", "pad", empty, 1, mode="edge")
+refuse("ValueError: negative", "pad", v, [n(-1), 2])
+refuse("ValueError: no option constantValues", "pad", v, 1, mode="edge", constantValues=1)
+book.write()
