@@ -1,10 +1,7 @@
 import {
-  describeValue,
   type Extent,
   isConstant,
   isOp,
-  isVariable,
-  LIMITS,
   type NDArray,
   prim,
   range,
@@ -40,10 +37,8 @@ export function asShape(shape: ShapeArgument, what = "a shape"): Extent[] {
   const vector = requireRank(asIntegers(shape as Variable, what), 0, 1, what);
   if (vector.ndim === 0) return [size.from(vector)];
   const [length] = vector.type.shape;
-  if (length === null || length > LIMITS.rank) {
-    const got = isVariable(shape) ? shape.type : describeValue(shape);
-    throw new ShapeError(`${what} needs a known length of at most ${LIMITS.rank}, got ${got}; see specifyShape`);
-  }
+  if (length === null)
+    throw new ShapeError(`the length of ${what} must be known, got ${vector.type}; see specifyShape`);
   return range(length).map((i) => knownEntry(vector, i) ?? size.from(prim.squeeze(prim.window(vector, 0, i, 1), [0])));
 }
 

@@ -20,7 +20,7 @@ import {
   type SizeArgument,
   type TensorLike,
 } from "../core/operands.ts";
-import { readOptions, unchecked } from "../core/options.ts";
+import { readOptions, refuseExtra, unchecked } from "../core/options.ts";
 import { flat, knownEntry } from "../core/shapes.ts";
 import { checkedIndices, type Index, type ParsedIndex, parseIndex, positionOf, Slice } from "./indices.ts";
 import { fittedMask, type View, viewOf } from "./views.ts";
@@ -37,13 +37,11 @@ const subtensors = new WeakMap<Variable, Subtensor>();
 type Bound = SizeArgument | null;
 
 /** Python's `slice(stop)` or `slice(start, stop, step)`. A bound may be an integer scalar, or `null` for the end. */
-export const slice = define(
-  "slice",
-  (start: Bound, stop?: Bound, step?: Bound): Slice =>
-    stop === undefined && step === undefined
-      ? new Slice(null, start ?? null, null)
-      : new Slice(start ?? null, stop ?? null, step ?? null),
-);
+export const slice = traced("slice", (...bounds: [stop: Bound] | [start: Bound, stop: Bound, step?: Bound]): Slice => {
+  refuseExtra(bounds.slice(3));
+  const [start = null, stop = null, step = null] = bounds.length === 1 ? [null, ...bounds] : bounds;
+  return new Slice(start, stop, step);
+});
 
 /** An entry of a shape vector stays the size that it is, so that shapes made from it stay known. */
 function sizeAt(x: Variable, [index, ...rest]: readonly ParsedIndex[]): Variable | undefined {

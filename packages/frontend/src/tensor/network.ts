@@ -15,6 +15,7 @@ import {
 import { readOptions, unchecked } from "../core/options.ts";
 import { add, mul } from "./arithmetic.ts";
 import { requireBelow } from "./coordinates.ts";
+import { conjugate } from "./products.ts";
 import { mean } from "./reductions.ts";
 
 /** `max(x, 0)`, with a gradient of 0 at 0. */
@@ -76,7 +77,7 @@ export const layerNorm = define("layerNorm", (x: TensorLike, options?: LayerNorm
   const centred = prim.sub(input, mean(input, { axis, keepdims: true }));
   const normal = prim.div(
     centred,
-    prim.sqrt(prim.add(mean(prim.mul(centred, centred), { axis, keepdims: true }), epsilon)),
+    prim.sqrt(prim.add(mean(prim.mul(centred, conjugate(centred)), { axis, keepdims: true }), epsilon)),
   );
   const scaled = weight === undefined ? normal : mul(normal, weight);
   return bias === undefined ? scaled : add(scaled, bias);

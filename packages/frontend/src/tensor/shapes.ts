@@ -84,7 +84,8 @@ export const broadcastTo = define(
 export const broadcastArrays = traced("broadcastArrays", (...xs: TensorLike[]): Variable[] => {
   const inputs = xs.map((x) => asVariable(x));
   const common = checkedBroadcast(inputs.map(size.shapeOf));
-  return inputs.map((input) => prim.broadcast(input, common));
+  const known = broadcastExtents(inputs.map(({ type }) => type.shape));
+  return inputs.map((input) => prim.assertShape(prim.broadcast(input, common), known));
 });
 
 /** The sizes that shapes broadcast to, each of which fails at the call if its operands do not fit. */

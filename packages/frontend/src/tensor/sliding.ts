@@ -54,7 +54,7 @@ export function marginsOf(
 ): Margins[] {
   if (padding === "same" || padding === "full") {
     return window.map((taps, i) =>
-      namedMargins(padding, size.of(x, i - window.length), size.mul(size.sub(taps, 1), dilations[i]), strides[i]),
+      namedMargins(padding, size.of(x, i - window.length), size.mul(size.sub(taps || 1, 1), dilations[i]), strides[i]),
     );
   }
   const list = Array.isArray(padding) ? padding : window.map(() => (padding === "valid" ? 0 : padding));

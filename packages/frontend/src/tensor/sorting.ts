@@ -1,6 +1,7 @@
 import {
   type Extent,
   isComplex,
+  isConstant,
   isFloat,
   isVariable,
   ownDType,
@@ -106,15 +107,19 @@ export function insertionPoints(sorted: Variable, values: Variable, side: Side):
   return prim.reshape(carries[0], size.shapeOf(values));
 }
 
+/** Plain numbers take the precision of the floats beside them, and whole ones stay whole beside integers. */
+function beside(x: TensorLike, { type: { dtype } }: Variable): Variable {
+  const exact = asExact(x);
+  if (isVariable(x) || ownDType(x) || !isConstant(exact) || exact.type.dtype !== "float64") return exact;
+  if (isFloat(dtype)) return asVariable(x, dtype);
+  return exact.value.data.every(Number.isSafeInteger) ? asVariable(x, "int64") : exact;
+}
+
 /** Both tensors in dtypes that compare without rounding an integer to single precision. */
 function comparable(a: TensorLike, b: TensorLike): Variable[] {
-  const pair = [a, b].map((x) => asExact(x));
+  const pair = [beside(a, asExact(b)), beside(b, asExact(a))];
   const [first, second] = pair.map(({ type }) => type.dtype);
-  if (first === second || !(isFloat(first) || isFloat(second))) return pair;
-  // Plain numbers take the precision of the floats beside them, so that 0.1 finds a float32 0.1.
-  return [a, b].some((x) => !isVariable(x) && !ownDType(x)) && [first, second].every(isFloat)
-    ? [a, b].map((x) => asVariable(x, "float32"))
-    : pair.map((x) => prim.cast(x, "float64"));
+  return first !== second && (isFloat(first) || isFloat(second)) ? pair.map((x) => prim.cast(x, "float64")) : pair;
 }
 
 export interface SearchOptions {

@@ -5,6 +5,8 @@ import * as param from "../params.ts";
 import { fold, pad, unfold, window } from "../prim/indexing.ts";
 import { dimshuffle, matrixTranspose, reshape } from "../prim/layout.ts";
 import { matmul, sum } from "../prim/reductions.ts";
+import { eq } from "../prim/scalar.ts";
+import { check, sizeVariables } from "../prim/sizes.ts";
 import { checkKnownSizes, range, sizeValues } from "../shape-rules.ts";
 import type { Extent, Size } from "../size.ts";
 import * as size from "../size.ts";
@@ -27,6 +29,8 @@ const params = {
   groups: param.positive,
 };
 
+const CHANNELS_DIFFER = "the channels of the input and of the filters differ";
+
 function convTypes([a, b, ...sizes]: readonly TensorType[], p: ConvParams): DType[] {
   checkSameRank([a, b], 3);
   checkSliding(a, 3, a.ndim - 2, p.strides, p.dilations, p.padBefore, p.padAfter, ...(sizes.length ? [sizes] : []));
@@ -46,7 +50,7 @@ function perGroup<S extends Size>(channels: S, { groups }: ConvParams): S {
 }
 
 function outputShape<S extends Size>(x: readonly S[], w: readonly S[], p: ConvParams, must: Requirements): S[] {
-  must.equal(x[1], size.mul(w[1], p.groups), "the channels of the input and of the filters differ");
+  must.equal(x[1], size.mul(w[1], p.groups), CHANNELS_DIFFER);
   perGroup(w[0], p);
   return [x[0], w[0], ...slidingShape(padded(x.slice(2), p), w.slice(2), p, must)];
 }
@@ -61,6 +65,14 @@ function requireOutput(x: Size[], w: Size[], output: readonly Size[], p: ConvPar
 function swapHalves(patches: Variable): Variable {
   const count = (patches.ndim - 2) / 2;
   return dimshuffle(patches, [0, 1, ...range(2 * count).map((i) => 2 + ((i + count) % (2 * count)))]);
+}
+
+/** `x`, checked in the user's terms before a reshape or a product trips over the same mistake. */
+function withChannelsOf(x: Variable, w: Variable, { groups }: ConvParams): Variable {
+  const channels = [size.of(x, 1), size.mul(size.of(w, 1), groups)];
+  if (channels[0] === channels[1]) return x;
+  const [given, wanted] = sizeVariables(channels);
+  return check(x, eq(given, wanted), { error: "shape", message: `${CHANNELS_DIFFER} ({0} and {1})` }, given, wanted);
 }
 
 /** The patches of `x` as matrices: `[batch, group, channel and window, place]`. */
@@ -94,7 +106,7 @@ export const convolutionOps = {
     types: convTypes,
     shapes: ([x, w], p, must) => [outputShape(x.shape, w.shape, p, must)],
     decompose([x, w], p) {
-      const product = matmul(filterRows(w, p), columnsOf(x, size.shapeOf(w).slice(2), p));
+      const product = matmul(filterRows(w, p), columnsOf(withChannelsOf(x, w, p), size.shapeOf(w).slice(2), p));
       return [reshape(product, outputShape(size.shapeOf(x), size.shapeOf(w), p, checkKnownSizes))];
     },
   }),
