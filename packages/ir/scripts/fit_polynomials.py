@@ -101,7 +101,7 @@ lines = ["// Written by scripts/fit_polynomials.py. Coefficients are of rising p
 for name, meaning, function, interval, centre in FITS:
     lines += ["", f"/** {meaning}, from {interval[0]:g} to {interval[1]:g}. */", f"export const {name} = {{"]
     lines += [f"  centre: {centre},", *(f"  {dtype}: {terms}," for dtype, terms in fit(function, interval, centre)), "};"]
-nodes, weights = gauss_legendre(32)
+nodes, weights = gauss_legendre(40)
 lines += ["", "/** The Gauss-Legendre rule from 0 to 1. */", "export const GAUSS_LEGENDRE = {"]
 lines += [f"  nodes: {nodes},", f"  weights: {weights},", "};"]
 (Path(__file__).parent.parent / "src/special/generated/polynomials.ts").write_text("\n".join(lines) + "\n")

@@ -38,7 +38,7 @@ import { GAUSS_LEGENDRE } from "./generated/polynomials.ts";
 
 /** From this parameter on, the density is so near a bell that one quadrature rule integrates any tail. */
 const LARGE = 20;
-/** Below this parameter nearly all the mass is at 0, and the rest needs a series of its own. */
+/** Below this parameter a beta distribution has nearly all its mass at one end, and the rest needs a series of its own. */
 const SMALL = 0.1;
 
 /** The operands at their common shape. */
@@ -190,7 +190,7 @@ export function incompleteGamma(shape: Variable, point: Variable, side: "lower" 
   );
   const tail = mul(poissonWeight(a, x), factor);
 
-  const spiked = and(bySeries, lt(a, SMALL));
+  const spiked = and(bySeries, lt(a, 1));
   const [s, t] = only(spiked, [a, x], [SMALL, 1]);
   const logLower = logLowerTail(spiked, s, mul(s, log(t)), (n) => neg(div(t, n)));
 
