@@ -1,20 +1,9 @@
-import { js } from "@tensorloom/backend-js";
-import {
-  type Backend,
-  type Eventually,
-  link,
-  type NDArray,
-  type Placement,
-  type Program,
-  param,
-  type Runner,
-  type SharedVariable,
-} from "@tensorloom/ir";
-import { unchecked } from "../core/options.ts";
+import type { Eventually, NDArray, Placement, Program, Runner, SharedVariable } from "@tensorloom/ir";
+import type { Profile } from "../debugging/profile.ts";
 import { argumentReader, byPosition, resultBuilder } from "./convention.ts";
 import { explain } from "./explain.ts";
 import { IntoRunner } from "./into.ts";
-import { prepareFor } from "./optimize.ts";
+import type { Pipeline } from "./pipeline.ts";
 import { type Signature, spread } from "./signature.ts";
 
 /** A graph made callable. `R` is the result of a call, which is a promise if the backend is asynchronous. */
@@ -26,6 +15,8 @@ export interface CompiledFunction<R = NDArray, Async extends boolean = false> {
   into(out: unknown, ...args: unknown[]): Eventually<R, Async>;
   /** A table of where each node runs. */
   explain(): string;
+  /** Where its time goes. Calls are timed only if it was compiled with `profile`. */
+  readonly profile: Profile;
   /** The graph before rewriting. */
   readonly original: Program;
   /** The rewritten graph, which suits any backend. It is what `save` writes. */
@@ -36,38 +27,23 @@ export interface CompiledFunction<R = NDArray, Async extends boolean = false> {
   readonly shared: readonly SharedVariable[];
 }
 
-/** How a program is run. */
-export interface RunOptions<Async extends boolean = false> {
-  /** `js()` by default. */
-  readonly backend?: Backend<Async>;
-  /** If false, an op that the backend cannot run is an error instead of running on the reference backend. */
-  readonly fallback?: boolean;
-  readonly mode?: "fast_run" | "fast_compile";
-}
-
-export const RUN_OPTIONS = {
-  backend: unchecked,
-  fallback: param.boolean,
-  mode: param.oneOf("fast_run", "fast_compile"),
-};
-
 /** Links a rewritten program, and gives it the calling convention of `signature`. */
 export function makeCallable(
   original: Program,
   program: Program,
   signature: Signature,
-  { backend = js(), fallback, mode = "fast_run" }: RunOptions<boolean>,
+  pipeline: Pipeline,
 ): CompiledFunction<unknown, boolean> {
   const borrowed = spread(signature.parameters).map(({ borrow }) => borrow === true);
-  const prepared = prepareFor(backend, program, mode);
-  const linkProgram = (variant: Program): Runner => link(variant, backend, { reference: js(), fallback, borrowed });
-  const runner = linkProgram(prepared);
+  const { backend, profiler } = pipeline;
+  const prepared = pipeline.prepare(program);
+  const runner = pipeline.link(prepared, borrowed);
   const { run } = runner;
   const read = argumentReader(program, signature);
   const build = resultBuilder(signature);
   let writer: IntoRunner | undefined;
   const write = (out: unknown, args: readonly unknown[]): ReturnType<IntoRunner["run"]> => {
-    writer ??= new IntoRunner(prepared, signature, (variant) => linkProgram(variant).run);
+    writer ??= new IntoRunner(prepared, signature, (variant) => pipeline.link(variant, borrowed).run);
     return writer.run(out, read(args));
   };
   const runNamed = (named: unknown): ReturnType<Runner["run"]> => run(read(byPosition(program, signature, named)));
@@ -84,11 +60,14 @@ export function makeCallable(
         named: (named: unknown) => build(runNamed(named) as NDArray[]),
         into: (out: unknown, ...args: unknown[]) => build(write(out, args) as NDArray[]),
       };
-  return Object.defineProperties(calls.call, {
+  const timed = (call: (...args: unknown[]) => unknown): typeof call =>
+    profiler.profile.enabled ? profiler.timeCalls(call) : call;
+  return Object.defineProperties(timed(calls.call), {
     name: { value: program.name ?? "" },
-    named: { value: calls.named },
-    into: { value: calls.into },
+    named: { value: timed(calls.named) },
+    into: { value: timed(calls.into) },
     explain: { value: () => explain(program.name, backend.name, runner.placements) },
+    profile: { value: profiler.profile },
     original: { value: original },
     program: { value: program },
     placements: { get: () => runner.placements },

@@ -16,10 +16,10 @@ import { asVariable, type TensorLike } from "../core/operands.ts";
 import { isRecord, readOptions } from "../core/options.ts";
 import { flatten, type Tree } from "../core/tree.ts";
 import { assemble, GRAPH_OPTIONS, type GraphOptions } from "./assemble.ts";
-import { type CompiledFunction, makeCallable, RUN_OPTIONS, type RunOptions } from "./callable.ts";
+import { type CompiledFunction, makeCallable } from "./callable.ts";
 import { Composite } from "./composite.ts";
 import { Input } from "./input.ts";
-import { optimize } from "./optimize.ts";
+import { Pipeline, RUN_OPTIONS, type RunOptions } from "./pipeline.ts";
 import { LAYOUT_DEPTH, type Signature, slotOf } from "./signature.ts";
 
 export interface CompileOptions<Async extends boolean = false> extends GraphOptions, RunOptions<Async> {}
@@ -90,8 +90,11 @@ export const compile = traced(
       layout,
     };
     const original = assemble(taken, given, signature, settings);
-    const program = optimize(original, settings.mode ?? "fast_run");
-    return makeCallable(original, program, signature, settings) as CompiledFunction<Results<O>, Async>;
+    const pipeline = new Pipeline(settings.name, settings);
+    return makeCallable(original, pipeline.optimize(original), signature, pipeline) as CompiledFunction<
+      Results<O>,
+      Async
+    >;
   },
 );
 

@@ -7,6 +7,7 @@ import {
   ValueError,
   type Variable,
 } from "@tensorloom/ir";
+import { config } from "../core/config.ts";
 import { isRecord, suggest } from "../core/options.ts";
 import { pairsSpec } from "./assemble.ts";
 import type { CompiledFunction } from "./callable.ts";
@@ -16,7 +17,7 @@ import { compile } from "./compile.ts";
 export type InputValues = Iterable<readonly [Variable, unknown]> | Readonly<Record<string, unknown>>;
 
 interface Evaluator {
-  /** The variables or names that it was asked with. */
+  /** The settings it was compiled under, and the variables or names that it was asked with. */
   readonly keys: readonly unknown[];
   readonly call: CompiledFunction;
 }
@@ -43,7 +44,8 @@ function pairsOf(values: InputValues): (readonly [Variable | string, unknown])[]
 /** The value of `x`, given a value for each input that it needs. The compiled function is kept for the next time. */
 export function evaluate(x: Variable, values: InputValues = []): NDArray {
   const pairs = pairsOf(values);
-  const keys = pairs.map(([key]) => key);
+  const { mode, includeRules, excludeRules, profile } = config;
+  const keys = [mode, includeRules, excludeRules, profile, ...pairs.map(([key]) => key)];
   const kept = evaluators.get(x) ?? [];
   let found = kept.find((old) => old.keys.length === keys.length && old.keys.every((key, i) => key === keys[i]));
   if (!found) {

@@ -12,7 +12,8 @@ import {
   ValueError,
 } from "@tensorloom/ir";
 import { readOptions, unchecked } from "../core/options.ts";
-import { type CompiledFunction, makeCallable, RUN_OPTIONS, type RunOptions } from "./callable.ts";
+import { type CompiledFunction, makeCallable } from "./callable.ts";
+import { Pipeline, RUN_OPTIONS, type RunOptions } from "./pipeline.ts";
 import { signatureOf } from "./signature.ts";
 
 export interface LoadOptions<Async extends boolean = false> extends RunOptions<Async>, DecodeOptions {}
@@ -47,6 +48,11 @@ export const load = traced(
     const list = param.listOf(unchecked);
     const settings = readOptions(options, { ...RUN_OPTIONS, ops: list, types: list });
     const program = decodeProgram(bytes, settings);
-    return makeCallable(program, program, signatureOf(program), settings) as CompiledFunction<R, Async>;
+    return makeCallable(
+      program,
+      program,
+      signatureOf(program),
+      new Pipeline(program.name, settings),
+    ) as CompiledFunction<R, Async>;
   },
 );

@@ -1,0 +1,94 @@
+import { js } from "@tensorloom/backend-js";
+import { type Backend, BackendError, describeValue, link, type Program, param, type Runner } from "@tensorloom/ir";
+import type { Replacement } from "@tensorloom/rewrites";
+import { config } from "../core/config.ts";
+import { unchecked } from "../core/options.ts";
+import { Debugger } from "../debugging/debug.ts";
+import { monitoring } from "../debugging/monitor.ts";
+import { nanGuard } from "../debugging/nan-guard.ts";
+import { Profile } from "../debugging/profile.ts";
+import { Profiler, reportAtExit } from "../debugging/profiler.ts";
+import { linkWatched } from "../debugging/tool.ts";
+import type { RewriteSettings } from "../rewriting/rewrite.ts";
+import { Mode, type ModeName, type ModeSettings } from "./mode.ts";
+import { optimize, prepareFor } from "./optimize.ts";
+
+/** How a program is run. */
+export interface RunOptions<Async extends boolean = false> {
+  /** `js()` by default. */
+  readonly backend?: Backend<Async>;
+  /** If false, an op that the backend cannot run is an error instead of running on the reference backend. */
+  readonly fallback?: boolean;
+  /** `config.mode` by default. */
+  readonly mode?: ModeName | Mode;
+  /** Times every call and node, for `f.profile`. `config.profile` by default. */
+  readonly profile?: boolean;
+}
+
+export const RUN_OPTIONS = { backend: unchecked, fallback: param.boolean, mode: unchecked, profile: param.boolean };
+
+const optionsOf = <O extends object>(setting: true | O): Partial<O> => (setting === true ? {} : setting);
+
+/** Takes one function from its graph to something that runs, as its mode and backend say. */
+export class Pipeline {
+  readonly backend: Backend;
+  readonly profiler: Profiler;
+  readonly #fallback: boolean | undefined;
+  readonly #mode: ModeSettings;
+  readonly #rewrites: RewriteSettings;
+  readonly #replacements: Replacement[] = [];
+
+  constructor(name: string | undefined, { backend = js(), fallback, mode, profile }: RunOptions<boolean>) {
+    if (!backend?.capabilities) {
+      const hint = typeof backend === "function" ? "; call the factory to get one" : "";
+      throw new BackendError(`expected a backend, such as js() or wasm(), got ${describeValue(backend)}${hint}`);
+    }
+    this.backend = backend;
+    this.profiler = new Profiler(new Profile(name ?? "function", profile ?? config.profile));
+    if (profile === undefined && config.profile) reportAtExit(this.profiler.profile);
+    this.#fallback = fallback;
+    this.#mode = Mode.of(mode).settings;
+    const { including = ["fast_run"], excluding = [], requiring, rules, listener, debug } = this.#mode;
+    const { enabled } = this.profiler.profile;
+    const listen = (replacement: Replacement): void => {
+      if (debug) this.#replacements.push(replacement);
+      if (enabled) this.profiler.replaced(replacement);
+      listener?.(replacement);
+    };
+    this.#rewrites = {
+      including: [...including, ...config.includeRules],
+      // The guard names single ops, so it needs them apart.
+      excluding: [...excluding, ...config.excludeRules, ...(this.#mode.nanGuard ? ["fuse"] : [])],
+      requiring,
+      rules,
+      listener: debug || enabled || listener ? listen : undefined,
+    };
+  }
+
+  /** The program after the rewrites that suit any backend. */
+  optimize(program: Program): Program {
+    return this.profiler.step("rewrite", () => optimize(program, this.#rewrites));
+  }
+
+  /** The program after the rewrites for this backend. */
+  prepare(program: Program): Program {
+    return this.profiler.step("rewrite", () => prepareFor(this.backend, program, this.#rewrites));
+  }
+
+  link(program: Program, borrowed: readonly boolean[]): Pick<Runner, "run" | "placements"> {
+    const { debug, nanGuard: guard, monitor } = this.#mode;
+    const { enabled } = this.profiler.profile;
+    const backend = enabled ? this.profiler.timeCompiling(this.backend) : this.backend;
+    const options = { reference: js(), fallback: this.#fallback };
+    const replacements = this.#replacements;
+    const tools = [
+      guard && nanGuard(optionsOf(guard)),
+      monitor && monitoring(monitor),
+      debug && new Debugger({ program, backend, options, replacements, tolerance: optionsOf(debug) }),
+      enabled && this.profiler.tool(),
+    ].filter((tool) => tool !== undefined && tool !== false);
+    return this.profiler.step("link", () =>
+      tools.length ? linkWatched(program, backend, options, tools) : link(program, backend, { ...options, borrowed }),
+    );
+  }
+}
