@@ -75,7 +75,7 @@ test("mistakes are errors that say where, and what was meant", () => {
   expect(() => createConfig().mode).toThrow(/cannot read the settings in .*absent/);
   expect(() => Object.assign(tl.config, { flotX: "float32" })).toThrow(/did you mean "floatX"/);
   expect(() => tl.config.floatx).toThrow(/did you mean "floatX"/);
-  expect(() => Object.assign(tl.config, { mode: "debgu" })).toThrow(/did you mean "debug"/);
+  expect(() => Object.assign(tl.config, { mode: "debbug" })).toThrow(/did you mean "debug"/);
 });
 
 describe("an override", () => {

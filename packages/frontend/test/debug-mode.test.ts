@@ -21,7 +21,7 @@ describe("debug names", () => {
   });
 
   test.each([
-    ["a sign", tl.patternRule("wrong", "tanh(x)", "tanh(abs(x))"), tl.tanh(x), [-3]],
+    ["a sign", tl.patternRule("wrong", "tanh(x)", "abs(sinh(x)) / cosh(x)"), tl.tanh(x), [-3]],
     ["an absolute value", tl.patternRule("wrong", "sqrt(x)", "x"), tl.sqrt(x.pow(2)), [-3]],
     ["a millionth", tl.patternRule("wrong", "sin(x)", "x"), tl.sin(x), [0.01]],
     ["a finite value", tl.patternRule("wrong", "cos(x)", "sqrt(1 - sin(x) * sin(x)) + log(x)"), tl.cos(x), [-1]],
