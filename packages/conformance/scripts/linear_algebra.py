@@ -10,7 +10,7 @@ draw = book.floats
 INF, NAN = np.inf, np.nan
 
 
-def add(name, args, expected, **settings):
+def add(name, args, expected, /, **settings):
     results = [np.asarray(value) for value in expected] if isinstance(expected, (list, tuple)) else expected
     book.case(f"linalg.{name}", args, results, **settings)
 

@@ -20,7 +20,7 @@ def edges(dtype):
     return np.array([NAN, *positive, *np.negative(positive)], dtype)
 
 
-def add(name, function, *args, **settings):
+def add(name, function, /, *args, **settings):
     """The reference works in float64, so that a float32 case is compared with the true value."""
     dtype = args[0].dtype
     expected = np.asarray(function(*(arg.astype("float64") for arg in args))).astype(dtype)
