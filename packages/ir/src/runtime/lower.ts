@@ -2,7 +2,9 @@ import type { Apply } from "../apply.ts";
 import { type Capabilities, claims } from "../backend.ts";
 import { type Graph, graphsOf, mapGraphs, withOutputs } from "../graph.ts";
 import { isBuiltIn, isOp } from "../ops/catalog.ts";
-import { narrow } from "../prim/sizes.ts";
+import { eq, le } from "../prim/scalar.ts";
+import { check, narrow, sizeVariables } from "../prim/sizes.ts";
+import { SymbolicShapes } from "../symbolic-shapes.ts";
 import { decompose, postorder, reapply, rebuild } from "../traverse.ts";
 import { Variable } from "../variable.ts";
 import { nestBranches } from "./branches.ts";
@@ -10,6 +12,18 @@ import { nestBranches } from "./branches.ts";
 /** Whether the runtime itself can run the node, whatever the backend. */
 export function isStructural(node: Apply): boolean {
   return isBuiltIn(node.op.def) && ["dim", "assertShape", "scan", "cond", "ifelse"].includes(node.op.name);
+}
+
+/** The operands, checked for what the op's shape rule requires of them, since its parts may require less. */
+function guarded(node: Apply, operands: readonly Variable[]): readonly Variable[] {
+  if (node.op.def.elementwise || graphsOf(node.op).length > 0) return operands;
+  const conditions = new SymbolicShapes().conditionsOf(reapply(node, operands)[0].owner as Apply);
+  return conditions.reduce((current, { relation, a, b, why }) => {
+    if (relation !== "equal" && relation !== "atMost") return current;
+    const [left, right] = sizeVariables([a, b]);
+    const [holds, message] = relation === "equal" ? [eq(left, right), `${why} ({0} and {1})`] : [le(left, right), why];
+    return current.map((x) => (x.ndim > 0 ? check(x, holds, { error: "shape", message }, left, right) : x));
+  }, operands);
 }
 
 /** Replaces each composite node for which `keep` is false by its decomposition, again and again, in nested graphs too. */
@@ -21,7 +35,7 @@ export function expand(outputs: readonly Variable[], keep: (node: Apply) => bool
     if (keep(node)) return isOp(node, "fused") ? node.outputs : reapply(node, inputs, mapGraphs(node.op, expandGraph));
     // On stand-ins, so that the walks of the inner expansion end at the node's inputs.
     const standIns = inputs.map((input) => (input.owner ? new Variable(input.type, input.name) : input));
-    const parts = expand(decompose(node, standIns) as readonly Variable[], keep);
+    const parts = expand(decompose(node, guarded(node, standIns)) as readonly Variable[], keep);
     const results = rebuild(
       parts,
       standIns.map((standIn, i) => [standIn, inputs[i]]),

@@ -28,7 +28,7 @@ import {
 import { range } from "../shape-rules.ts";
 import { literal } from "../type.ts";
 import { isConstant, type Variable } from "../variable.ts";
-import { byPrecision, isInfinite, negatedIf, polynomial, select, square, sumOf } from "./formula.ts";
+import { byPrecision, isInfinite, negatedIf, polynomial, select, square, sumOf, timesUnlessZero } from "./formula.ts";
 import { DIGAMMA, DIGAMMA_TAIL, LOG_GAMMA, STIRLING } from "./generated/polynomials.ts";
 
 /** Asymptotic series serve from here on, and recurrences below. */
@@ -179,12 +179,11 @@ export function polygamma(n: Variable, x: Variable): Variable {
   // The terms left of 0 are a whole series from the nearest one, less the series from beyond x.
   const left = hurwitz(n, sub(ceil(x), x), power);
   const right = hurwitz(n, sub(x, floor(x)), power);
+  // Where both overflow, the nearer pole wins.
+  const lean = sub(0.5, sub(x, floor(x)));
+  const gap = where(isInfinite(minimum(left, right)), timesUnlessZero(lean, right), sub(right, left));
   const even = isOdd(add(n, 1));
-  const reflected = where(
-    isWhole(x),
-    Infinity,
-    where(even, add(sub(right, left), direct), sub(add(right, left), direct)),
-  );
+  const reflected = where(isWhole(x), Infinity, where(even, add(gap, direct), sub(add(right, left), direct)));
   const value = negatedIf(even, where(negative, reflected, direct));
   if (isTrigamma) return value;
   return select(
