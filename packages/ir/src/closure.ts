@@ -9,6 +9,21 @@ export interface Closure {
   readonly captured: readonly Variable[];
 }
 
+/** The variables that are older than all of these, and so depend on none of them. */
+export function builtBefore(variables: readonly Variable[]): Boundary {
+  const firstId = variables.reduce((least, variable) => Math.min(least, variable.id), Infinity);
+  return { has: (variable) => variable.id < firstId };
+}
+
+/** As `rebuild`, but what lies at `outer` and beyond is kept without being visited. */
+export function rebuildWithin(
+  outputs: readonly Variable[],
+  replacements: Iterable<readonly [Variable, Variable]>,
+  outer: Boundary,
+): Variable[] {
+  return rebuild(outputs, [...leavesOf(outputs, outer).map((leaf) => [leaf, leaf] as const), ...replacements]);
+}
+
 /** Cuts graphs out at `outer`. Each takes `parameters`, then all that any of them captures; constants stay inside. */
 export function cutOut(
   parameters: readonly Variable[],
@@ -26,14 +41,13 @@ export function cutOut(
 
 /**
  * The function from the placeholders `parameters` to `outputs`, as a graph. Work that does not depend on them stays
- * outside and is captured, unless it was built after them and is effectful or only needed in a branch.
+ * outside and is captured, unless it is not `older` and is effectful or only needed in a branch.
  */
 export function closeOver(
   parameters: readonly Variable[],
   outputs: readonly Variable[],
+  older: Boundary = builtBefore(parameters),
 ): { graph: Graph; captured: readonly Variable[] } {
-  const firstId = parameters.reduce((least, parameter) => Math.min(least, parameter.id), Infinity);
-  const older: Boundary = { has: (variable) => variable.id < firstId };
   const certain = new Set(certainNodes(outputs, older));
   const inner = new Set(parameters);
   for (const node of toposort(outputs, older)) {

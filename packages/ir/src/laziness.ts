@@ -56,3 +56,26 @@ export function certainNodes(outputs: readonly Variable[], boundary?: Boundary):
 
 /** Keeps the analysis linear. Past it a node may be taken for lazy though it is certain, which is still right. */
 const REGIONS_FOLLOWED = 8;
+
+/**
+ * The certain nodes as steps in an order in which they can run. A step is one node, or several `ifelse` nodes that
+ * have one condition and do not need each other. Taken together, those do the work that their branches share once.
+ */
+export function certainSteps(outputs: readonly Variable[], boundary?: Boundary): Apply[][] {
+  const certain = certainNodes(outputs, boundary);
+  const choices = new Set(certain.filter((node) => node.op.name === "ifelse"));
+  if (choices.size < 2) return certain.map((node) => [node]);
+  // A node's level is the longest run of choices that leads to it, itself included.
+  const levels = new Map<Apply | undefined, number>();
+  for (const node of toposort(outputs, boundary)) {
+    const below = node.inputs.reduce((most, { owner }) => Math.max(most, levels.get(owner) ?? 0), 0);
+    levels.set(node, below + Number(choices.has(node)));
+  }
+  const steps = new Map<string | Apply, Apply[]>();
+  for (const node of certain) {
+    const key = choices.has(node) ? `${levels.get(node)} ${node.inputs[0].id}` : node;
+    if (!steps.get(key)?.push(node)) steps.set(key, [node]);
+  }
+  const rank = ([node]: Apply[]): number => 2 * (levels.get(node) as number) - Number(choices.has(node));
+  return [...steps.values()].sort((a, b) => rank(a) - rank(b));
+}

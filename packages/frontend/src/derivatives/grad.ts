@@ -1,46 +1,114 @@
 import {
+  describeValue,
   GradientError,
   isFloat,
   isInexact,
+  isVariable,
   literal,
   param,
   postorder,
   prim,
+  SymbolicShapes,
   traced,
   type Variable,
 } from "@tensorloom/ir";
-import { asVariable } from "../core/operands.ts";
+import { asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
+import { conform } from "./conform.ts";
+import { pushForward } from "./forward.ts";
 import { pullBack } from "./reverse.ts";
+import type { Derivatives } from "./rule.ts";
 
 export interface GradOptions {
-  /** What to do about a variable that the result does not depend on. */
+  /** What to do about a variable that the result does not depend on. An error by default. */
   readonly disconnected?: "raise" | "zero";
 }
 
+/** One variable or several. */
+export type Variables = Variable | readonly Variable[];
 /** One variable for one, and an array for an array. */
 export type Like<W> = W extends Variable ? Variable : { -readonly [K in keyof W]: Variable };
+/** One tensor for one variable, and an array of them for an array. */
+export type TensorsFor<W> = W extends Variable ? TensorLike : readonly TensorLike[];
+
+export const gradOptions = { disconnected: param.oneOf("raise", "zero") };
+
+/** The variables as a list. */
+export function listOf(variables: Variables, what: string): Variable[] {
+  const list = [variables].flat();
+  const stray = list.findIndex((variable) => !isVariable(variable));
+  if (stray < 0) return list;
+  throw new GradientError(`${what} must be a variable or an array of variables, got ${describeValue(list[stray])}`);
+}
+
+/** The results in the form that `variables` came in. */
+export function shapedLike<W extends Variables>(variables: W, results: readonly Variable[]): Like<W> {
+  return (Array.isArray(variables) ? results : results[0]) as Like<W>;
+}
+
+/** Checks that the derivative of `outputs` in `wrt` makes sense, and gives the outputs in the form to differentiate. */
+export function prepared(outputs: readonly Variable[], wrt: readonly Variable[], options: GradOptions): Variable[] {
+  const discrete = [...wrt, ...outputs].find(({ type }) => !isInexact(type.dtype));
+  if (discrete) throw new GradientError(`${discrete} is not differentiable: it is neither float nor complex`);
+  if (options.disconnected !== "zero") {
+    const ancestors = new Set(postorder(outputs, (variable) => variable.owner?.inputs ?? []));
+    const stray = wrt.find((variable) => !ancestors.has(variable));
+    if (stray) {
+      throw new GradientError(
+        `${stray} is not connected to what is differentiated; pass { disconnected: "zero" } to get zeros`,
+      );
+    }
+  }
+  return [...outputs];
+}
+
+/** The derivatives with the types of their variables, and zeros for those that were never built. */
+export function completed(derivatives: Derivatives, variables: readonly Variable[]): Variable[] {
+  return derivatives.map((d, i) => (d ? prim.narrow(d, variables[i].type) : prim.zerosLike(variables[i])));
+}
+
+function directions(given: unknown, variables: Variables, what: string): Variable[] {
+  if (isVariable(variables)) return [conform(given as TensorLike, variables, `the ${what}`)];
+  if (!Array.isArray(given) || given.length !== variables.length) {
+    throw new GradientError(`expected an array of ${variables.length} ${what}s, got ${describeValue(given)}`);
+  }
+  return variables.map((variable, i) => conform(given[i], variable, `${what} ${i}`));
+}
+
+/** The vector-Jacobian product: the gradient in `x` of `sum(v * y)`, with `v` held constant. */
+export const vjp = traced(
+  "vjp",
+  <const Y extends Variables, const W extends Variables>(y: Y, x: W, v: TensorsFor<Y>, options?: GradOptions): Like<W> => {
+    const wrt = listOf(x, "what to differentiate in");
+    const outputs = prepared(listOf(y, "what to differentiate"), wrt, readOptions(options, gradOptions));
+    const cotangents = directions(v, y, "cotangent");
+    return shapedLike(x, completed(pullBack(outputs, cotangents, wrt, new SymbolicShapes()), wrt));
+  },
+);
+
+/** The Jacobian-vector product: how `y` changes as `x` moves along `v`. */
+export const jvp = traced(
+  "jvp",
+  <const Y extends Variables, const W extends Variables>(y: Y, x: W, v: TensorsFor<W>, options?: GradOptions): Like<Y> => {
+    const [results, wrt] = [listOf(y, "what to differentiate"), listOf(x, "what to differentiate in")];
+    const outputs = prepared(results, wrt, readOptions(options, gradOptions));
+    const tangents = directions(v, x, "tangent");
+    return shapedLike(y, completed(pushForward(outputs, wrt, tangents, new SymbolicShapes()), results));
+  },
+);
 
 /** The gradient of a real scalar with respect to one variable or to several. */
-export const grad = traced(
-  "grad",
-  <const W extends Variable | readonly Variable[]>(cost: Variable, wrt: W, options?: GradOptions): Like<W> => {
-    const { disconnected } = readOptions(options, { disconnected: param.oneOf("raise", "zero") });
-    const { type } = asVariable(cost);
-    if (type.ndim > 0 || !isFloat(type.dtype))
-      throw new GradientError(`the cost must be a real float scalar, got ${type}`);
-    const variables = [wrt].flat() as Variable[];
-    const ancestors = new Set(postorder([cost], (variable) => variable.owner?.inputs ?? []));
-    for (const variable of variables) {
-      if (!isInexact(variable.type.dtype))
-        throw new GradientError(`${variable} is not differentiable: it is not a float`);
-      if (disconnected !== "zero" && !ancestors.has(variable)) {
-        throw new GradientError(`${variable} is not connected to the cost; pass { disconnected: "zero" } to get zeros`);
-      }
-    }
-    const gradients = pullBack([cost], [literal(1, type.dtype)], variables).map((gradient, i) =>
-      gradient ? prim.narrow(gradient, variables[i].type) : prim.zerosLike(variables[i]),
-    );
-    return (Array.isArray(wrt) ? gradients : gradients[0]) as Like<W>;
-  },
+export const grad = traced("grad", <const W extends Variables>(cost: Variable, wrt: W, options?: GradOptions): Like<W> => {
+  const value = asVariable(cost);
+  const { dtype, ndim } = value.type;
+  if (ndim > 0) throw new GradientError(`the cost must be a scalar, got ${value.type}; sum it, or use jacobian`);
+  if (!isFloat(dtype)) throw new GradientError(`a cost of ${dtype} is not differentiable: it must be a real float`);
+  return vjp(value, wrt, literal(1, dtype), options);
+});
+
+/** The Hessian of `cost` in `x`, times `v`, at the price of a few gradients. */
+export const hvp = traced(
+  "hvp",
+  <const W extends Variables>(cost: Variable, x: W, v: TensorsFor<W>, options?: GradOptions): Like<W> =>
+    vjp(grad(cost, x, options) as Variables, x, v as readonly TensorLike[], { disconnected: "zero" }),
 );

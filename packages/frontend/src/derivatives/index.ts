@@ -1,1 +1,3 @@
-export * from "./grad.ts";
+export type { CustomDerivatives } from "./custom-rules.ts";
+export { type GradOptions, grad, hvp, jvp, vjp } from "./grad.ts";
+export { clipByNorm, clipGradient, customGradient, type GradientOverrides, stopGradient } from "./markers.ts";

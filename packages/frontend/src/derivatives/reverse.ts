@@ -1,99 +1,168 @@
 import {
   type Apply,
+  type Boundary,
+  branchesOf,
+  builtBefore,
+  certainSteps,
   decompose,
-  GradientError,
-  isBuiltIn,
-  isInexact,
-  type OpName,
+  GraphError,
+  isComplex,
   onBehalfOf,
   prim,
+  rebuildWithin,
   SymbolicShapes,
   size,
-  toposort,
-  type Variable,
+  Variable,
 } from "@tensorloom/ir";
-import { numericRules } from "./numeric-rules.ts";
-import type { Derivatives, Lazy, Rule, RuleTable } from "./rule.ts";
-import { scalarRules } from "./scalar-rules.ts";
-import { tensorRules } from "./tensor-rules.ts";
+import { activeVariables, outside, selected, spread } from "./activity.ts";
+import type { Derivatives, NodeView, PartialsRule, Pushforward } from "./rule.ts";
+import { ruleOf } from "./rules.ts";
 
-const RULES: RuleTable = { ...scalarRules, ...tensorRules, ...numericRules };
+/** Branches within branches are followed by recursion, which this keeps within the stack. */
+const BRANCH_DEPTH = 1000;
 
-function ruleOf({ op }: Apply): Rule<unknown> {
-  const rule = isBuiltIn(op.def) ? (RULES[op.name as OpName] as Rule<unknown>) : undefined;
-  if (rule) return rule;
-  if (op.def.decompose) return "decompose";
-  throw new GradientError(`the derivative of ${op.name} is not implemented`);
-}
+type Totals = Map<Variable, Variable>;
 
-/** Sums a cotangent back over the axes along which `input` was broadcast to `output`. */
-function unbroadcast(g: Variable, input: Variable, output: Variable, shapes: SymbolicShapes): Variable {
-  const [own, full] = [shapes.of(input), shapes.of(output)];
-  const lead = full.length - own.length;
-  return prim.sumTo(
-    g,
-    own.map((extent, axis) => (extent === full[lead + axis] ? size.of(g, lead + axis) : size.of(input, axis))),
-  );
-}
+/** One pass of reverse mode. */
+class ReverseSweep {
+  readonly #wrt: ReadonlySet<Variable>;
+  readonly #active: ReadonlySet<Variable>;
+  readonly #shapes: SymbolicShapes;
+  /** The variables whose nodes some region that is under way has yet to visit. */
+  readonly #enclosing = new Set<Variable>();
+  readonly #boundary: Boundary;
 
-function pullThrough(
-  node: Apply,
-  cotangents: Derivatives,
-  wanted: readonly boolean[],
-  shapes: SymbolicShapes,
-): Derivatives {
-  const rule = ruleOf(node);
-  const { inputs, outputs } = node;
-  if (rule === "flat") return [];
-  if (rule === "decompose") {
-    // Each input gets an identity of its own, so that one that is passed twice, or feeds another, counts once.
-    const marks = inputs.map((input, i) => (wanted[i] ? prim.identity(input) : input));
-    const parts = decompose(node, marks) as readonly Variable[];
-    return pullBack(parts, cotangents, marks, { wanted, closed: true });
+  constructor(outputs: readonly Variable[], wrt: readonly Variable[], shapes: SymbolicShapes) {
+    this.#wrt = new Set(wrt);
+    this.#active = activeVariables(outputs, wrt);
+    this.#shapes = shapes;
+    const inactive = outside(this.#active);
+    this.#boundary = { has: (variable) => inactive.has(variable) || this.#enclosing.has(variable) };
   }
-  const lazy: readonly Lazy[] =
-    "vjp" in rule
-      ? rule.vjp({ inputs, outputs, params: node.op.params }, cotangents)
-      : rule.partials.map(
-          (partial, i) =>
-            partial &&
-            (() =>
-              unbroadcast(partial(cotangents[0] as Variable, ...inputs, outputs[0]), inputs[i], outputs[0], shapes)),
-        );
-  return lazy.map((build, i) => (wanted[i] ? build?.() : undefined));
+
+  /** Pulls back through the whole graph or one branch. What is left belongs to `wrt` and to the regions around. */
+  region(outputs: readonly Variable[], cotangents: Derivatives, depth = 0): Totals {
+    if (depth > BRANCH_DEPTH) throw new GraphError(`a gradient follows branches at most ${BRANCH_DEPTH} deep; use scan`);
+    const totals: Totals = new Map();
+    this.#accumulate(totals, outputs, cotangents);
+    const steps = certainSteps([...totals.keys()], this.#boundary);
+    for (const step of steps) for (const node of step) for (const output of node.outputs) this.#enclosing.add(output);
+    for (const step of steps.toReversed()) {
+      const [node] = step;
+      const results = step.length === 1 ? node.outputs : step.flatMap((each) => each.outputs);
+      const incoming = results.map((result) => totals.get(result));
+      for (const result of results) {
+        this.#enclosing.delete(result);
+        if (!this.#wrt.has(result)) totals.delete(result);
+      }
+      const wanted = node.inputs.map((input) => this.#active.has(input));
+      if (!incoming.some(Boolean)) continue;
+      onBehalfOf(node, () => {
+        if (node.op.name === "ifelse") this.#pullThroughBranches(step, incoming, totals, depth);
+        else if (wanted.includes(true)) this.#accumulate(totals, node.inputs, this.#pull(node, incoming, wanted));
+      });
+    }
+    return totals;
+  }
+
+  #accumulate(totals: Totals, variables: readonly Variable[], parts: Derivatives): void {
+    for (const [i, variable] of variables.entries()) {
+      const [part, sum] = [parts[i], totals.get(variable)];
+      if (part && this.#active.has(variable)) totals.set(variable, sum ? prim.add(sum, part) : part);
+    }
+  }
+
+  /** Each branch is differentiated apart and chosen by a new `ifelse`, so the one not taken adds not even a NaN. */
+  #pullThroughBranches(choices: readonly Apply[], cotangents: Derivatives, totals: Totals, depth: number): void {
+    const sides = [0, 1].map((side) => {
+      const values = choices.flatMap((choice) => branchesOf(choice.inputs)[side]);
+      return this.region(values, cotangents, depth + 1);
+    });
+    const reached = [...new Set(sides.flatMap((side) => [...side.keys()]))];
+    if (reached.length === 0) return;
+    const [whenTrue, whenFalse] = sides.map((side) => reached.map((v) => side.get(v) ?? prim.zerosLike(v)));
+    this.#accumulate(totals, reached, prim.ifelse(choices[0].inputs[0], whenTrue, whenFalse));
+  }
+
+  #pull(node: Apply, cotangents: Derivatives, wanted: readonly boolean[]): Derivatives {
+    const rule = ruleOf(node);
+    const { inputs, outputs } = node;
+    if (rule === "flat") return [];
+    if (rule === "decompose") {
+      const marks = marked(inputs, wanted);
+      const parts = decompose(node, marks) as readonly Variable[];
+      return spread(pullBack(parts, cotangents, selected(marks, wanted)), wanted);
+    }
+    if ("partials" in rule) return this.#pullElementwise(node, rule, cotangents[0] as Variable, wanted);
+    const lazy = rule.vjp({ inputs, outputs, params: node.op.params }, cotangents, wanted);
+    return lazy.map((build, i) => (wanted[i] ? build?.() : undefined));
+  }
+
+  #pullElementwise(node: Apply, { partials }: PartialsRule, g: Variable, wanted: readonly boolean[]): Derivatives {
+    const [output] = node.outputs;
+    // The adjoint of multiplying by a complex number multiplies by its conjugate.
+    const d = isComplex(g.type.dtype) ? prim.conj(g) : g;
+    return partials.map((partial, i) => {
+      if (!partial || !wanted[i]) return undefined;
+      const product = partial(d, ...node.inputs, output);
+      return this.#unbroadcast(d === g ? product : product === d ? g : prim.conj(product), node.inputs[i], output);
+    });
+  }
+
+  /** Sums a cotangent back over the axes along which `input` was broadcast to `output`. */
+  #unbroadcast(g: Variable, input: Variable, output: Variable): Variable {
+    if (output.ndim === 0) return g;
+    const [own, full] = [this.#shapes.of(input), this.#shapes.of(output)];
+    const lead = full.length - own.length;
+    return prim.sumTo(
+      g,
+      own.map((extent, axis) => (extent === full[lead + axis] ? size.of(g, lead + axis) : size.of(input, axis))),
+    );
+  }
 }
 
-/**
- * Reverse mode: the cotangents of `wrt`, given those of `outputs`. With `closed`, nothing above `wrt` is visited.
- */
+/** Gives each flagged input an identity of its own, so that one that is passed twice, or feeds another, counts once. */
+export function marked(inputs: readonly Variable[], flags: readonly unknown[]): Variable[] {
+  return inputs.map((input, i) => (flags[i] ? prim.identity(input) : input));
+}
+
+/** Reverse mode: the cotangents of `wrt`, given those of `outputs`. It visits nothing that is older than `wrt`. */
 export function pullBack(
   outputs: readonly Variable[],
   cotangents: Derivatives,
   wrt: readonly Variable[],
-  { wanted, closed = false }: { wanted?: readonly boolean[]; closed?: boolean } = {},
+  shapes = new SymbolicShapes(builtBefore(wrt)),
 ): Derivatives {
-  const boundary = closed ? new Set(wrt) : undefined;
-  const nodes = toposort(outputs, boundary);
-  const active = new Set(wrt.filter((_, i) => wanted?.[i] ?? true));
-  for (const node of nodes) {
-    if (!node.inputs.some((input) => active.has(input))) continue;
-    for (const output of node.outputs) if (isInexact(output.type.dtype)) active.add(output);
-  }
-
-  const totals = new Map<Variable, Variable>();
-  const accumulate = (variables: readonly Variable[], parts: Derivatives): void => {
-    for (const [i, variable] of variables.entries()) {
-      const [part, total] = [parts[i], totals.get(variable)];
-      if (part && active.has(variable)) totals.set(variable, total ? prim.add(total, part) : part);
-    }
-  };
-  const shapes = new SymbolicShapes(boundary);
-  accumulate(outputs, cotangents);
-  for (const node of nodes.toReversed()) {
-    const incoming = node.outputs.map((output) => totals.get(output));
-    const needed = node.inputs.map((input) => active.has(input));
-    if (!incoming.some(Boolean) || !needed.includes(true)) continue;
-    onBehalfOf(node, () => accumulate(node.inputs, pullThrough(node, incoming, needed, shapes)));
-  }
+  const totals = new ReverseSweep(outputs, wrt, shapes).region(outputs, cotangents);
   return wrt.map((variable) => totals.get(variable));
+}
+
+/**
+ * Applies the transpose of a linear map to `derivatives`. The map takes a value like each of `domain` that is flagged,
+ * and `undefined` for the rest.
+ */
+export function transposed(
+  map: (values: Derivatives) => Derivatives,
+  domain: readonly Variable[],
+  flags: readonly boolean[],
+  derivatives: Derivatives,
+): Derivatives {
+  const points = selected(domain, flags);
+  const probes = points.map(({ type }) => new Variable(type));
+  const images = map(spread(probes, flags));
+  const pulled = pullBack(selected(images, images) as Variable[], selected(derivatives, images), probes);
+  // A linear map has one derivative everywhere, so what is left of the probes serves only for its shape.
+  const [zeros, older] = [points.map(prim.zerosLike), builtBefore(probes)];
+  const pairs = probes.map((probe, i) => [probe, zeros[i]] as const);
+  return spread(spread(rebuildWithin(selected(pulled, pulled) as Variable[], pairs, older), pulled), flags);
+}
+
+/** Reverse mode for a node that has only a forward rule. */
+export function pullThroughTranspose<P>(
+  node: NodeView<P>,
+  jvp: Pushforward<P>,
+  cotangents: Derivatives,
+  wanted: readonly boolean[],
+): Derivatives {
+  return transposed((tangents) => jvp(node, tangents), node.inputs, wanted, cotangents);
 }

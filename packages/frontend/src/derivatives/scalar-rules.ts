@@ -1,5 +1,5 @@
-import { prim, type Variable } from "@tensorloom/ir";
-import { type PartialsRule, pullback, type RuleTable } from "./rule.ts";
+import { isComplex, prim, type Variable } from "@tensorloom/ir";
+import { linear, type PartialsRule, pullback, type RuleTable } from "./rule.ts";
 
 const { add, and, cast, cos, div, eq, exp, floorDiv, log, lt, mul, neg, pow, sigmoid, sign, sin, sub, where } = prim;
 
@@ -39,7 +39,10 @@ export const scalarRules = {
     (d, a, b) => share(d, lt(b, a), eq(a, b)),
   ),
   neg: partials(neg),
-  abs: partials((d, x) => mul(d, sign(x))),
+  abs: {
+    ...partials((d, x) => mul(d, sign(x))),
+    complex: pullback((g, [x], _, z) => [() => mul(cast(div(g, where(eq(z, 0), 1, z)), x.type.dtype), x)]),
+  },
   sqrt: partials((d, _, z) => div(d, add(z, z))),
   exp: partials((d, _, z) => mul(d, z)),
   expm1: partials((d, x) => mul(d, exp(x))),
@@ -60,7 +63,9 @@ export const scalarRules = {
     (d, condition) => where(condition, d, 0),
     (d, condition) => where(condition, 0, d),
   ),
-  cast: pullback((g, [x]) => [() => cast(g, x.type.dtype)]),
+  cast: linear((g, [{ type }]) => [
+    () => cast(isComplex(g.type.dtype) && !isComplex(type.dtype) ? prim.real(g) : g, type.dtype),
+  ]),
   floorDiv: "flat",
   floor: "flat",
   ceil: "flat",

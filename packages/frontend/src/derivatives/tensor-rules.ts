@@ -1,11 +1,10 @@
 import { NEW_AXIS, prim, range, size, type Variable, withSize } from "@tensorloom/ir";
-import { pullback, type RuleTable } from "./rule.ts";
+import { linear, pullback, type RuleTable } from "./rule.ts";
 
-const { broadcast, cast, div, eq, exp, expandDims, matmul, matrixTranspose, mul, sub, sum, sumTo, where } = prim;
+const { broadcast, cast, div, eq, exp, expandDims, mul, sub, sum, sumTo, where } = prim;
 const { shapeOf } = size;
 
 const keptSum = (x: Variable, axes: readonly number[]): Variable => expandDims(sum(x, axes), axes);
-const spatial = (x: Variable): ReturnType<typeof shapeOf> => shapeOf(x).slice(2);
 
 /** Tied extremes share equally. */
 const extreme = pullback<{ axes: readonly number[] }>((g, [x], { axes }, z) => [
@@ -26,21 +25,21 @@ function survivingValues(g: Variable, indices: Variable, values: Variable, axis:
 }
 
 export const tensorRules = {
-  identity: pullback((g) => [() => g]),
-  check: pullback((g) => [() => g]),
-  assertShape: pullback((g) => [() => g]),
-  reshape: pullback((g, [x]) => [() => prim.reshape(g, shapeOf(x))]),
-  broadcast: pullback((g, [x]) => [() => sumTo(g, shapeOf(x))]),
-  sumTo: pullback((g, [x]) => [() => broadcast(g, shapeOf(x))]),
+  identity: linear((g) => [() => g]),
+  check: linear((g) => [() => g]),
+  assertShape: linear((g) => [() => g]),
+  reshape: linear((g, [x]) => [() => prim.reshape(g, shapeOf(x))]),
+  broadcast: linear((g, [x]) => [() => sumTo(g, shapeOf(x))]),
+  sumTo: linear((g, [x]) => [() => broadcast(g, shapeOf(x))]),
   // An axis that was dropped is not found, and -1 asks for a new one.
-  dimshuffle: pullback((g, [x], { axes }) => [
+  dimshuffle: linear((g, [x], { axes }) => [
     () =>
       prim.dimshuffle(
         g,
         range(x.ndim).map((axis) => (axes.includes(axis) ? axes.indexOf(axis) : NEW_AXIS)),
       ),
   ]),
-  concat: pullback((g, parts, { axis }) => {
+  concat: linear((g, parts, { axis }) => {
     let end: size.Extent = 0;
     return parts.map((part) => {
       const start = end;
@@ -49,60 +48,41 @@ export const tensorRules = {
     });
   }),
 
-  window: pullback((g, [x, start], { axis, step }) => [
+  window: linear((g, [x, start], { axis, step }) => [
     () => prim.putWindow(prim.zerosLike(x), g, axis, start, step, "add"),
   ]),
-  putWindow: pullback((g, [, values, start], { axis, step, mode }) => [
+  putWindow: linear((g, [, values, start], { axis, step, mode }) => [
     () => (mode === "add" ? g : prim.putWindow(g, prim.zerosLike(values), axis, start, step)),
     () => prim.window(g, axis, start, size.of(values, axis), step),
   ]),
-  gather: pullback((g, [x, indices], { axis }) => [
+  gather: linear((g, [x, indices], { axis }) => [
     () => {
       const blank = prim.full(withSize(shapeOf(g), axis, size.of(x, axis)), 0, x.type.dtype);
       return sumTo(prim.scatter(blank, indices, g, axis, "add"), shapeOf(x));
     },
   ]),
-  scatter: pullback((g, [, indices, values], { axis, mode }) => [
+  scatter: linear((g, [, indices, values], { axis, mode }) => [
     () => (mode === "add" ? g : prim.scatter(g, indices, prim.zerosLike(values), axis, "set")),
     undefined,
     () => (mode === "add" ? prim.gather(g, indices, axis) : survivingValues(g, indices, values, axis)),
   ]),
-  unfold: pullback((g, [x, ...window], params) => [() => prim.fold(g, shapeOf(x).slice(-window.length), params)]),
-  fold: pullback((g, [patches, ...sizes], params) => [
+  unfold: linear((g, [x, ...window], params) => [() => prim.fold(g, shapeOf(x).slice(-window.length), params)]),
+  fold: linear((g, [patches, ...sizes], params) => [
     () => prim.unfold(g, shapeOf(patches).slice(-sizes.length), params),
   ]),
   slice: "decompose",
   sort: "decompose",
 
-  sum: pullback((g, [x], { axes }) => [() => broadcast(expandDims(g, axes), shapeOf(x))]),
+  sum: linear((g, [x], { axes }) => [() => broadcast(expandDims(g, axes), shapeOf(x))]),
   max: extreme,
   min: extreme,
-  cumsum: pullback((g, _, { axis, reverse }) => [() => prim.cumsum(g, axis, !reverse)]),
-  matmul: pullback((g, [a, b]) => {
-    const toBatchOf = (x: Variable, product: Variable): Variable =>
-      x.ndim === 2 ? product : sumTo(product, [...shapeOf(x).slice(0, -2), ...shapeOf(product).slice(-2)]);
-    return [() => toBatchOf(a, matmul(g, matrixTranspose(b))), () => toBatchOf(b, matmul(matrixTranspose(a), g))];
-  }),
+  cumsum: linear((g, _, { axis, reverse }) => [() => prim.cumsum(g, axis, !reverse)]),
 
   softmax: pullback((g, _, { axis }, z) => [() => mul(z, sub(g, keptSum(mul(g, z), [axis])))]),
   logSoftmax: pullback((g, _, { axis }, z) => [() => sub(g, mul(exp(z), keptSum(g, [axis])))]),
   logsumexp: pullback((g, [x], { axis }) => [() => mul(expandDims(g, [axis]), prim.softmax(x, axis))]),
 
-  conv: pullback((g, [x, w], params) => [
-    () => prim.convInputGrad(g, w, spatial(x), params),
-    () => prim.convFilterGrad(x, g, spatial(w), params),
-  ]),
-  convInputGrad: pullback((h, [g, w], params) => [
-    () => prim.conv(h, w, params),
-    () => prim.convFilterGrad(h, g, spatial(w), params),
-  ]),
-  convFilterGrad: pullback((h, [x, g], params) => [
-    () => prim.convInputGrad(g, h, spatial(x), params),
-    () => prim.conv(x, h, params),
-  ]),
   maxPool: pullback((g, [x], params, z) => [() => prim.maxPoolGrad(x, z, g, params)]),
   maxPoolGrad: "decompose",
   avgPool: "decompose",
-  call: "decompose",
-  fused: "decompose",
 } satisfies RuleTable;

@@ -1,4 +1,5 @@
-import { closeOver } from "../closure.ts";
+import { builtBefore, closeOver } from "../closure.ts";
+import { literal } from "../type.ts";
 import { Variable } from "../variable.ts";
 import { type ScanResults, type ScanSpec, scan } from "./control.ts";
 
@@ -14,9 +15,11 @@ export function loop(
   spec: Omit<ScanSpec, "body" | "captured" | "until">,
   step: (carries: readonly Variable[], slices: readonly Variable[]) => LoopStep,
 ): ScanResults {
+  // Marks where the step begins, also for a loop that has no placeholders.
+  const older = builtBefore([literal(false, "bool")]);
   const carries = (spec.carries ?? []).map(({ type }) => new Variable(type));
   const slices = (spec.sequences ?? []).map(({ type }) => new Variable(type.clone({ shape: type.shape.slice(1) })));
   const { carries: next, emitted = [], done } = step(carries, slices);
-  const { graph, captured } = closeOver([...carries, ...slices], [...next, ...emitted, ...(done ? [done] : [])]);
+  const { graph, captured } = closeOver([...carries, ...slices], [...next, ...emitted, ...(done ? [done] : [])], older);
   return scan({ ...spec, body: graph, captured, until: done !== undefined });
 }

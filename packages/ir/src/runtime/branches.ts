@@ -2,7 +2,7 @@ import { applyAll } from "../apply.ts";
 import { cutOut } from "../closure.ts";
 import { GraphError } from "../errors.ts";
 import { type Graph, mapGraphs, withOutputs } from "../graph.ts";
-import { certainNodes } from "../laziness.ts";
+import { certainSteps } from "../laziness.ts";
 import { LIMITS } from "../limits.ts";
 import { isOp } from "../ops/catalog.ts";
 import { branchesOf, controlOps } from "../ops/control.ts";
@@ -15,14 +15,16 @@ export function nestBranches(outputs: readonly Variable[], depth = 0): Variable[
   const nested = (graph: Graph): Graph => withOutputs(graph, nestBranches(graph.outputs, depth + 1));
   const image = new Map<Variable, Variable>();
   const imageOf = (variable: Variable): Variable => image.get(variable) ?? variable;
-  for (const node of certainNodes(outputs)) {
+  for (const step of certainSteps(outputs)) {
+    const [node] = step;
     const results = onBehalfOf(node, () => {
       if (!isOp(node, "ifelse")) return reapply(node, node.inputs.map(imageOf), mapGraphs(node.op, nested));
-      const { graphs, captured } = cutOut([], branchesOf(node.inputs), image);
+      const branches = [0, 1].map((side) => step.flatMap((choice) => branchesOf(choice.inputs)[side]));
+      const { graphs, captured } = cutOut([], branches, image);
       const [whenTrue, whenFalse] = graphs.map(nested);
       return applyAll(controlOps.cond, [node.inputs[0], ...captured].map(imageOf), { whenTrue, whenFalse });
     });
-    for (const [i, output] of node.outputs.entries()) image.set(output, results[i]);
+    for (const [i, output] of step.flatMap((each) => each.outputs).entries()) image.set(output, results[i]);
   }
   return outputs.map(imageOf);
 }

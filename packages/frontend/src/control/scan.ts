@@ -1,0 +1,91 @@
+import {
+  closeOver,
+  describeValue,
+  type Extent,
+  leavesOf,
+  param,
+  prim,
+  rebuildWithin,
+  ShapeError,
+  size,
+  traced,
+  ValueError,
+  Variable,
+} from "@tensorloom/ir";
+import { asSize, asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
+import { readOptions, unchecked } from "../core/options.ts";
+import { flatten, type Tree, unflatten } from "../core/tree.ts";
+import { advance, fork, isRandomState } from "../random/state.ts";
+import { checkpointed } from "./checkpoints.ts";
+import { type Step, type StepFunction, settledStep } from "./step.ts";
+import { type DataVariables, isPlainArray, type Structure, type Variables } from "./structure.ts";
+
+export interface ScanOptions {
+  /** How many steps to take: the length of the sequences by default, and at most that. */
+  readonly steps?: SizeArgument;
+  /** Goes from the last position to the first. Outputs stay in the order of the sequences. */
+  readonly reverse?: boolean;
+  /** A gradient stores the carry only every so many steps, and computes the steps between again. */
+  readonly checkpoint?: number;
+}
+
+/** The number of steps, and the sequences cut to it. */
+function aligned(sequences: readonly Variable[], given: SizeArgument | undefined): [Extent, readonly Variable[]] {
+  const scalar = sequences.find((sequence) => sequence.ndim === 0);
+  if (scalar) throw new ShapeError(`a sequence needs an axis to loop over, got ${scalar}`);
+  if (given === undefined) {
+    if (sequences.length === 0) throw new ValueError("with no sequence, give the number of { steps }");
+    return [size.of(sequences[0], 0), sequences];
+  }
+  const steps = asSize(given, "steps");
+  if (typeof steps === "number" && steps < 0) throw new ValueError(`steps cannot be negative, got ${steps}`);
+  const cut = sequences.map((sequence) => {
+    const length = size.of(sequence, 0);
+    if (length === steps) return sequence;
+    const fits = prim.le(prim.sizeVariable(steps), prim.sizeVariable(length));
+    const failure = { error: "shape", message: "{0} steps were asked for, but a sequence has only {1}" } as const;
+    return prim.window(prim.check(sequence, fits, failure, steps, length), 0, 0, steps);
+  });
+  return [steps, cut];
+}
+
+/** The body of the loop. Each draw made in the step gets a carry for its state, so that every step draws anew. */
+function bodyOf(step: Step): Pick<Required<prim.ScanSpec>, "body" | "carries" | "captured" | "until"> {
+  const results = [...step.next, ...step.emitted.leaves, ...(step.done ? [step.done] : [])];
+  const draws = leavesOf(results, step.older).filter((leaf) => isRandomState(leaf) && !step.older.has(leaf));
+  const states = draws.map(({ type }) => new Variable(type));
+  const pairs = draws.map((draw, i) => [draw, states[i]] as const);
+  const outputs = rebuildWithin(results, pairs, step.older).toSpliced(step.next.length, 0, ...states.map(advance));
+  const { graph, captured } = closeOver([...step.carries, ...states, ...step.slices], outputs, step.older);
+  return { body: graph, carries: [...step.initial, ...draws.map(fork)], captured, until: step.done !== undefined };
+}
+
+/**
+ * A loop. `step(carry, x)` builds one step and returns `[nextCarry, y]`, or `[nextCarry, y, stop]` to end the loop
+ * after the step where `stop` is true. The result is the last carry, and each `y` stacked along a new first axis.
+ */
+export const scan = traced(
+  "scan",
+  <const C extends Structure, const X extends Structure = null, const Y extends Structure = null>(
+    step: (carry: Variables<C>, x: DataVariables<X>) => readonly [Structure, Y, TensorLike?],
+    init: C,
+    xs?: X,
+    options?: ScanOptions,
+  ): [Variables<C>, DataVariables<Y>] => {
+    if (typeof step !== "function") throw new ValueError(`the step must be a function, got ${describeValue(step)}`);
+    const specs = { steps: unchecked, reverse: param.boolean, checkpoint: param.positive };
+    const { steps: asked, reverse = false, checkpoint } = readOptions(options, specs);
+    const given = flatten((xs ?? null) as Tree<TensorLike>, isPlainArray);
+    const [steps, sequences] = aligned(given.leaves.map((leaf) => asVariable(leaf)), asked);
+    const start = flatten((init ?? null) as Tree<TensorLike>);
+    const built = settledStep(step as StepFunction, start, { leaves: sequences, layout: given.layout });
+
+    const parts = bodyOf(built);
+    // The primitive stops early only on its way forward.
+    const mirror = (stack: Variable): Variable => (reverse && parts.until ? prim.flip(stack, 0) : stack);
+    const spec = { ...parts, steps, sequences: sequences.map(mirror), reverse: reverse && !parts.until };
+    const { carries, emitted, count } = checkpoint ? checkpointed(spec, checkpoint) : prim.scan(spec);
+    const stacks = emitted.map((stack) => (parts.until ? mirror(prim.window(stack, 0, 0, count)) : stack));
+    return [unflatten(start.layout, carries) as Variables<C>, unflatten(built.emitted.layout, stacks) as DataVariables<Y>];
+  },
+);
