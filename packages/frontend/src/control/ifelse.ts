@@ -33,6 +33,6 @@ export const ifelse = traced(
     const others = leavesLike(layout, whenFalse, "the false branch");
     const pairs = leavesLike(layout, whenTrue, "the true branch").map((value, i) => alternatives(value, others[i]));
     const [a, b] = [0, 1].map((side) => pairs.map((pair) => pair[side]));
-    return unflatten(layout, pairs.length ? prim.ifelse(flag, a, b) : []) as DataVariables<S>;
+    return unflatten(layout, pairs.length ? prim.ifelse(flag, a, b) : []) as unknown as DataVariables<S>;
   },
 );

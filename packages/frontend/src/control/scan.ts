@@ -86,6 +86,7 @@ export const scan = traced(
     const spec = { ...parts, steps, sequences: sequences.map(mirror), reverse: reverse && !parts.until };
     const { carries, emitted, count } = checkpoint ? checkpointed(spec, checkpoint) : prim.scan(spec);
     const stacks = emitted.map((stack) => (parts.until ? mirror(prim.window(stack, 0, 0, count)) : stack));
-    return [unflatten(start.layout, carries) as Variables<C>, unflatten(built.emitted.layout, stacks) as DataVariables<Y>];
+    const results: unknown = [unflatten(start.layout, carries), unflatten(built.emitted.layout, stacks)];
+ return results as [Variables<C>, DataVariables<Y>];
   },
 );

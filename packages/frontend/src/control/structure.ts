@@ -1,26 +1,25 @@
-import { describeValue, isVariable, ValueError, type Variable } from "@tensorloom/ir";
+import { describeValue, isVariable, type NDArray, ValueError, type Variable } from "@tensorloom/ir";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { isRecord } from "../core/options.ts";
-import type { Layout } from "../core/tree.ts";
+import type { Layout, Tree } from "../core/tree.ts";
 
 /** Tensors, alone or nested in arrays and records. `null` holds nothing. */
 export type Structure = TensorLike | null | readonly Structure[] | { readonly [key: string]: Structure };
 
-/** The same nesting, with a variable for each tensor. */
-export type Variables<S> = S extends null | undefined
-  ? null
-  : S extends Variable | number | bigint | boolean | ArrayBufferView | { readonly data: ArrayBufferView }
-    ? Variable
-    : { -readonly [K in keyof S]: Variables<S[K]> };
-
 type Plain = number | boolean | bigint | readonly Plain[];
+type Leaf = Variable | number | bigint | boolean | ArrayBufferView | NDArray;
+
+/** The same nesting, with a variable for each tensor. `Data` names the arrays that are one tensor. */
+export type Variables<S, Data = never> = Structure extends S
+  ? Tree<Variable>
+  : S extends null | undefined
+    ? null
+    : S extends Leaf | Data
+      ? Variable
+      : { -readonly [K in keyof S]: Variables<S[K], Data> };
 
 /** As `Variables`, where an array of plain numbers is one tensor. */
-export type DataVariables<S> = S extends readonly Plain[]
-  ? Variable
-  : S extends readonly unknown[] | Record<string, unknown>
-    ? { -readonly [K in keyof S]: DataVariables<S[K]> }
-    : Variables<S>;
+export type DataVariables<S> = Variables<S, readonly Plain[]>;
 
 /** Whether `value` is a nested array of plain numbers, and not of variables. */
 export function isPlainArray(value: unknown): boolean {

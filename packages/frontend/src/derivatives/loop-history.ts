@@ -11,7 +11,6 @@ import {
   rebuild,
   type ScanParams,
   SymbolicShapes,
-  sameShape,
   size,
   TensorType,
   toposort,
@@ -52,7 +51,7 @@ export class StepAnalysis {
     const forward = [...params.body.inputs, ...params.body.nodes.flatMap((node) => node.outputs)];
     const images = this.#withOuterSizes(forward, []);
     const pairs = forward.map((variable, i) => [variable, images[i]] as const);
-    for (const [variable, image] of pairs) this.original.set(image, variable);
+    for (const [variable, image] of pairs.toReversed()) this.original.set(image, variable);
     const imageOf = new Map(pairs);
     for (const [g, like] of cotangents) this.#shapes.assume(g, this.#shapes.of(imageOf.get(like) ?? like));
     this.results = this.#withOuterSizes(results, pairs);
@@ -83,11 +82,6 @@ export class StepAnalysis {
       steady.set(extent, !varies && partsOf(extent).every((part) => steady.get(part)));
     }
     return shape.every((extent) => steady.get(extent));
-  }
-
-  /** Whether an `add` node broadcasts neither operand. */
-  isPlainSum({ inputs: [a, b] }: Apply): boolean {
-    return sameShape(this.#shapes.of(a), this.#shapes.of(b));
   }
 
   /** Whether the variable may differ from step to step. */
