@@ -7,7 +7,10 @@ import { expectClose, expectDerivatives, wavy } from "./support/differences.ts";
 const loopsOf = (f) => allNodes(f.program.nodes).filter((node) => node.op.name === "scan");
 
 describe.each(BACKENDS)("scan on $name", (backend) => {
-  const run = (inputs, outputs, ...args) => tl.compile(inputs, outputs, { backend })(...args).map((r) => r.toArray());
+  const run = (inputs, outputs, ...args) =>
+    tl
+      .compile(inputs, outputs, { backend })(...args)
+      .map((r) => r.toArray());
 
   test("carries, sequences and outputs may be records", () => {
     const [u, w] = [tl.vector("u"), tl.scalar("w")];
@@ -25,7 +28,12 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
     const [last, ys] = tl.scan((c, x) => [c.mul(x), c.add(x)], h, xs);
     const f = tl.compile([xs, h], [last, ys, ...tl.grad(last.sum().add(ys.sum()), [xs, h])], { backend });
     const [carry, stack, dxs, dh] = f(tl.array([], { shape: [0, 3] }), [1, 2, 3]);
-    expect([carry.toArray(), stack.shape, dxs.shape, dh.toArray()]).toEqual([[1, 2, 3], [0, 3], [0, 3], [1, 1, 1]]);
+    expect([carry.toArray(), stack.shape, dxs.shape, dh.toArray()]).toEqual([
+      [1, 2, 3],
+      [0, 3],
+      [0, 3],
+      [1, 1, 1],
+    ]);
   });
 
   test.each([undefined, 1, 3])("an early stop does not shift gradients (checkpoint %s)", (checkpoint) => {
@@ -40,7 +48,18 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
   test("rows after an early stop stay out of a weight's gradient", () => {
     const [xs, w] = [tl.matrix("xs"), tl.matrix("w")];
     const [total] = tl.scan((sum, x) => [sum.add(x.matmul(w).sum()), null, x.sum().gt(5)], 0, xs);
-    expect(run([xs, w], [tl.grad(total, w)], [[1, 2], [3, 4], [NaN, NaN]], [[1], [1]])).toEqual([[[4], [6]]]);
+    expect(
+      run(
+        [xs, w],
+        [tl.grad(total, w)],
+        [
+          [1, 2],
+          [3, 4],
+          [NaN, NaN],
+        ],
+        [[1], [1]],
+      ),
+    ).toEqual([[[4], [6]]]);
   });
 
   test("the number of steps may be symbolic", () => {
@@ -56,7 +75,11 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
 
   test("steps takes the start of longer sequences, and lengths must otherwise agree", () => {
     const [a, b] = [tl.vector("a"), tl.vector("b")];
-    const firstTwo = tl.compile([a], tl.map((x) => x.neg(), a, { steps: 2 }), { backend });
+    const firstTwo = tl.compile(
+      [a],
+      tl.map((x) => x.neg(), a, { steps: 2 }),
+      { backend },
+    );
     expect(firstTwo([1, 2, 3]).toArray()).toEqual([-1, -2]);
     expect(() => firstTwo([1])).toThrow(/2 steps were asked for, but a sequence has only 1/);
     expect(() => run([a, b], [tl.map(([x, y]) => x.add(y), [a, b])], [1, 2], [1, 2, 3])).toThrow(/lengths/);
@@ -66,13 +89,25 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
     const [, fibonacci] = tl.recurrence(([a, b]) => a.add(b), [0, 1], null, { steps: 6 });
     const u = tl.vector("u");
     const spans = tl.map(([before, after]) => after.sub(before), tl.taps(u, [-2, 1]));
-    expect(run([u], [fibonacci, spans], [1, 4, 9, 16, 25])).toEqual([[1, 2, 3, 5, 8, 13], [15, 21]]);
+    expect(run([u], [fibonacci, spans], [1, 4, 9, 16, 25])).toEqual([
+      [1, 2, 3, 5, 8, 13],
+      [15, 21],
+    ]);
     expect(run([u], [spans], [1])).toEqual([[]]);
   });
 
   test("a scalar start grows to the shape of the rows", () => {
     const xs = tl.matrix("xs");
-    expect(run([xs], [tl.reduce((sum, x) => sum.add(x), 0, xs)], [[1, 2], [3, 4]])).toEqual([[4, 6]]);
+    expect(
+      run(
+        [xs],
+        [tl.reduce((sum, x) => sum.add(x), 0, xs)],
+        [
+          [1, 2],
+          [3, 4],
+        ],
+      ),
+    ).toEqual([[4, 6]]);
   });
 
   const rnn = (options) => (w, xs, h0) => {
@@ -81,11 +116,17 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
       return [next, next.mul(h).sum()];
     };
     const [last, ys] = tl.scan(step, h0, xs, options);
-    return last.pow(2).sum().add(ys.mul([1, 2, 3, 4, 5]).sum());
+    return last
+      .pow(2)
+      .sum()
+      .add(ys.mul([1, 2, 3, 4, 5]).sum());
   };
-  test.each([{}, { reverse: true }, { checkpoint: 2 }, { checkpoint: 3, reverse: true }])("derivatives of a recurrent network with %o", (options) => {
-    expectDerivatives(rnn(options), [wavy([3, 3]), wavy([5, 3], 2), wavy([3], 3)], backend);
-  });
+  test.each([{}, { reverse: true }, { checkpoint: 2 }, { checkpoint: 3, reverse: true }])(
+    "derivatives of a recurrent network with %o",
+    (options) => {
+      expectDerivatives(rnn(options), [wavy([3, 3]), wavy([5, 3], 2), wavy([3], 3)], backend);
+    },
+  );
 
   test("derivatives of nested loops, with branches and a carry that becomes active late", () => {
     const cost = (xs, w) => {
@@ -97,7 +138,12 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
   });
 
   test("derivatives when sizes change from step to step", () => {
-    const cost = (u) => tl.reduce((sum, t) => sum.add(u.at(tl.slice(0, t)).exp().sum().log().mul(sum.cos())), 0.1, tl.constant([1, 3, 2], { dtype: "int64" }));
+    const cost = (u) =>
+      tl.reduce(
+        (sum, t) => sum.add(u.at(tl.slice(0, t)).exp().sum().log().mul(sum.cos())),
+        0.1,
+        tl.constant([1, 3, 2], { dtype: "int64" }),
+      );
     expectDerivatives(cost, [wavy([3])], backend);
   });
 });
@@ -122,7 +168,10 @@ describe("scan", () => {
     const loops = loopsOf(tl.compile([w, xs, h0], [cost, tl.grad(cost, w)]));
     const products = (loop) => loop.op.params.body.nodes.filter((node) => node.op.name === "matmul").length;
     const stacks = (loop) => loop.outputs.length - loop.op.params.carries - 1;
-    expect(loops.map((loop) => [products(loop), stacks(loop)])).toEqual([[1, 1], [1, 1]]);
+    expect(loops.map((loop) => [products(loop), stacks(loop)])).toEqual([
+      [1, 1],
+      [1, 1],
+    ]);
   });
 
   test("checkpoints change no value", () => {

@@ -24,7 +24,12 @@ function alternatives(a: TensorLike, b: TensorLike): Variable[] {
  */
 export const ifelse = traced(
   "ifelse",
-  <const S extends Structure>(condition: TensorLike, whenTrue: S, whenFalse: Structure, ...extra: never[]): DataVariables<S> => {
+  <const S extends Structure>(
+    condition: TensorLike,
+    whenTrue: S,
+    whenFalse: Structure,
+    ...extra: never[]
+  ): DataVariables<S> => {
     refuseExtra(extra);
     const flag = asCondition(condition, "the condition");
     // Plain numbers in an array are one tensor, unless the other branch lists variables there.

@@ -76,9 +76,12 @@ export const scan = traced(
     const specs = { steps: unchecked, reverse: param.boolean, checkpoint: param.positive };
     const { steps: asked, reverse = false, checkpoint } = readOptions(options, specs);
     const given = flatten((xs ?? null) as Tree<TensorLike>, isPlainArray);
-    const [steps, sequences] = aligned(given.leaves.map((leaf) => asVariable(leaf)), asked);
+    const [steps, sequences] = aligned(
+      given.leaves.map((leaf) => asVariable(leaf)),
+      asked,
+    );
     const start = flatten((init ?? null) as Tree<TensorLike>);
-    const built = settledStep(step as StepFunction, start, { leaves: sequences, layout: given.layout });
+    const built = settledStep(step as unknown as StepFunction, start, { leaves: sequences, layout: given.layout });
 
     const parts = bodyOf(built);
     // The primitive stops early only on its way forward.
@@ -87,6 +90,6 @@ export const scan = traced(
     const { carries, emitted, count } = checkpoint ? checkpointed(spec, checkpoint) : prim.scan(spec);
     const stacks = emitted.map((stack) => (parts.until ? mirror(prim.window(stack, 0, 0, count)) : stack));
     const results: unknown = [unflatten(start.layout, carries), unflatten(built.emitted.layout, stacks)];
- return results as [Variables<C>, DataVariables<Y>];
+    return results as [Variables<C>, DataVariables<Y>];
   },
 );

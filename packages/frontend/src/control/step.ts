@@ -59,7 +59,15 @@ function trace(step: StepFunction, initial: Flattened<Variable>, sequences: Flat
   );
   const { leaves, layout } = flatten((result[1] ?? null) as Tree<TensorLike>, isPlainArray);
   const done = result[2] === undefined || result[2] === null ? undefined : asCondition(result[2], "the stop condition");
-  return { older, initial: initial.leaves, carries, slices, next, emitted: { leaves: leaves.map(anyVariable), layout }, done };
+  return {
+    older,
+    initial: initial.leaves,
+    carries,
+    slices,
+    next,
+    emitted: { leaves: leaves.map(anyVariable), layout },
+    done,
+  };
 }
 
 /** The dtype in which a plain number joins a step: float32 if all the floats that the step is given are. */
@@ -86,7 +94,8 @@ function widened(step: Step, i: number, given: TensorLike, sequences: readonly V
   if (!(start.type instanceof TensorType && next.type instanceof TensorType)) return start;
   const dtype = promoteTypes(start.type.dtype, next.type.dtype);
   const shape = start.ndim === next.ndim ? size.shapeOf(start) : start.ndim === 0 && grownShape(step, i, sequences);
-  if (!shape) throw new ShapeError(`carry ${i} starts as ${start.type} but becomes ${next.type}; it must keep its shape`);
+  if (!shape)
+    throw new ShapeError(`carry ${i} starts as ${start.type} but becomes ${next.type}; it must keep its shape`);
   if (dtype === start.type.dtype && start.ndim === next.ndim) return start;
   return prim.broadcast(isWeak(given) ? literal(given, dtype) : prim.cast(start, dtype), shape);
 }

@@ -48,6 +48,7 @@ export function leavesLike(layout: Layout, value: unknown, what: string): Tensor
     return layout.flatMap((item, i) => leavesLike(item, value[i], `${what}[${i}]`));
   }
   const keys = layout.record.map(([key]) => key);
-  if (!isRecord(value) || Object.keys(value).some((key) => !keys.includes(key))) return refuse(`{ ${keys.join(", ")} }`);
+  if (!isRecord(value) || Object.keys(value).some((key) => !keys.includes(key)))
+    return refuse(`{ ${keys.join(", ")} }`);
   return layout.record.flatMap(([key, item]) => leavesLike(item, value[key], `${what}.${key}`));
 }

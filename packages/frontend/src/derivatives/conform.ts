@@ -12,7 +12,8 @@ export function conform(given: TensorLike, like: Variable, what: string): Variab
   const value = asVariable(given, dtype);
   if (isComplex(value.type.dtype) && !isComplex(dtype)) throw new DTypeError(`${what} is complex, but ${like} is real`);
   const converted = prim.cast(value, dtype);
-  if (!like.type.intersect(converted.type)) throw new ShapeError(`${what} is ${value.type}, which does not fit ${like}`);
+  if (!like.type.intersect(converted.type))
+    throw new ShapeError(`${what} is ${value.type}, which does not fit ${like}`);
   const checked = range(like.ndim).reduce((result, axis) => {
     const [own, wanted] = [size.of(value, axis), size.of(like, axis)];
     if (own === wanted) return result;

@@ -12,6 +12,7 @@ import {
   traced,
   type Variable,
 } from "@tensorloom/ir";
+import { stabilize } from "@tensorloom/rewrites";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 import { conform } from "./conform.ts";
@@ -47,7 +48,11 @@ export function shapedLike<W extends Variables>(variables: W, results: readonly 
 }
 
 /** Checks that the derivative of `outputs` in `wrt` makes sense, and gives the outputs in the form to differentiate. */
-export function prepared(outputs: readonly Variable[], wrt: readonly Variable[], options: GradOptions): Variable[] {
+export function prepared(
+  outputs: readonly Variable[],
+  wrt: readonly Variable[],
+  options: GradOptions,
+): readonly Variable[] {
   const discrete = [...wrt, ...outputs].find(({ type }) => !isInexact(type.dtype));
   if (discrete) throw new GradientError(`${discrete} is not differentiable: it is neither float nor complex`);
   if (options.disconnected !== "zero") {
@@ -59,7 +64,7 @@ export function prepared(outputs: readonly Variable[], wrt: readonly Variable[],
       );
     }
   }
-  return [...outputs];
+  return stabilize(outputs, { wrt });
 }
 
 /** The derivatives with the types of their variables, and zeros for those that were never built. */
@@ -78,7 +83,12 @@ function directions(given: unknown, variables: Variables, what: string): Variabl
 /** The vector-Jacobian product: the gradient in `x` of `sum(v * y)`, with `v` held constant. */
 export const vjp = traced(
   "vjp",
-  <const Y extends Variables, const W extends Variables>(y: Y, x: W, v: TensorsFor<Y>, options?: GradOptions): Like<W> => {
+  <const Y extends Variables, const W extends Variables>(
+    y: Y,
+    x: W,
+    v: TensorsFor<Y>,
+    options?: GradOptions,
+  ): Like<W> => {
     const wrt = listOf(x, "what to differentiate in");
     const outputs = prepared(listOf(y, "what to differentiate"), wrt, readOptions(options, gradOptions));
     const cotangents = directions(v, y, "cotangent");
@@ -89,7 +99,12 @@ export const vjp = traced(
 /** The Jacobian-vector product: how `y` changes as `x` moves along `v`. */
 export const jvp = traced(
   "jvp",
-  <const Y extends Variables, const W extends Variables>(y: Y, x: W, v: TensorsFor<W>, options?: GradOptions): Like<Y> => {
+  <const Y extends Variables, const W extends Variables>(
+    y: Y,
+    x: W,
+    v: TensorsFor<W>,
+    options?: GradOptions,
+  ): Like<Y> => {
     const [results, wrt] = [listOf(y, "what to differentiate"), listOf(x, "what to differentiate in")];
     const outputs = prepared(results, wrt, readOptions(options, gradOptions));
     const tangents = directions(v, x, "tangent");
@@ -98,13 +113,16 @@ export const jvp = traced(
 );
 
 /** The gradient of a real scalar with respect to one variable or to several. */
-export const grad = traced("grad", <const W extends Variables>(cost: Variable, wrt: W, options?: GradOptions): Like<W> => {
-  const value = asVariable(cost);
-  const { dtype, ndim } = value.type;
-  if (ndim > 0) throw new GradientError(`the cost must be a scalar, got ${value.type}; sum it, or use jacobian`);
-  if (!isFloat(dtype)) throw new GradientError(`a cost of ${dtype} is not differentiable: it must be a real float`);
-  return vjp(value, wrt, literal(1, dtype), options);
-});
+export const grad = traced(
+  "grad",
+  <const W extends Variables>(cost: Variable, wrt: W, options?: GradOptions): Like<W> => {
+    const value = asVariable(cost);
+    const { dtype, ndim } = value.type;
+    if (ndim > 0) throw new GradientError(`the cost must be a scalar, got ${value.type}; sum it, or use jacobian`);
+    if (!isFloat(dtype)) throw new GradientError(`a cost of ${dtype} is not differentiable: it must be a real float`);
+    return vjp(value, wrt, literal(1, dtype), options);
+  },
+);
 
 /** The Hessian of `cost` in `x`, times `v`, at the price of a few gradients. */
 export const hvp = traced(

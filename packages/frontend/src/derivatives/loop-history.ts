@@ -17,7 +17,10 @@ import {
   Variable,
 } from "@tensorloom/ir";
 
-const named = (...names: OpName[]) => (node: Apply): boolean => names.includes(node.op.name as OpName);
+const named =
+  (...names: OpName[]) =>
+  (node: Apply): boolean =>
+    names.includes(node.op.name as OpName);
 /** Storing the input of one of these is as good as storing its output. */
 const isView = named("dimshuffle", "reshape", "broadcast", "assertShape", "identity");
 /** Doing one of these again costs about as much as reading its result back. */

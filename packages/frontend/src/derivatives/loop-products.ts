@@ -34,7 +34,8 @@ export function splitProducts(
     const sum = ownerIf(term, "add");
     const factors = term.ndim === 2 ? ownerIf(term, "matmul")?.inputs.map(factorOf) : undefined;
     if (sum && terms.length < TERMS_FOLLOWED) terms.push(...sum.inputs);
-    else if (factors?.every(({ base }) => step.varies(base) && step.isStackable(base))) products.push([factors[0], factors[1]]);
+    else if (factors?.every(({ base }) => step.varies(base) && step.isStackable(base)))
+      products.push([factors[0], factors[1]]);
     else rest.push(term);
   }
   return { products, rest: products.length ? total(rest) : increment };

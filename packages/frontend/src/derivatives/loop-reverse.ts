@@ -46,7 +46,10 @@ class BackwardLoop {
   }
 
   /** `outer` gives the other free variables of the step their values. */
-  run(spec: Pick<prim.ScanSpec, "steps" | "limit" | "reverse">, outer: readonly (readonly [Variable, Variable])[]): void {
+  run(
+    spec: Pick<prim.ScanSpec, "steps" | "limit" | "reverse">,
+    outer: readonly (readonly [Variable, Variable])[],
+  ): void {
     const slots = new Set([...this.#carries.map(({ slot }) => slot), ...this.#sequences.keys()]);
     const used = new Set(postorder(this.outputs, (v) => (slots.has(v) ? [] : (v.owner?.inputs ?? []))));
     const sequences = [...this.#sequences].filter(([slot]) => used.has(slot));
@@ -119,7 +122,9 @@ export function pullThroughLoop(loop: Loop, cotangents: Derivatives, wanted: rea
   const [outer, own] = [scanInputs(loop.inputs, params), bodyInputs(body.inputs, params)];
   const live = liveInputs(loop, cotangents, wanted);
   const likes = body.outputs.map((output, i) => own.carries[i] ?? output);
-  const seeds = likes.map(({ type }, i) => ((i < params.carries ? live : cotangents)[i] ? new Variable(type) : undefined));
+  const seeds = likes.map(({ type }, i) =>
+    (i < params.carries ? live : cotangents)[i] ? new Variable(type) : undefined,
+  );
   const wrt = selected(body.inputs, live);
   const step = new StepAnalysis(
     params,

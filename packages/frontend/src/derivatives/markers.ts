@@ -1,18 +1,21 @@
 import {
   apply,
   applyAll,
+  DTypeError,
   describeValue,
   isFloat,
   isVariable,
+  literal,
   type NoParams,
   param,
   prim,
+  realDType,
+  size,
   TensorType,
   traced,
   ValueError,
   type Variable,
   withOrigin,
-  DTypeError, literal, realDType, size,
 } from "@tensorloom/ir";
 import { asInexact, asVariable, resultType, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
@@ -34,7 +37,10 @@ export const stopGradientOp: MarkerDef<NoParams> = {
 };
 
 /** `x`, which derivatives treat as a constant. */
-export const stopGradient = traced("stopGradient", (x: TensorLike): Variable => apply(stopGradientOp, [anyVariable(x)], {}));
+export const stopGradient = traced(
+  "stopGradient",
+  (x: TensorLike): Variable => apply(stopGradientOp, [anyVariable(x)], {}),
+);
 
 export type OverrideParams = { readonly results: number; readonly override: PullbackRule<NoParams> };
 
@@ -92,7 +98,10 @@ export function withDerivatives(
   overrides: GradientOverrides,
 ): readonly Variable[] {
   const results = compute(args.map((arg) => stopGradient(arg)));
-  return applyAll(overrideOp, [...results, ...args], { results: results.length, override: checkedRule(name, overrides) });
+  return applyAll(overrideOp, [...results, ...args], {
+    results: results.length,
+    override: checkedRule(name, overrides),
+  });
 }
 
 /** A function that computes what `forward` does, and has the given derivatives in its arguments. */
@@ -122,7 +131,9 @@ export const customGradient = traced(
 /** `x`, with the gradient that flows back through it clipped to `[lower, upper]`. Forward mode is not affected. */
 export const clipGradient = traced("clipGradient", (x: TensorLike, lower: number, upper: number): Variable => {
   if (typeof lower !== "number" || typeof upper !== "number" || !(lower <= upper)) {
-    throw new ValueError(`the bounds must be numbers in order, got ${describeValue(lower)} and ${describeValue(upper)}`);
+    throw new ValueError(
+      `the bounds must be numbers in order, got ${describeValue(lower)} and ${describeValue(upper)}`,
+    );
   }
   const value = asVariable(x);
   if (!isFloat(value.type.dtype)) throw new DTypeError(`only a real float has a gradient to clip, got ${value.type}`);
@@ -134,7 +145,8 @@ export const clipGradient = traced("clipGradient", (x: TensorLike, lower: number
 
 /** The tensors, scaled by one factor so that their joint Euclidean norm is at most `maxNorm`. */
 export const clipByNorm = traced("clipByNorm", (gradients: readonly TensorLike[], maxNorm: number): Variable[] => {
-  if (!Array.isArray(gradients)) throw new ValueError(`expected an array of gradients, got ${describeValue(gradients)}`);
+  if (!Array.isArray(gradients))
+    throw new ValueError(`expected an array of gradients, got ${describeValue(gradients)}`);
   if (typeof maxNorm !== "number" || !(maxNorm > 0)) {
     throw new ValueError(`the norm must be a positive number, got ${describeValue(maxNorm)}`);
   }
@@ -143,7 +155,9 @@ export const clipByNorm = traced("clipByNorm", (gradients: readonly TensorLike[]
   const dtype = realDType(resultType(values));
   const sizes = values.map((value) => prim.cast(prim.abs(value), dtype));
   // Measured in units of the largest element, because gradients that need clipping may overflow when squared.
-  const peaks = sizes.map((each) => prim.max(prim.pad(prim.reshape(each, [size.product(size.shapeOf(each))]), 0, 0, 1)));
+  const peaks = sizes.map((each) =>
+    prim.max(prim.pad(prim.reshape(each, [size.product(size.shapeOf(each))]), 0, 0, 1)),
+  );
   const unit = stopGradient(peaks.reduce(prim.maximum, literal(maxNorm, dtype)));
   const squares = total(sizes.map((each) => prim.sum(prim.pow(prim.div(each, unit), 2)))) as Variable;
   const bound = prim.div(maxNorm, unit);

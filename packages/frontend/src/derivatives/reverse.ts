@@ -42,7 +42,8 @@ class ReverseSweep {
 
   /** Pulls back through the whole graph or one branch. What is left belongs to `wrt` and to the regions around. */
   region(outputs: readonly Variable[], cotangents: Derivatives, depth = 0): Totals {
-    if (depth > BRANCH_DEPTH) throw new GraphError(`a gradient follows branches at most ${BRANCH_DEPTH} deep; use scan`);
+    if (depth > BRANCH_DEPTH)
+      throw new GraphError(`a gradient follows branches at most ${BRANCH_DEPTH} deep; use scan`);
     const totals: Totals = new Map();
     this.#accumulate(totals, outputs, cotangents);
     const steps = certainSteps([...totals.keys()], this.#boundary);

@@ -14,7 +14,10 @@ export function expectClose(actual, expected, tolerance = 1e-9) {
 /** Fixed, irregular numbers between -1 and 1. */
 export function wavy(shape, phase = 1) {
   const length = shape.reduce((a, b) => a * b, 1);
-  return tl.array(Float64Array.from({ length }, (_, i) => Math.sin(phase + 1.7 * i * phase)), { shape });
+  return tl.array(
+    Float64Array.from({ length }, (_, i) => Math.sin(phase + 1.7 * i * phase)),
+    { shape },
+  );
 }
 
 /** Checks both modes, to second order, against central differences along one direction. Sizes are left unknown. */
@@ -29,7 +32,13 @@ export function expectDerivatives(build, values, backend) {
   const second = first.flatMap((d) => [along(tl.grad(d, xs, zero)), tl.jvp(d, xs, vs, zero)]);
   const f = tl.compile(xs, { cost, first, second }, { backend });
   const h = 1e-5;
-  const moved = (t) => points.map(({ data, shape }, i) => tl.array(data.map((x, k) => x + t * vs[i].data[k]), { shape }));
+  const moved = (t) =>
+    points.map(({ data, shape }, i) =>
+      tl.array(
+        data.map((x, k) => x + t * vs[i].data[k]),
+        { shape },
+      ),
+    );
   const [here, ahead, behind] = [0, h, -h].map((t) => f(...moved(t)));
   for (const d of here.first) expectClose(d, (ahead.cost.item() - behind.cost.item()) / (2 * h), 1e-6);
   for (const d of here.second) expectClose(d, (ahead.first[0].item() - behind.first[0].item()) / (2 * h), 1e-6);

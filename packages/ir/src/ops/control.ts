@@ -7,6 +7,7 @@ import { sizeValues } from "../shape-rules.ts";
 import type { Size } from "../size.ts";
 import type { TensorType } from "../type.ts";
 import { checkAxes, checkSizeOperands, commonDType } from "../type-rules.ts";
+import { broadcasting } from "./elementwise.ts";
 import { checkArguments, kindOf, shapesThrough } from "./nested-shapes.ts";
 
 export type ScanParams = {
@@ -189,5 +190,5 @@ export const controlOps = {
   }),
 
   /** A graph of elementwise nodes with one output, for a backend that runs it in one pass. Never saved. */
-  fused: opDef<{ graph: Graph }>({ ...subgraph("fused"), elementwise: true }),
+  fused: opDef<{ graph: Graph }>({ ...subgraph("fused"), elementwise: true, shapes: broadcasting }),
 };
