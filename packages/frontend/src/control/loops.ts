@@ -1,6 +1,6 @@
 import { describeValue, prim, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir";
 import { asVariable, type TensorLike } from "../core/operands.ts";
-import { type ScanOptions, scan } from "./scan.ts";
+import { buildLoop, type ScanOptions } from "./scan.ts";
 import type { DataVariables, Structure, Variables } from "./structure.ts";
 
 function checkCallback(callback: unknown): void {
@@ -16,7 +16,7 @@ export const map = traced(
     options?: ScanOptions,
   ): DataVariables<Y> => {
     checkCallback(body);
-    return scan<null, X, Y>((_, x) => [null, body(x)], null, xs, options)[1];
+    return buildLoop((_, x) => [null, body(x as never)], null, xs, options)[1] as never;
   },
 );
 
@@ -30,7 +30,7 @@ export const reduce = traced(
     options?: ScanOptions,
   ): Variables<C> => {
     checkCallback(step);
-    return scan<C, X>((carry, x) => [step(carry, x), null], init, xs, options)[0];
+    return buildLoop((carry, x) => [step(carry as never, x as never), null], init, xs, options)[0] as never;
   },
 );
 
@@ -50,11 +50,11 @@ export const recurrence = traced(
     if (!Array.isArray(history) || history.length === 0) {
       throw new ValueError(`the history must be an array of one state or more, got ${describeValue(history)}`);
     }
-    const shift = (past: Variables<H>, x: DataVariables<X>): [Structure, Structure] => {
-      const state = step(past, x);
+    const shift = (past: unknown, x: unknown): unknown => {
+      const state = step(past as never, x as never);
       return [[...(past as Structure[]).slice(1), state], state];
     };
-    return scan<H, X, Structure>(shift, history, xs, options) as [Variables<H>, Variables<H[number]>];
+    return buildLoop(shift, history, xs, options) as never;
   },
 );
 
