@@ -62,24 +62,24 @@ function bodyOf(step: Step): Pick<Required<prim.ScanSpec>, "body" | "carries" | 
 
 /** `scan`, without the types of the structures. */
 export function buildLoop(step: StepFunction, init: unknown, xs: unknown, options?: ScanOptions): [unknown, unknown] {
-    if (typeof step !== "function") throw new ValueError(`the step must be a function, got ${describeValue(step)}`);
-    const specs = { steps: unchecked, reverse: param.boolean, checkpoint: param.positive };
-    const { steps: asked, reverse = false, checkpoint } = readOptions(options, specs);
-    const given = flatten((xs ?? null) as Tree<TensorLike>, isPlainArray);
-    const [steps, sequences] = aligned(
-      given.leaves.map((leaf) => asVariable(leaf)),
-      asked,
-    );
-    const start = flatten((init ?? null) as Tree<TensorLike>);
-    const built = settledStep(step, start, { leaves: sequences, layout: given.layout });
+  if (typeof step !== "function") throw new ValueError(`the step must be a function, got ${describeValue(step)}`);
+  const specs = { steps: unchecked, reverse: param.boolean, checkpoint: param.positive };
+  const { steps: asked, reverse = false, checkpoint } = readOptions(options, specs);
+  const given = flatten((xs ?? null) as Tree<TensorLike>, isPlainArray);
+  const [steps, sequences] = aligned(
+    given.leaves.map((leaf) => asVariable(leaf)),
+    asked,
+  );
+  const start = flatten((init ?? null) as Tree<TensorLike>);
+  const built = settledStep(step, start, { leaves: sequences, layout: given.layout });
 
-    const parts = bodyOf(built);
-    // The primitive stops early only on its way forward.
-    const mirror = (stack: Variable): Variable => (reverse && parts.until ? prim.flip(stack, 0) : stack);
-    const spec = { ...parts, steps, sequences: sequences.map(mirror), reverse: reverse && !parts.until };
-    const { carries, emitted, count } = checkpoint ? checkpointed(spec, checkpoint) : prim.scan(spec);
-    const stacks = emitted.map((stack) => (parts.until ? mirror(prim.window(stack, 0, 0, count)) : stack));
-return [unflatten(start.layout, carries), unflatten(built.emitted.layout, stacks)];
+  const parts = bodyOf(built);
+  // The primitive stops early only on its way forward.
+  const mirror = (stack: Variable): Variable => (reverse && parts.until ? prim.flip(stack, 0) : stack);
+  const spec = { ...parts, steps, sequences: sequences.map(mirror), reverse: reverse && !parts.until };
+  const { carries, emitted, count } = checkpoint ? checkpointed(spec, checkpoint) : prim.scan(spec);
+  const stacks = emitted.map((stack) => (parts.until ? mirror(prim.window(stack, 0, 0, count)) : stack));
+  return [unflatten(start.layout, carries), unflatten(built.emitted.layout, stacks)];
 }
 
 /**
@@ -93,4 +93,5 @@ export const scan = traced(
     init: C,
     xs?: X,
     options?: ScanOptions,
-  ): [Variables<C>, DataVariables<Y>] =>  buildLoop(step as unknown as StepFunction, init, xs, options) as never);
+  ): [Variables<C>, DataVariables<Y>] => buildLoop(step as unknown as StepFunction, init, xs, options) as never,
+);

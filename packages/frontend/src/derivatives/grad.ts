@@ -92,7 +92,7 @@ export const vjp = traced(
     const wrt = listOf(x, "what to differentiate in");
     const outputs = prepared(listOf(y, "what to differentiate"), wrt, readOptions(options, gradOptions));
     const cotangents = directions(v, y, "cotangent");
-    return shapedLike(x, completed(pullBack(outputs, cotangents, wrt, new SymbolicShapes()), wrt));
+    return shapedLike(x, completed(pullBack(outputs, cotangents, wrt, { closed: false }), wrt));
   },
 );
 

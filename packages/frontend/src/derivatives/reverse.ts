@@ -92,7 +92,7 @@ class ReverseSweep {
     if (rule === "decompose") {
       const marks = marked(inputs, wanted);
       const parts = decompose(node, marks) as readonly Variable[];
-      return spread(pullBack(parts, cotangents, selected(marks, wanted)), wanted);
+      return pullBack(parts, cotangents, marks, { wanted });
     }
     if ("partials" in rule) return this.#pullElementwise(node, rule, cotangents[0] as Variable, wanted);
     const lazy = rule.vjp({ inputs, outputs, params: node.op.params }, cotangents, wanted);
@@ -127,14 +127,19 @@ export function marked(inputs: readonly Variable[], flags: readonly unknown[]): 
   return inputs.map((input, i) => (flags[i] ? prim.identity(input) : input));
 }
 
-/** Reverse mode: the cotangents of `wrt`, given those of `outputs`. It visits nothing that is older than `wrt`. */
+/**
+ * Reverse mode: the cotangents of those of `wrt` that are `wanted`, given the cotangents of `outputs`.
+ * Unless `closed` is false, nothing older than `wrt` is visited, not even to compare sizes.
+ */
 export function pullBack(
   outputs: readonly Variable[],
   cotangents: Derivatives,
   wrt: readonly Variable[],
-  shapes = new SymbolicShapes(builtBefore(wrt)),
+  { wanted, closed = true }: { wanted?: readonly boolean[]; closed?: boolean } = {},
 ): Derivatives {
-  const totals = new ReverseSweep(outputs, wrt, shapes).region(outputs, cotangents);
+  const sources = wanted ? selected(wrt, wanted) : wrt;
+  const shapes = new SymbolicShapes(closed ? builtBefore(sources) : undefined);
+  const totals = new ReverseSweep(outputs, sources, shapes).region(outputs, cotangents);
   return wrt.map((variable) => totals.get(variable));
 }
 
