@@ -22,7 +22,8 @@ export function freeVariables(
   const visit = (variables: readonly Variable[], user?: Apply): void => {
     for (const v of variables) if (!v.owner && !isConstant(v) && !bound.has(v) && !free.has(v)) free.set(v, user);
   };
-  for (const node of nodes) visit(node.inputs, node);
+  // A loop here would be compiled in mid-run for one large graph, and that code thrown away for each small one after.
+  nodes.forEach((node) => void visit(node.inputs, node));
   visit(outputs);
   return free;
 }

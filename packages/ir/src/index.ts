@@ -47,3 +47,4 @@ export * from "./symbolic-shapes.ts";
 export * from "./traverse.ts";
 export * from "./type.ts";
 export * from "./variable.ts";
+export * from "./variable-map.ts";

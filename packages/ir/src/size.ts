@@ -144,6 +144,7 @@ function partsOf(whole: SymbolicSize): SymbolicSize[] {
 
 /** Orders the parts, so that sizes give one result in whatever order they meet. */
 function broadcastSymbols(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
+  if (a.term.kind === "broadcast" && (a.term.left === b || a.term.right === b)) return a;
   const [left, right] = [partsOf(a), partsOf(b)];
   const parts = [...new Set([...left, ...right])];
   if (parts.length === left.length || left.includes(b)) return a;

@@ -5,6 +5,7 @@ import type { Extent, Size } from "./size.ts";
 import * as size from "./size.ts";
 import { type Boundary, onBehalfOf, toposort } from "./traverse.ts";
 import { isConstant, type Variable } from "./variable.ts";
+import { VariableMap } from "./variable-map.ts";
 
 /** Something a node requires of its inputs' sizes, which only a call can settle. */
 export interface SizeCondition {
@@ -20,10 +21,20 @@ const holdsSize = ({ type }: Variable): boolean => type.dtype === "int64" && typ
 const isOpen = (variable: Variable): boolean =>
   variable.type.shape.includes(null) || (holdsSize(variable) && !isConstant(variable));
 
+/** Whether `whole` came of broadcasting `part`. The node that did so has the condition that they fit. */
+const includes = (whole: Size, part: Size): boolean =>
+  whole instanceof size.SymbolicSize && part instanceof size.SymbolicSize && size.broadcast(whole, part) === whole;
+
+function covers(whole: readonly Extent[], part: readonly Extent[]): boolean {
+  const lead = whole.length - part.length;
+  if (whole === part || lead < 0) return lead === 0;
+  return part.every((own, axis) => own === 1 || own === whole[lead + axis] || includes(whole[lead + axis], own));
+}
+
 /** Infers sizes in terms of a graph's leaves, without computing any value. It remembers what it has inferred. */
 export class SymbolicShapes {
-  readonly #shapes = new Map<Variable, readonly Extent[]>();
-  readonly #values = new Map<Variable, Extent>();
+  readonly #shapes = new VariableMap<readonly Extent[]>();
+  readonly #values = new VariableMap<Extent>();
   readonly #boundary: Boundary;
 
   /** Variables in `opaque` are treated as leaves. */
@@ -63,7 +74,7 @@ export class SymbolicShapes {
 
   #reach(variable: Variable): void {
     if (!variable.owner || this.#boundary.has(variable)) return;
-    for (const node of toposort([variable], this.#boundary)) this.#infer(node);
+    toposort([variable], this.#boundary).forEach((node) => void this.#infer(node));
   }
 
   #known(variable: Variable): readonly Extent[] {
@@ -80,14 +91,15 @@ export class SymbolicShapes {
     return holdsSize(variable) ? (this.#values.get(variable) ?? size.from(variable)) : null;
   }
 
-  /** The shortcut for most nodes: an elementwise op on scalars and on operands that share one shape. */
+  /** The shortcut for most nodes: an elementwise op with one operand that is known to have the shape of the result. */
   #commonShape({ op, inputs }: Apply): readonly Extent[] | undefined {
     if (!op.def.elementwise) return undefined;
     let common: readonly Extent[] = [];
     for (const input of inputs) {
       const shape = this.#known(input);
-      if (!common.length) common = shape;
-      else if (shape.length && shape !== common) return undefined;
+      if (covers(common, shape)) continue;
+      if (!covers(shape, common)) return undefined;
+      common = shape;
     }
     return common;
   }
@@ -135,9 +147,6 @@ function recording(conditions?: SizeCondition[]): Requirements {
   const note = (relation: keyof Requirements, a: Size, b: Size, why: string): void => {
     if (a !== b && a !== null && b !== null) conditions?.push({ relation, a, b, why });
   };
-  // Where `whole` came of broadcasting `part`, the node that did so has the condition.
-  const includes = (whole: Size, part: Size): boolean =>
-    whole instanceof size.SymbolicSize && part instanceof size.SymbolicSize && size.broadcast(whole, part) === whole;
   return {
     equal(a, b, why) {
       note("equal", a, b, why);

@@ -2,6 +2,7 @@ import { Apply } from "./apply.ts";
 import { blame } from "./errors.ts";
 import { withOrigin } from "./origin.ts";
 import type { Variable } from "./variable.ts";
+import { VariableMap } from "./variable-map.ts";
 
 /** Everything reachable from `starts`, each item after its children. It does not recurse. */
 export function postorder<T>(starts: Iterable<T>, childrenOf: (item: T) => readonly T[]): T[] {
@@ -62,7 +63,7 @@ export function leavesOf(outputs: readonly Variable[], boundary?: Boundary): Var
   const collect = (variables: readonly Variable[]): void => {
     for (const variable of variables) if (!variable.owner || boundary?.has(variable)) leaves.add(variable);
   };
-  for (const node of toposort(outputs, boundary)) collect(node.inputs);
+  toposort(outputs, boundary).forEach((node) => void collect(node.inputs));
   collect(outputs);
   return [...leaves];
 }
@@ -94,16 +95,18 @@ export function rebuild(
   replacements: Iterable<readonly [Variable, Variable]> = [],
   mapNode?: NodeMapper,
 ): Variable[] {
-  const image = new Map(replacements);
-  for (const [variable, replacement] of image) if (variable === replacement && !variable.owner) image.delete(variable);
-  if (!image.size && !mapNode) return [...outputs];
-  const imageOf = (variable: Variable): Variable => image.get(variable) ?? variable;
-  for (const node of toposort(outputs, image.size ? image : undefined)) {
-    const inputs = image.size ? node.inputs.map(imageOf) : node.inputs;
-    const results = (mapNode && onBehalfOf(node, () => mapNode(node, inputs))) ?? reapply(node, inputs);
-    if (results === node.outputs) continue;
-    for (const output of node.outputs) if (!image.has(output)) image.set(output, results[output.index]);
+  const image = new VariableMap<Variable>();
+  for (const [variable, replacement] of replacements) {
+    if (variable !== replacement || variable.owner || image.has(variable)) image.set(variable, replacement);
   }
+  if (image.isEmpty && !mapNode) return [...outputs];
+  const imageOf = (variable: Variable): Variable => image.get(variable) ?? variable;
+  toposort(outputs, image.isEmpty ? undefined : image).forEach((node) => {
+    const inputs = image.isEmpty ? node.inputs : node.inputs.map(imageOf);
+    const results = (mapNode && onBehalfOf(node, () => mapNode(node, inputs))) ?? reapply(node, inputs);
+    if (results === node.outputs) return;
+    for (const output of node.outputs) if (!image.has(output)) image.set(output, results[output.index]);
+  });
   return outputs.map(imageOf);
 }
 

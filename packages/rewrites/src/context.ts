@@ -7,32 +7,33 @@ import {
   sameShape,
   toposort,
   type Variable,
+  VariableMap,
 } from "@tensorloom/ir";
 import { sizesOf } from "./inspect.ts";
 import type { MutableGraph } from "./mutable-graph.ts";
 import type { Evaluator, RuleContext } from "./rule.ts";
 import type { Substitution } from "./substitution.ts";
-import { type Equality, Twins } from "./twins.ts";
+import type { Twins } from "./twins.ts";
 
 /** What rules know during one sweep over a graph. */
 export class SweepContext implements RuleContext {
   readonly evaluate: Evaluator | undefined;
-  /** Whether a rule was told that a value has several users, which may no longer hold after the sweep. */
-  metSharing = false;
+  /** How often a rule was told that a value has several users, which may no longer hold after the sweep. */
+  refusals = 0;
   readonly #shapes: SymbolicShapes;
   readonly #twins: Twins;
   readonly #outputs: readonly Variable[];
   readonly #substitution: Substitution;
   #movesSeen: number;
   readonly #sizeVariables = new Map<Extent, Variable>();
-  #uses: Map<Variable, number> | undefined;
+  #uses: VariableMap<number> | undefined;
 
-  constructor(graph: MutableGraph, shapes: SymbolicShapes, equality: Equality, evaluate: Evaluator | undefined) {
+  constructor(graph: MutableGraph, shapes: SymbolicShapes, twins: Twins, evaluate: Evaluator | undefined) {
     this.#outputs = graph.outputs;
     this.#substitution = graph.substitution;
     this.#movesSeen = graph.substitution.moves.length;
     this.#shapes = shapes;
-    this.#twins = new Twins(equality);
+    this.#twins = twins;
     this.evaluate = evaluate;
   }
 
@@ -66,7 +67,7 @@ export class SweepContext implements RuleContext {
       uses.set(to, (uses.get(to) ?? 0) + (uses.get(from) ?? 0));
     }
     const count = uses.get(variable) ?? 0;
-    this.metSharing ||= count > 1;
+    if (count > 1) this.refusals++;
     return count <= 1;
   }
 
@@ -76,13 +77,14 @@ export class SweepContext implements RuleContext {
 }
 
 /** Asking for a size is no use of the value, and a node that reads a value twice is one user. */
-function countUses(outputs: readonly Variable[]): Map<Variable, number> {
-  const uses = new Map<Variable, number>();
-  const count = (variable: Variable): unknown => uses.set(variable, (uses.get(variable) ?? 0) + 1);
+function countUses(outputs: readonly Variable[]): VariableMap<number> {
+  const uses = new VariableMap<number>();
+  const count = (variable: Variable): void => uses.set(variable, (uses.get(variable) ?? 0) + 1);
   outputs.forEach(count);
   for (const node of toposort(outputs)) {
     if (isOp(node, "dim")) continue;
-    for (const [i, input] of node.inputs.entries()) if (input !== node.inputs[i - 1]) count(input);
+    const { inputs } = node;
+    for (let i = 0; i < inputs.length; i++) if (i === 0 || inputs[i] !== inputs[i - 1]) count(inputs[i]);
   }
   return uses;
 }

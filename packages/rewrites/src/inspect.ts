@@ -1,24 +1,37 @@
 import {
   type Apply,
   type Constant,
-  isBuiltIn,
   isComplex,
   isConstant,
-  isOp,
   NDArray,
+  OPS,
   type OpDef,
+  type OpName,
   reapply,
   type Variable,
 } from "@tensorloom/ir";
 import type { RuleContext } from "./rule.ts";
 
-const COMMUTATIVE = ["add", "mul", "maximum", "minimum", "eq", "ne", "and", "or", "xor", "logaddexp"];
-const REARRANGING = ["reshape", "dimshuffle", "broadcast", "assertShape", "slice"];
-const PICKING = ["window", "gather"];
+const builtIns = (...names: OpName[]): ReadonlySet<unknown> => new Set(names.map((name) => OPS[name]));
 
-/** Whether the two operands of the built-in op of this name may change places. */
-export function commutes(name: string): boolean {
-  return COMMUTATIVE.includes(name);
+const COMMUTATIVE = /* @__PURE__ */ builtIns(
+  "add",
+  "mul",
+  "maximum",
+  "minimum",
+  "eq",
+  "ne",
+  "and",
+  "or",
+  "xor",
+  "logaddexp",
+);
+const REARRANGING = /* @__PURE__ */ builtIns("reshape", "dimshuffle", "broadcast", "assertShape", "slice");
+const PICKING = /* @__PURE__ */ builtIns("window", "gather");
+
+/** Whether the op's two operands may change places. */
+export function commutes(def: OpDef): boolean {
+  return COMMUTATIVE.has(def);
 }
 
 /** Whether the value is a tensor that is fixed when the graph is built. */
@@ -39,8 +52,9 @@ export function same(a: Variable, b: Variable): boolean {
 }
 
 function uniformIn({ dtype, data }: NDArray): number | undefined {
-  const [first, paired] = [data[0], isComplex(dtype)];
-  for (let i = 1; i < data.length; i++) if (!Object.is(data[i], paired && i % 2 ? 0 : first)) return undefined;
+  const first = data[0];
+  for (let i = 1; i < data.length; i++)
+    if (!Object.is(data[i], i % 2 && isComplex(dtype) ? 0 : first)) return undefined;
   if (typeof first !== "bigint") return first;
   return Number.isSafeInteger(Number(first)) ? Number(first) : undefined;
 }
@@ -48,12 +62,10 @@ function uniformIn({ dtype, data }: NDArray): number | undefined {
 /** The real number that every element is known to be, whatever the shape. */
 export function uniformValue(variable: Variable): number | undefined {
   let source = variable;
-  while (source.owner && REARRANGING.includes(source.owner.op.name) && isBuiltIn(source.owner.op.def)) {
-    source = source.owner.inputs[0];
-  }
+  while (source.owner && REARRANGING.has(source.owner.op.def)) source = source.owner.inputs[0];
   if (isTensorConstant(source)) return uniformIn(source.value);
   // Of all numbers, only 0 and 1 are the same in every dtype.
-  const uncast = isOp(source.owner, "cast") ? source.owner.inputs[0] : undefined;
+  const uncast = source.owner?.op.def === (OPS.cast as unknown) ? source.owner?.inputs[0] : undefined;
   const value = uncast && isTensorConstant(uncast) ? uniformIn(uncast.value) : undefined;
   return Object.is(value, 0) || value === 1 ? value : undefined;
 }
@@ -81,7 +93,7 @@ export function viewOf(variable: Variable): View {
 
 /** Whether every element of the node's result is an element of its first input. */
 export function isView({ op }: Apply): boolean {
-  return (REARRANGING.includes(op.name) || PICKING.includes(op.name)) && isBuiltIn(op.def);
+  return REARRANGING.has(op.def) || PICKING.has(op.def);
 }
 
 /** The shape of `variable`, as int64 scalars that do not need its value. */

@@ -3,10 +3,14 @@ import {
   describeValue,
   GraphError,
   isVariable,
+  type NodeOf,
+  OPS,
+  type OpName,
   prim,
   TensorType,
   toposort,
   Variable,
+  VariableMap,
 } from "@tensorloom/ir";
 import { Substitution, type Visitor } from "./substitution.ts";
 
@@ -37,7 +41,8 @@ export class MutableGraph {
   #outputs: readonly Variable[];
   #isStale = false;
   #nodes: readonly Apply[] | undefined;
-  #users: Map<Variable, Apply[]> | undefined;
+  #users: VariableMap<Apply[]> | undefined;
+  #byOp: Map<unknown, Apply[]> | undefined;
   #replacements = 0;
   #clock = 0;
 
@@ -67,11 +72,22 @@ export class MutableGraph {
     return this.#replacements;
   }
 
+  /** The nodes that apply this built-in op, in order. */
+  nodesOf<N extends OpName>(name: N): readonly NodeOf<N>[] {
+    const { nodes } = this;
+    if (!this.#byOp) {
+      const byOp = new Map<unknown, Apply[]>();
+      for (const node of nodes) byOp.get(node.op.def)?.push(node) ?? byOp.set(node.op.def, [node]);
+      this.#byOp = byOp;
+    }
+    return (this.#byOp.get(OPS[name]) ?? []) as NodeOf<N>[];
+  }
+
   /** The nodes that read `variable`, once for each time they do. */
   usersOf(variable: Variable): readonly Apply[] {
     const { nodes } = this;
     if (!this.#users) {
-      const users = new Map<Variable, Apply[]>();
+      const users = new VariableMap<Apply[]>();
       for (const node of nodes)
         for (const input of node.inputs) users.get(input)?.push(node) ?? users.set(input, [node]);
       this.#users = users;
@@ -102,7 +118,8 @@ export class MutableGraph {
    * rank, and no known size in which they differ. A size that only `before` knows is checked at the call.
    */
   replace(before: Variable | readonly Variable[], after: Variable | readonly Variable[]): boolean {
-    const [olds, news] = [[before].flat(), [after].flat()];
+    const olds = Array.isArray(before) ? before : [before];
+    const news = Array.isArray(after) ? after : [after];
     if (olds.length !== news.length) this.#refuse(`gave ${news.length} variables in place of ${olds.length}`);
     const pairs = olds.map((old, i) => this.#checked(old, news[i])).filter(([old, fresh]) => old !== fresh);
     if (!pairs.length) return false;
@@ -123,7 +140,7 @@ export class MutableGraph {
     this.#isStale = false;
     if (outputs.every((output, i) => output === this.#outputs[i])) return;
     this.#outputs = outputs;
-    this.#nodes = this.#users = undefined;
+    this.#nodes = this.#byOp = this.#users = undefined;
   }
 
   #checked(old: Variable, given: Variable): [Variable, Variable] {

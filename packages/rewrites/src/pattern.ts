@@ -1,4 +1,5 @@
 import {
+  type Apply,
   apply,
   isConstant,
   isVariable,
@@ -67,8 +68,25 @@ function solve(
   if (operands?.length !== pattern.operands.length) return undefined;
   const after = pattern.alias ? { pattern: pattern.alias, variable, rest } : rest;
   const found = solve(pair(pattern.operands, operands, after), bindings, throughViews, accept);
-  if (found || !commutes(pattern.op)) return found;
+  if (found || !commutes(OPS[pattern.op as OpName] as OpDef)) return found;
   return solve(pair(pattern.operands, [operands[1], operands[0]], after), bindings, throughViews, accept);
+}
+
+/** A quick test that fails on most nodes, so that few reach `solve`. It minds neither repeated names nor views. */
+function sieve(pattern: Expression, throughViews: boolean): (variable: Variable) => boolean {
+  if (typeof pattern === "string") return () => true;
+  if (typeof pattern === "number") return (variable) => uniformValue(variable) === pattern;
+  const [first, second] = pattern.operands.map((operand) => sieve(operand, throughViews));
+  const { op } = pattern;
+  const swaps = commutes(OPS[op as OpName] as OpDef);
+  return ({ owner }) => {
+    if (!owner) return false;
+    if (owner.op.name !== op) return throughViews && isView(owner);
+    const { inputs } = owner;
+    if (inputs.length !== pattern.operands.length) return false;
+    if (!second) return first(inputs[0]);
+    return (first(inputs[0]) && second(inputs[1])) || (swaps && first(inputs[1]) && second(inputs[0]));
+  };
 }
 
 function pair(patterns: readonly Expression[], variables: readonly Variable[], after: Goals): Goals {
@@ -116,17 +134,14 @@ export function patternRule(
   }
   const written = typeof result === "string" ? parse(result) : 0;
   checkResult(name, written, namesIn(call));
-  return nodeRule(
-    name,
-    [call.op],
-    ({ op, outputs: [root] }, context) =>
-      solve({ pattern: call, variable: root, rest: undefined }, undefined, throughViews, (bindings) => {
-        const match: Record<string, Variable> = {};
-        for (let bound = bindings; bound; bound = bound.rest) match[bound.name] = bound.variable;
-        if (when && !when(match, root)) return undefined;
-        const value = typeof result === "string" ? build(written, match, root) : result(match, context);
-        return isVariable(value) && op.def.elementwise ? context.broadcastLike(value, root) : value;
-      }),
-    options,
-  );
+  const mayMatch = sieve(call, throughViews);
+  const attempt = ({ op, outputs: [root] }: Apply, context: RuleContext): Variable | undefined | false =>
+    solve({ pattern: call, variable: root, rest: undefined }, undefined, throughViews, (bindings) => {
+      const match: Record<string, Variable> = {};
+      for (let bound = bindings; bound; bound = bound.rest) match[bound.name] = bound.variable;
+      if (when && !when(match, root)) return undefined;
+      const value = typeof result === "string" ? build(written, match, root) : result(match, context);
+      return isVariable(value) && op.def.elementwise ? context.broadcastLike(value, root) : value;
+    });
+  return nodeRule(name, [call.op], (node, context) => mayMatch(node.outputs[0]) && attempt(node, context), options);
 }

@@ -12,6 +12,7 @@ import {
   type SymbolicShapes,
   TensorType,
   type Variable,
+  VariableMap,
   withOrigin,
 } from "@tensorloom/ir";
 import { uniformValue } from "./inspect.ts";
@@ -65,7 +66,7 @@ class Checked {
 class Audit {
   readonly #graph: MutableGraph;
   readonly #shapes: SymbolicShapes;
-  readonly #settled = new Map<Apply, boolean>();
+  readonly #settled = new VariableMap<boolean>();
 
   constructor(graph: MutableGraph, shapes: SymbolicShapes) {
     this.#graph = graph;

@@ -1,4 +1,4 @@
-import { type Apply, GraphError, reapply, ShapeError, type Variable } from "@tensorloom/ir";
+import { type Apply, GraphError, reapply, ShapeError, type Variable, VariableMap } from "@tensorloom/ir";
 
 /** Called on a node whose inputs are final. It may redirect the node's outputs. */
 export type Visitor = (node: Apply) => void;
@@ -10,11 +10,11 @@ export type Visitor = (node: Apply) => void;
 export class Substitution {
   /** Every redirection so far, as `from, to, from, to, ...`. */
   readonly moves: Variable[] = [];
-  readonly #targets: Map<Variable, Variable>;
+  readonly #targets: VariableMap<Variable>;
   #rule = "replace";
 
   constructor(copied?: Substitution) {
-    this.#targets = new Map(copied ? copied.#targets : undefined);
+    this.#targets = copied ? copied.#targets.copy() : new VariableMap();
   }
 
   /** Where the redirections from `variable` end. */
@@ -36,13 +36,13 @@ export class Substitution {
 
   /**
    * The outputs with every redirection applied. The worklist also takes in the nodes that `visit` brings about.
-   * In `states` a node is false while it waits for its inputs, and true once it is final.
+   * In `states` a node, known by its first output, is false while it waits for its inputs, and true once it is final.
    */
-  apply(outputs: readonly Variable[], visit?: Visitor, states: Map<Apply, boolean> = new Map()): Variable[] {
+  apply(outputs: readonly Variable[], visit?: Visitor, states: VariableMap<boolean> = new VariableMap()): Variable[] {
     const pending = outputs.toReversed();
     while (pending.length) {
       const node = this.follow(pending[pending.length - 1]).owner;
-      const state = !node || states.get(node);
+      const state = !node || states.get(node.outputs[0]);
       if (state) {
         pending.pop();
         continue;
@@ -51,18 +51,18 @@ export class Substitution {
       let moved = false;
       for (let i = node.inputs.length - 1; i >= 0; i--) {
         const input = this.follow(node.inputs[i]);
-        const ready = !input.owner || states.get(input.owner);
+        const ready = !input.owner || states.get(input.owner.outputs[0]);
         if (ready === false) throw new GraphError(`rule "${this.#rule}" makes ${input} depend on itself`);
         if (!ready) pending.push(input);
         moved ||= input !== node.inputs[i];
       }
       if (pending.length > height) {
-        states.set(node, false);
+        states.set(node.outputs[0], false);
         continue;
       }
       const current = moved ? this.#rebuild(node) : node;
       if (current) visit?.(current);
-      states.set(current ?? node, true);
+      states.set((current ?? node).outputs[0], true);
     }
     return outputs.map((output) => this.follow(output));
   }

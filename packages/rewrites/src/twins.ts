@@ -2,33 +2,40 @@ import {
   type Apply,
   type Constant,
   type Graph,
-  graphsOf,
-  isBuiltIn,
   isEffectful,
   mapGraphs,
+  type NDArray,
   type Op,
   type Variable,
+  VariableMap,
 } from "@tensorloom/ir";
 import { commutes, isTensorConstant, sameElements } from "./inspect.ts";
 
 /** How many elements of a constant go into its key. */
 const SAMPLES = 16;
 
-function numberFor<K>(numbers: Map<K, number>, key: K): number {
-  if (!numbers.has(key)) numbers.set(key, numbers.size);
-  return numbers.get(key) as number;
+function sampleOf({ data }: NDArray): string | number | bigint {
+  if (data.length === 1) return data[0];
+  let sample = `${data.length}`;
+  for (let i = 0; i < data.length; i += Math.ceil(data.length / SAMPLES)) sample += ` ${data[i]}`;
+  return sample;
 }
 
 /** Numbers ops and constants so that equal ones get equal numbers, nested graphs being compared by structure. */
 export class Equality {
   readonly #opNumbers = new Map<string, number>();
-  readonly #constants = new Map<Variable, Constant>();
-  readonly #constantsBySample = new Map<string, Constant[]>();
+  readonly #constants = new VariableMap<Constant>();
+  readonly #constantsBySample = new Map<string | number | bigint, Constant[]>();
   readonly #graphs = new Map<Graph, Graph>();
   readonly #graphsByStructure = new Map<string, Graph>();
 
   op(op: Op): number {
-    return numberFor(this.#opNumbers, (graphsOf(op).length ? mapGraphs(op, (graph) => this.#graph(graph)) : op).key);
+    const known = this.#opNumbers.get(op.key);
+    if (known !== undefined) return known;
+    const plain = mapGraphs(op, (graph) => this.#graph(graph));
+    const number = this.#opNumbers.get(plain.key) ?? this.#opNumbers.size;
+    this.#opNumbers.set(plain.key, number).set(op.key, number);
+    return number;
   }
 
   /** The first constant met that equals `variable`; any other variable stands for itself. */
@@ -36,11 +43,9 @@ export class Equality {
     if (variable.owner || !isTensorConstant(variable)) return variable;
     let first = this.#constants.get(variable);
     if (first) return first;
-    const { dtype, shape, data } = variable.value;
-    let key = `${dtype}${shape.length ? shape : ""}`;
-    for (let i = 0; i < data.length; i += Math.ceil(data.length / SAMPLES)) key += ` ${data[i]}`;
+    const key = sampleOf(variable.value);
     const alike = this.#constantsBySample.get(key) ?? [];
-    first = alike.find((other) => sameElements(other.value, variable.value));
+    first = alike.find((other) => other.type.equals(variable.type) && sameElements(other.value, variable.value));
     if (!first) this.#constantsBySample.set(key, [...alike, variable]);
     this.#constants.set(variable, first ?? variable);
     return first ?? variable;
@@ -78,7 +83,7 @@ export class Twins {
   of(node: Apply): Apply {
     const { op, inputs } = node;
     const opNumber = this.#equality.op(op);
-    const unordered = inputs.length === 2 && commutes(op.name) && isBuiltIn(op.def);
+    const unordered = inputs.length === 2 && commutes(op.def);
     let hash = opNumber;
     for (let i = 0; i < inputs.length; i++) {
       const mixed = Math.imul(this.#equality.variable(inputs[i]).id + 1, 0x9e3779b1);

@@ -17,9 +17,7 @@ export const branchRules = (): Rule[] => [
   graphPass("sizeOfBranch", (graph) => {
     const isOnlyMeasured = (value: Variable): boolean =>
       !graph.outputs.includes(value) && graph.usersOf(value).every((user) => isOp(user, "dim"));
-    const sizes = graph.nodes.filter(
-      (node) => isOp(node, "dim") && isOp(node.inputs[0].owner, "ifelse") && isOnlyMeasured(node.inputs[0]),
-    );
+    const sizes = graph.nodesOf("dim").filter(({ inputs: [x] }) => isOp(x.owner, "ifelse") && isOnlyMeasured(x));
     for (const node of sizes) {
       const { owner, index } = node.inputs[0];
       const { inputs } = owner as Apply;
@@ -32,7 +30,7 @@ export const branchRules = (): Rule[] => [
   }),
 
   graphPass("dropUnreadBranchValues", (graph) => {
-    const wide = graph.nodes.filter((node) => isOp(node, "ifelse") && node.outputs.length > 1);
+    const wide = graph.nodesOf("ifelse").filter(({ outputs }) => outputs.length > 1);
     const reads = wide.map(({ outputs }) => range(outputs.length).filter((i) => graph.isRead(outputs[i])));
     for (const [n, node] of wide.entries()) {
       if (reads[n].length === node.outputs.length) continue;

@@ -1,4 +1,15 @@
-import { Apply, Graph, isBuiltIn, isComplex, isConstant, OPS, Op, reapply, Variable } from "@tensorloom/ir";
+import {
+  Apply,
+  Graph,
+  isBuiltIn,
+  isComplex,
+  isConstant,
+  OPS,
+  Op,
+  reapply,
+  Variable,
+  VariableMap,
+} from "@tensorloom/ir";
 import { graphPass, type Rule } from "../rule.ts";
 
 /** A backend keeps a register for each node of a fused graph. */
@@ -21,7 +32,8 @@ function isSmaller({ type: part }: Variable, { type: whole }: Variable): boolean
 /** A node joins a group that holds all its users. So nothing is computed twice, and nothing lazy becomes eager. */
 function groupsOf(nodes: readonly Apply[], outputs: readonly Variable[]): Group[] {
   const groups: Group[] = [];
-  const readers = new Map<Variable, Group | null>(outputs.map((output) => [output, null]));
+  const readers = new VariableMap<Group | null>();
+  for (const output of outputs) readers.set(output, null);
   for (const node of nodes.toReversed()) {
     let group: Group | null = null;
     if (isFusible(node)) {

@@ -1,4 +1,4 @@
-import { isOp, matrices, onBehalfOf, ownerIf, prim, reapply, sameShape, type Variable } from "@tensorloom/ir";
+import { matrices, onBehalfOf, ownerIf, prim, reapply, sameShape, type Variable } from "@tensorloom/ir";
 import { patternRule } from "../pattern.ts";
 import { graphPass, nodeRule, type Rule, type RuleContext } from "../rule.ts";
 import { zerosOf } from "./structure.ts";
@@ -77,8 +77,8 @@ export const linalgRules = (): Rule[] => [
   graphPass(
     "structuredInverse",
     (graph, context) => {
-      for (const node of graph.nodes) {
-        const inverse = isOp(node, "inv") && onBehalfOf(node, () => invertStructured(node.inputs[0], context));
+      for (const node of graph.nodesOf("inv")) {
+        const inverse = onBehalfOf(node, () => invertStructured(node.inputs[0], context));
         if (inverse) graph.replace(node.outputs, inverse);
       }
     },

@@ -1,6 +1,5 @@
 import { type Apply, isOp, type NodeOf, Op, prim, reapply, sameShape, type Variable } from "@tensorloom/ir";
 import { sizesOf, uniformValue } from "../inspect.ts";
-import { type Match, patternRule } from "../pattern.ts";
 import { nodeRule, type Rule, type RuleContext } from "../rule.ts";
 
 type Write = NodeOf<"putWindow"> | NodeOf<"scatter">;
@@ -49,16 +48,26 @@ function addInPlace(x: Variable, term: Variable, scale: (values: Variable) => Va
   return addInPlace(x, scaling.inputs[side], (values) => scale(reapply(scaling, scaling.inputs.with(side, values))[0]));
 }
 
-function inPlace(name: string, pattern: string, scale: (values: Variable) => Variable): Rule {
-  const result = ({ x, term }: Match, context: RuleContext): Variable | false =>
-    isSparse(term) && sameShape(context.shapeOf(x), context.shapeOf(term)) && addInPlace(x, term, scale);
-  return patternRule(name, pattern, result, SPECIALIZE);
+function inPlace(
+  x: Variable,
+  term: Variable,
+  scale: (values: Variable) => Variable,
+  context: RuleContext,
+): Variable | false {
+  return isSparse(term) && sameShape(context.shapeOf(x), context.shapeOf(term)) && addInPlace(x, term, scale);
 }
+
+const unscaled = (values: Variable): Variable => values;
 
 /** The gradient of indexing is zeros with a few values added. These make an update by it touch only those places. */
 export const sparseUpdateRules = (): Rule[] => [
-  inPlace("addInPlace", "x + term", (values) => values),
-  inPlace("subtractInPlace", "x - term", prim.neg),
+  nodeRule(
+    "addInPlace",
+    ["add"],
+    ({ inputs: [a, b] }, context) => inPlace(a, b, unscaled, context) || inPlace(b, a, unscaled, context),
+    SPECIALIZE,
+  ),
+  nodeRule("subtractInPlace", ["sub"], ({ inputs: [a, b] }, context) => inPlace(a, b, prim.neg, context), SPECIALIZE),
 
   // sumTo(add(zeros, values)) = add(zeros, sumTo(values)), when it leaves the indexed axis alone.
   nodeRule(

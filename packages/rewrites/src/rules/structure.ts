@@ -1,4 +1,4 @@
-import { type Apply, isComplex, isOp, sameShape, type Variable } from "@tensorloom/ir";
+import { type Apply, isComplex, isOp, ownerIf, sameShape, size, type Variable } from "@tensorloom/ir";
 import { isTensorConstant, uniformValue } from "../inspect.ts";
 import type { RuleContext } from "../rule.ts";
 
@@ -51,27 +51,44 @@ function rampOf(x: Variable, depth = DEPTH): Ramp | undefined {
   return difference(a, b, node.op.name === "sub" ? 1 : -1);
 }
 
-/** Where a comparison of row and column numbers is false. */
-function zerosOfMask({ op, inputs: [a, b] }: Apply): Zeros {
-  const [low, high] = op.name === "gt" || op.name === "ge" ? [b, a] : [a, b];
+const COMPARISONS = ["eq", "lt", "le", "gt", "ge"] as const;
+
+/** Where a comparison of row and column numbers is false; or where it is true, if `negated`. */
+function zerosOfMask(mask: Apply, negated = false): Zeros {
+  if (!COMPARISONS.some((name) => isOp(mask, name)) || (negated && mask.op.name === "eq")) return UNKNOWN;
+  const { op, inputs } = mask;
+  const [low, high] = (op.name === "gt" || op.name === "ge") !== negated ? inputs.toReversed() : inputs;
   const ramp = difference(rampOf(low), rampOf(high));
   const [perColumn, perRow, ...perMatrix] = ramp?.slopes ?? [];
   if (!ramp || Math.abs(perColumn) !== 1 || perRow !== -perColumn || perMatrix.some(Boolean)) return UNKNOWN;
   if (op.name === "eq") return { above: ramp.offset * perColumn >= 0, below: ramp.offset * perColumn <= 0 };
   // The mask holds where perColumn * (column - row) + offset is at most 0, or below 0.
-  const stopsAtDiagonal = ramp.offset >= (op.name === "le" || op.name === "ge" ? 0 : -1);
+  const stopsAtDiagonal = ramp.offset >= ((op.name === "le" || op.name === "ge") !== negated ? 0 : -1);
   return { above: stopsAtDiagonal && perColumn > 0, below: stopsAtDiagonal && perColumn < 0 };
 }
 
-function zerosOfConstant(x: Variable): Zeros {
+function zerosOfConstant(x: Variable, negated = false): Zeros {
   if (!isTensorConstant(x) || isComplex(x.type.dtype)) return UNKNOWN;
   const [rows, columns] = x.value.shape.slice(-2);
   const clear = (side: number): boolean =>
-    x.value.data.every((cell, i) => !cell || Math.sign((i % columns) - (Math.floor(i / columns) % rows)) !== side);
+    x.value.data.every(
+      (cell, i) => !cell !== negated || Math.sign((i % columns) - (Math.floor(i / columns) % rows)) !== side,
+    );
   return { above: clear(1), below: clear(-1) };
 }
 
-const COMPARISONS = ["eq", "lt", "le", "gt", "ge"] as const;
+/** Whether `x` is zeros with values at multiples of `columns + 1` in its flat form, as `diag` builds it. */
+function isScatteredDiagonal(x: Variable, context: RuleContext): boolean {
+  const scatter = x.ndim === 2 ? ownerIf(x.owner?.inputs[0] as Variable, "scatter") : undefined;
+  const [rows, columns] = context.shapeOf(x);
+  if (scatter?.outputs[0].ndim !== 1 || rows !== columns || uniformValue(scatter.inputs[0]) !== 0) return false;
+  const [positions, stride] = [scatter.inputs[1], size.add(columns, 1)];
+  if (isTensorConstant(positions)) {
+    return typeof stride === "number" && positions.value.data.every((at) => at >= 0 && Number(at) % stride === 0);
+  }
+  const [counting, step] = ownerIf(positions, "mul")?.inputs ?? [];
+  return isOp(counting?.owner, "iota") && step.ndim === 0 && context.sizeIn(step) === stride;
+}
 
 /** What the graph shows of a matrix: masks as `diag`, `eye`, `tril` and `triu` make them, and Cholesky factors. */
 export function zerosOf(x: Variable, context: RuleContext, depth = DEPTH): Zeros {
@@ -86,15 +103,19 @@ export function zerosOf(x: Variable, context: RuleContext, depth = DEPTH): Zeros
   const both = (a: Zeros, b: Zeros): Zeros => ({ above: a.above && b.above, below: a.below && b.below });
 
   if (isOp(node, "cholesky")) return { above: true, below: false };
-  if (COMPARISONS.some((name) => isOp(node, name))) return zerosOfMask(node);
+  if (isOp(node, "reshape")) return isScatteredDiagonal(x, context) ? { above: true, below: true } : UNKNOWN;
   if ((["cast", "neg", "div", "broadcast", "check", "assertShape"] as const).some((name) => isOp(node, name)))
     return operand(0);
   if (isOp(node, "mul")) return either(operand(0), operand(1));
   if (isOp(node, "add") || isOp(node, "sub")) return both(operand(0), operand(1));
   if (isOp(node, "where")) {
-    return uniformValue(node.inputs[2]) === 0 ? either(operand(0), operand(1)) : both(operand(1), operand(2));
+    const [mask, whenTrue, whenFalse] = node.inputs;
+    if (uniformValue(whenFalse) === 0) return either(operand(0), operand(1));
+    if (uniformValue(whenTrue) !== 0 || !sameShape(matrixShape(mask), matrixShape(x)))
+      return both(operand(1), operand(2));
+    return either(mask.owner ? zerosOfMask(mask.owner, true) : zerosOfConstant(mask, true), operand(2));
   }
-  if (!isOp(node, "dimshuffle")) return UNKNOWN;
+  if (!isOp(node, "dimshuffle")) return zerosOfMask(node);
   const [[source], last] = [node.inputs, node.op.params.axes.slice(-2)];
   const { above, below } = zerosOf(source, context, depth - 1);
   if (sameShape(last, [source.ndim - 2, source.ndim - 1])) return { above, below };

@@ -94,7 +94,7 @@ function waitsFor(first: Apply, second: Apply, taken: ReadonlySet<Apply>): boole
 /** Joins loops that repeat each other's work, as a loop and the copy of it that a gradient runs for its history do. */
 export function joinLoops(graph: MutableGraph): void {
   const isCandidate = (node: Apply): node is NodeOf<"scan"> => isOp(node, "scan") && !node.op.params.body.effectful;
-  if (graph.nodes.filter(isCandidate).length < 2) return;
+  if (graph.nodesOf("scan").length < 2) return;
   const equality = new Equality();
   const byStart = new Map<Variable, NodeOf<"scan">[]>();
   const taken = new Set<Apply>();

@@ -3,7 +3,6 @@ import {
   bodyInputs,
   bodyOutputs,
   Graph,
-  isOp,
   leavesOf,
   type NodeOf,
   onBehalfOf,
@@ -137,7 +136,7 @@ export function loopPass(
     name,
     (graph, context) => {
       // All edits are planned first, since a question after a replacement walks the graph again.
-      const scans = graph.nodes.filter((node) => isOp(node, "scan"));
+      const scans = graph.nodesOf("scan");
       const plans = scans.map((node) => attempt(node, () => edit(loopOf(node), graph, context)));
       for (const changes of plans) if (changes) graph.replace([...changes.keys()], [...changes.values()]);
     },
