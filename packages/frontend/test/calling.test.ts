@@ -165,6 +165,27 @@ test("an asynchronous function rejects where another throws", async () => {
   expect([out[0], (await g.named({ x: [1] })).out.item()]).toEqual([-4, -1]);
 });
 
+test.each(BACKENDS)("a call on $name refuses state that an asynchronous backend still has", async (backend) => {
+  const state = tl.shared(0);
+  const inner = mockCompiler({ async: true });
+  const keepOnDevice = (program) => ({
+    async run(args) {
+      const results = await inner.compile(program).run(args);
+      const value = state.cell.read();
+      state.cell.moveTo({ home: inner, read: async () => value, release() {} });
+      return results;
+    },
+  });
+  const step = tl.compile([], [], { backend: { ...inner, compile: keepOnDevice }, updates: [[state, state.add(1)]] });
+  const peek = tl.compile([], state.mul(2), { backend });
+  const pending = step();
+  expect(peek).toThrow(/getValueAsync/);
+  await pending;
+  expect(peek).toThrow(/getValueAsync/);
+  await state.getValueAsync();
+  expect(peek().item()).toBe(2);
+});
+
 test("explain shows what falls back", () => {
   const backend = mockCompiler({ without: ["cumsum"] });
   const text = tl.compile([x], tl.cumsum(x).sum(), { backend, name: "g" }).explain();

@@ -20,9 +20,16 @@ export class Cell {
   /** Asynchronous calls that use this cell and have not finished. */
   pendingCalls = 0;
   #host: NDArray | undefined;
+  /** Whether an asynchronous call put the resident copy in place. */
+  #remote = false;
 
   constructor(value: NDArray) {
     this.write(value);
+  }
+
+  /** Whether the value can be used only after waiting: for calls that are under way, or for a device. */
+  get isAway(): boolean {
+    return this.pendingCalls > 0 || (this.#remote && this.#host === undefined);
   }
 
   /** The value, which the caller must not change. It is a promise when an asynchronous device holds it. */
@@ -55,6 +62,7 @@ export class Cell {
   moveTo(resident: Resident): void {
     if (this.resident !== resident) this.resident?.release();
     this.resident = resident;
+    this.#remote = this.pendingCalls > 0;
     this.#host = undefined;
   }
 }

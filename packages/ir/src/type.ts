@@ -150,7 +150,7 @@ export class TensorType extends Type<NDArray> {
       cell[0] = data;
       return new NDArray(dtype, [], cell);
     }
-    const exact = dtype === "float64" ? data instanceof Float64Array : ownDType(data) === dtype;
+    const exact = (dtype === "float64" && data instanceof Float64Array) || ownDType(data) === dtype;
     return exact ? new NDArray(dtype, [(data as TypedArray).length], data as TypedArray) : undefined;
   }
 

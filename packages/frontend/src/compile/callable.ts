@@ -1,4 +1,4 @@
-import type { Eventually, NDArray, Placement, Program, Runner, SharedVariable } from "@tensorloom/ir";
+import { BackendError, type Eventually, type NDArray, type Placement, type Program, type Runner, type SharedVariable } from "@tensorloom/ir";
 import type { Profile } from "../debugging/profile.ts";
 import { argumentReader, byPosition, resultBuilder } from "./convention.ts";
 import { explain } from "./explain.ts";
@@ -27,6 +27,17 @@ export interface CompiledFunction<R = NDArray, Async extends boolean = false> {
   readonly shared: readonly SharedVariable[];
 }
 
+/** A synchronous call cannot wait for an asynchronous one, and must not overtake it. */
+function whenStateIsHere<A, R>({ shared }: Program, next: (args: A) => R): (args: A) => R {
+  return (args) => {
+    for (let i = 0; i < shared.length; i++) {
+      if (!shared[i].cell.isAway) continue;
+      throw new BackendError(`${shared[i]} is with an asynchronous backend; await its getValueAsync() first`);
+    }
+    return next(args);
+  };
+}
+
 /** Links a rewritten program, and gives it the calling convention of `signature`. */
 export function makeCallable(
   original: Program,
@@ -39,7 +50,8 @@ export function makeCallable(
   const prepared = pipeline.prepare(program);
   const runner = pipeline.link(prepared, borrowed);
   const { run } = runner;
-  const read = argumentReader(program, signature);
+  const convert = argumentReader(program, signature);
+  const read = backend.capabilities.async || !program.shared.length ? convert : whenStateIsHere(program, convert);
   const build = resultBuilder(signature);
   let writer: IntoRunner | undefined;
   const write = (out: unknown, args: readonly unknown[]): ReturnType<IntoRunner["run"]> => {
