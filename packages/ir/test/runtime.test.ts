@@ -6,7 +6,8 @@ import { sampleProgram } from "./support/programs.ts";
 
 const x = variable("x");
 const n = variable("n", [], "int64");
-const linked = (parts, backend, options = {}) => link(new Program({ inputs: [x], ...parts }), backend, { reference: js(), ...options });
+const linked = (parts, backend, options = {}) =>
+  link(new Program({ inputs: [x], ...parts }), backend, { reference: js(), ...options });
 const opsOf = ({ log }) => log.compiled.map(({ nodes }) => nodes.map(({ op }) => op.name).join(" "));
 const running = (v) => prim.cumsum(v, 0);
 const total = (v) => prim.sum(v, [0]);
@@ -50,7 +51,10 @@ describe("a compiling backend", () => {
     const { call } = linked({ outputs: [prim.iota(prim.cast(total(x), "int64")), prim.neg(x)] }, backend);
     expect(plain(call([20, 20]))).toEqual([[...Array(40).keys()], [-20, -20]]);
     expect(opsOf(backend)).toEqual(["sum cast", "iota neg"]);
-    expect(plain(call([1, 1]))).toEqual([[0, 1], [-1, -1]]);
+    expect(plain(call([1, 1]))).toEqual([
+      [0, 1],
+      [-1, -1],
+    ]);
     expect(() => call([-1, 0])).toThrow(/negative/);
     expect(call([30, 10])[0].shape).toEqual([40]);
     expect(backend.log.compiled.length).toBe(3);
@@ -72,12 +76,18 @@ describe("what a backend lacks", () => {
     const runner = linked({ outputs }, backend);
     expect(plain(runner.call([1, 2]))).toEqual([[1, 3]]);
     expect(opsOf(backend)).toEqual(["neg", "neg"]);
-    expect(runner.placements.map(({ backend, fallback }) => [backend, fallback])).toEqual([["mock", false], ["js", true], ["mock", false]]);
+    expect(runner.placements.map(({ backend, fallback }) => [backend, fallback])).toEqual([
+      ["mock", false],
+      ["js", true],
+      ["mock", false],
+    ]);
   });
 
   test("is an error that names the op, without fallback or without a reference", () => {
     const backend = mockCompiler({ without: ["cumsum"] });
-    expect(() => linked({ outputs }, backend, { fallback: false })).toThrow(/mock backend cannot run cumsum on float64\[\?\], and fallback is off/);
+    expect(() => linked({ outputs }, backend, { fallback: false })).toThrow(
+      /mock backend cannot run cumsum on float64\[\?\], and fallback is off/,
+    );
     expect(() => linked({ outputs }, backend, { reference: undefined })).toThrow(/no reference backend/);
   });
 
@@ -93,11 +103,17 @@ describe("what a backend lacks", () => {
     expect([plain(runner.call([1, 1, 1])), runner.placements[0].fallback]).toEqual([[[1, 2, 3]], true]);
   });
 
-  test.each([["scan"], ["cond"], ["mul"], ["scan", "cond", "add"]])("may be in or around nested graphs (%s)", (...without) => {
-    const { call } = link(sampleProgram(), mockCompiler({ without }), { reference: js() });
-    expect(plain(call([1, 2]))).toEqual([[11, 15], [9, 18, 27]]);
-    expect(plain(call([], -2))).toEqual([[], [2, 4, 6]]);
-  });
+  test.each([["scan"], ["cond"], ["mul"], ["scan", "cond", "add"]])(
+    "may be in or around nested graphs (%s)",
+    (...without) => {
+      const { call } = link(sampleProgram(), mockCompiler({ without }), { reference: js() });
+      expect(plain(call([1, 2]))).toEqual([
+        [11, 15],
+        [9, 18, 27],
+      ]);
+      expect(plain(call([], -2))).toEqual([[], [2, 4, 6]]);
+    },
+  );
 
   test("may be a loop whose steps differ in size", () => {
     const [carry, count] = [variable("carry", [], "int64"), variable("count", [], "int64")];
@@ -121,8 +137,14 @@ const KINDS = {
 describe.each(Object.keys(KINDS))("on a backend that is %s", (kind) => {
   test("a failed call leaves the state as it was, and the function usable", async () => {
     const [count, log] = [sharedOf(0), sharedOf([])];
-    const updates = [[count, prim.add(count, 1)], [log, prim.concat([log, x], 0)]];
-    const { call } = linked({ inputs: [x, n], outputs: [total(prim.gather(prim.add(x, count), prim.reshape(n, [1]), 0))], updates }, KINDS[kind]());
+    const updates = [
+      [count, prim.add(count, 1)],
+      [log, prim.concat([log, x], 0)],
+    ];
+    const { call } = linked(
+      { inputs: [x, n], outputs: [total(prim.gather(prim.add(x, count), prim.reshape(n, [1]), 0))], updates },
+      KINDS[kind](),
+    );
     await call([1, 2], 0);
     await expect(async () => call([3, 4], 2)).rejects.toThrow(IndexError);
     expect(plain(await call([5, 6], 1))).toEqual([7]);
@@ -133,13 +155,29 @@ describe.each(Object.keys(KINDS))("on a backend that is %s", (kind) => {
     const [w, v, fixed] = [sharedOf([1]), sharedOf([0]), constantOf(toNDArray([2]))];
     const negated = prim.neg(x);
     const views = [x, w, fixed].map((source) => prim.reshape(source, [size.of(source, 0), 1]));
-    const parts = { outputs: [x, w, fixed, negated, negated, ...views], updates: [[w, x], [v, negated]] };
+    const parts = {
+      outputs: [x, w, fixed, negated, negated, ...views],
+      updates: [
+        [w, x],
+        [v, negated],
+      ],
+    };
     const { call } = linked(parts, KINDS[kind]());
     for (const before of [1, 3]) {
       const data = Float64Array.of(3);
       const results = await call(data);
       for (const result of results) result.data[0] += 100;
-      expect([data[0], ...results.map((result) => result.data[0] - 100)]).toEqual([3, 3, before, 2, -3, -3, 3, before, 2]);
+      expect([data[0], ...results.map((result) => result.data[0] - 100)]).toEqual([
+        3,
+        3,
+        before,
+        2,
+        -3,
+        -3,
+        3,
+        before,
+        2,
+      ]);
       data[0] = 0;
       expect(plain([await w.getValueAsync(), await v.getValueAsync()])).toEqual([[3], [-3]]);
     }
@@ -150,7 +188,10 @@ describe("asynchronous calls", () => {
   const digits = () => {
     const state = sharedOf([0]);
     const update = prim.add(prim.mul(state, 10), x);
-    return { state, call: linked({ outputs: [state], updates: [[state, update]] }, mockCompiler({ async: true })).call };
+    return {
+      state,
+      call: linked({ outputs: [state], updates: [[state, update]] }, mockCompiler({ async: true })).call,
+    };
   };
 
   test("and writes take effect in the order they were made, on the arguments as they were", async () => {

@@ -1,5 +1,16 @@
 import { runInNewContext } from "node:vm";
-import { canCastSafely, DTYPES, DTypeError, formatArray, isInexact, NDArray, promoteTypes, ShapeError, TensorType, toNDArray } from "@tensorloom/ir";
+import {
+  canCastSafely,
+  DTYPES,
+  DTypeError,
+  formatArray,
+  isInexact,
+  NDArray,
+  promoteTypes,
+  ShapeError,
+  TensorType,
+  toNDArray,
+} from "@tensorloom/ir";
 import { describe, expect, test } from "vitest";
 import numpy from "./fixtures/promotion.json";
 
@@ -56,11 +67,20 @@ describe("filter", () => {
   test("strictly, returns the very value or throws", () => {
     const value = toNDArray([1]);
     expect(sized(1).filter(value, { strict: true })).toBe(value);
-    expect([value, value.data, [1], toNDArray([1, 2])].map((data) => sized(1).isValidValue(data))).toEqual([true, false, false, false]);
+    expect([value, value.data, [1], toNDArray([1, 2])].map((data) => sized(1).isValidValue(data))).toEqual([
+      true,
+      false,
+      false,
+      false,
+    ]);
   });
 
   test("wraps typed arrays of any origin without copying", () => {
-    const cases = [["float64", runInNewContext("new Float64Array(2)")], ["uint8", Buffer.alloc(2)], ["uint8", new Uint8ClampedArray(2)]];
+    const cases = [
+      ["float64", runInNewContext("new Float64Array(2)")],
+      ["uint8", Buffer.alloc(2)],
+      ["uint8", new Uint8ClampedArray(2)],
+    ];
     for (const [dtype, data] of cases) expect(vector(dtype).filter(vector(dtype).filter(data)).data).toBe(data);
   });
 
@@ -77,8 +97,17 @@ describe("filter", () => {
 
 test("types are ordered by what they know", () => {
   const [open, rows, columns] = [sized(null, null), sized(2, null), sized(null, 3)];
-  expect([open.isSuper(rows), rows.isSuper(open), rows.isSuper(columns), rows.isSuper(sized(2, null))]).toEqual([true, false, false, true]);
-  expect([rows.inSameClass(sized(5, 5)), rows.inSameClass(sized(2)), rows.inSameClass(rows.clone({ dtype: "int8" }))]).toEqual([true, false, false]);
+  expect([open.isSuper(rows), rows.isSuper(open), rows.isSuper(columns), rows.isSuper(sized(2, null))]).toEqual([
+    true,
+    false,
+    false,
+    true,
+  ]);
+  expect([
+    rows.inSameClass(sized(5, 5)),
+    rows.inSameClass(sized(2)),
+    rows.inSameClass(rows.clone({ dtype: "int8" })),
+  ]).toEqual([true, false, false]);
   expect([rows.equals(sized(2, null)), rows.equals(open)]).toEqual([true, false]);
   expect([String(rows.intersect(columns)), rows.intersect(sized(4, null))]).toEqual(["float64[2, 3]", undefined]);
   for (const shape of [[-1], [1.5], [undefined], 3]) expect(() => new TensorType("float64", shape)).toThrow(ShapeError);
@@ -100,9 +129,16 @@ test("values are compared exactly or up to rounding", () => {
 
 describe("an NDArray", () => {
   test("gives its elements as JavaScript values", () => {
-    expect(toNDArray([1, 2, 3, 4, 5, 6], { shape: [-1, 3] }).toArray()).toEqual([[1, 2, 3], [4, 5, 6]]);
+    expect(toNDArray([1, 2, 3, 4, 5, 6], { shape: [-1, 3] }).toArray()).toEqual([
+      [1, 2, 3],
+      [4, 5, 6],
+    ]);
     expect(NDArray.zeros("int8", [2, 0, 3]).toArray()).toEqual([[], []]);
-    expect([toNDArray(true), toNDArray([[{ re: 1, im: -2 }]]), toNDArray(-(2n ** 53n))].map((a) => a.item())).toEqual([true, { re: 1, im: -2 }, -(2 ** 53)]);
+    expect([toNDArray(true), toNDArray([[{ re: 1, im: -2 }]]), toNDArray(-(2n ** 53n))].map((a) => a.item())).toEqual([
+      true,
+      { re: 1, im: -2 },
+      -(2 ** 53),
+    ]);
     expect(() => toNDArray(2n ** 53n + 1n).item()).toThrow(/past 2\^53/);
     expect(() => toNDArray([1, 2]).item()).toThrow(/exactly one element/);
   });
@@ -121,7 +157,9 @@ describe("an NDArray", () => {
   test("is shown briefly", () => {
     expect(formatArray(toNDArray([[0.1], [NaN]], { dtype: "float32" }))).toBe("[[0.1], [NaN]]");
     expect(formatArray(toNDArray({ re: 1, im: -2 }))).toBe("1-2i");
-    expect(formatArray(toNDArray(Int32Array.from({ length: 1000 }, (_, i) => i)))).toBe("[0, 1, 2, ..., 997, 998, 999]");
+    expect(formatArray(toNDArray(Int32Array.from({ length: 1000 }, (_, i) => i)))).toBe(
+      "[0, 1, 2, ..., 997, 998, 999]",
+    );
     expect(formatArray(NDArray.zeros("bool", Array(20).fill(2))).length).toBeLessThan(10_000);
   });
 });

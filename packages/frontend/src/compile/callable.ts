@@ -1,4 +1,12 @@
-import { BackendError, type Eventually, type NDArray, type Placement, type Program, type Runner, type SharedVariable } from "@tensorloom/ir";
+import {
+  BackendError,
+  type Eventually,
+  type NDArray,
+  type Placement,
+  type Program,
+  type Runner,
+  type SharedVariable,
+} from "@tensorloom/ir";
 import type { Profile } from "../debugging/profile.ts";
 import { argumentReader, byPosition, resultBuilder } from "./convention.ts";
 import { explain } from "./explain.ts";
