@@ -20,6 +20,17 @@ export function select(condition: Value, a: Value, b: Value): Value {
   return a.unless(negation(condition), 1).mul(b.unless(condition, 1));
 }
 
+/** onnxruntime's optimizer drops `+ 0` and `* 1` by looking at the constant as a float32. */
+const passesFor = (neutral: number, x: Value): boolean =>
+  x.constant?.size === 1 && x.isAlways((element) => element !== neutral && Math.fround(element) === neutral);
+
+/** The plain operator, or an exact equivalent where a float64 constant would be mistaken for a neutral one. */
+export function arithmetic(opType: "Add" | "Sub" | "Mul" | "Div", a: Value, b: Value): Value {
+  const isAdditive = opType === "Add" || opType === "Sub";
+  if (a.dtype !== "float64" || ![a, b].some((x) => passesFor(isAdditive ? 0 : 1, x))) return a.op(opType, [b]);
+  return isAdditive ? a.op("Sum", [opType === "Sub" ? b.op("Neg") : b]) : a.op("Neg").op(opType, [b.op("Neg")]);
+}
+
 /** Max and Min do not say what NaN gives. */
 export function extremum(opType: "Max" | "Min", a: Value, b: Value): Value {
   const suspects = [a, b].filter((x) => !x.isAlways((element) => !Number.isNaN(element)));

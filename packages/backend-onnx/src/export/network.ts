@@ -1,6 +1,7 @@
 // Composite ops that have an ONNX operator. Other dtypes and layouts get their decompositions.
-import { type Apply, type ConvParams, DTYPE_GROUPS, type PoolParams, range } from "@tensorloom/ir";
-import type { Rules } from "./rule.ts";
+import { type Apply, type ConvParams, DTYPE_GROUPS, type PoolParams, range, size } from "@tensorloom/ir";
+import type { Rules, Site } from "./rule.ts";
+import type { Value } from "./value.ts";
 import type { Attributes } from "./writer.ts";
 
 const FLOAT32 = ["float32"] as const;
@@ -17,10 +18,23 @@ function convAttributes({ strides, dilations, padBefore, padAfter, groups }: Con
   return { strides, dilations, pads: [...padBefore, ...padAfter], group: groups };
 }
 
+/** onnxruntime pools no images but not no channels, so an unknown number of channels joins the batch. */
+function pooled(x: Value, opType: string, attributes: Attributes, { node, scope }: Site<unknown>): Value {
+  const [batch, channels, ...spatial] = scope.shapes.of(node.inputs[0]);
+  if (typeof channels === "number") return x.op(opType, [], attributes);
+  const planes = x.reshape(scope.shape([size.mul(batch, channels), 1, ...spatial]));
+  return planes.op(opType, [], attributes).reshape(scope.shape(scope.shapes.of(node.outputs[0])));
+}
+
 export const networkRules = {
   softmax: {
     dtypes: DTYPE_GROUPS.float,
     emit: ([x], { params: { axis } }) => x.op("Softmax", [], { axis }),
+  },
+
+  logSoftmax: {
+    dtypes: DTYPE_GROUPS.float,
+    emit: ([x], { params: { axis } }) => x.op("LogSoftmax", [], { axis }),
   },
 
   conv: { dtypes: FLOAT32, when: hasElements, emit: ([x, w], { params }) => x.op("Conv", [w], convAttributes(params)) },
@@ -54,17 +68,19 @@ export const networkRules = {
   maxPool: {
     dtypes: DTYPE_GROUPS.float,
     when: isBatchOfImages,
-    emit([x], { params: { window, strides, dilations } }) {
-      const attributes = { kernel_shape: window, strides, dilations };
+    emit([x], site) {
+      const { window, strides, dilations } = site.params;
+      const pool = (y: Value): Value => pooled(y, "MaxPool", { kernel_shape: window, strides, dilations }, site);
       // MaxPool may skip NaN and clamp -Infinity, so a second one finds those windows: 0 is -Infinity and 2 is NaN.
-      const kinds = x.gt(-Infinity).cast("float32").unless(x.isNaN(), 2).op("MaxPool", [], attributes);
-      return x.op("MaxPool", [], attributes).unless(kinds.eq(0), -Infinity).unless(kinds.eq(2), NaN);
+      const kinds = pool(x.gt(-Infinity).cast("float32").unless(x.isNaN(), 2));
+      return pool(x).unless(kinds.eq(0), -Infinity).unless(kinds.eq(2), NaN);
     },
   },
 
   avgPool: {
     dtypes: FLOAT32,
     when: (node, params) => isBatchOfImages(node, params) && params.dilations.every((dilation) => dilation === 1),
-    emit: ([x], { params: { window, strides } }) => x.op("AveragePool", [], { kernel_shape: window, strides }),
+    emit: ([x], site) =>
+      pooled(x, "AveragePool", { kernel_shape: site.params.window, strides: site.params.strides }, site),
   },
 } satisfies Rules;

@@ -92,6 +92,14 @@ function argsort([x]: readonly Value[], { node, scope, params: { axis } }: Site<
   return byValue.op("GatherElements", [byPresence], { axis });
 }
 
+/**
+ * onnxruntime's optimizer folds a scalar factor into a MatMul beside it as a float32. A Sum of one term keeps them apart.
+ * The backend has the optimizer off, and constants need no fence.
+ */
+function fenced(x: Value): Value {
+  return x.dtype === "float64" && !x.writer.reportsFaults && !x.constant ? x.op("Sum") : x;
+}
+
 /** onnxruntime cannot broadcast a batch axis of size 1 to size 0, so axes that may need it are stretched first. */
 function matmul([a, b]: readonly Value[], { node, scope }: Site<unknown>): Value {
   const [result] = node.outputs;
@@ -104,7 +112,7 @@ function matmul([a, b]: readonly Value[], { node, scope }: Site<unknown>): Value
   };
   const isOneMatrix = node.inputs[1].type.shape.slice(0, -2).every((length) => length === 1);
   const right = isOneMatrix ? widened(b.squeeze(range(batch.length))) : stretched(b, node.inputs[1]);
-  return stretched(a, node.inputs[0]).op("MatMul", [right]).cast(a.dtype);
+  return fenced(fenced(stretched(a, node.inputs[0])).op("MatMul", [fenced(right)])).cast(a.dtype);
 }
 
 export const reductionRules = {

@@ -2,7 +2,7 @@ import { DTYPE_GROUPS, isFloat, isInteger } from "@tensorloom/ir";
 import { widened } from "./dtypes.ts";
 import * as floats from "./floats.ts";
 import * as integers from "./integers.ts";
-import { type Emit, expressed, native, type Rules } from "./rule.ts";
+import { type Emit, expressed, native, type Rule, type Rules } from "./rule.ts";
 import type { Value } from "./value.ts";
 
 type Binary = (a: Value, b: Value) => Value;
@@ -23,11 +23,14 @@ function comparison(opType: string): Emit<unknown> {
   return ([a, b]) => comparable(a).op(opType, [comparable(b)], {}, "bool");
 }
 
+/** onnxruntime has these for float32 alone. Other dtypes get the op's decomposition. */
+const inFloat32 = (opType: string): Rule<unknown> => ({ dtypes: ["float32"], emit: native(opType) });
+
 export const scalarRules = {
-  add: native("Add"),
-  sub: native("Sub"),
-  mul: native("Mul"),
-  div: native("Div"),
+  add: ([a, b]) => floats.arithmetic("Add", a, b),
+  sub: ([a, b]) => floats.arithmetic("Sub", a, b),
+  mul: ([a, b]) => floats.arithmetic("Mul", a, b),
+  div: ([a, b]) => floats.arithmetic("Div", a, b),
   floorDiv: byKind(floats.floatFloorDiv, integers.integerFloorDiv),
   mod: byKind(floats.floatMod, integers.integerMod),
   pow: (inputs, site) => (isFloat(inputs[0].dtype) ? native("Pow") : expressed(integers.integerPow))(inputs, site),
@@ -50,6 +53,16 @@ export const scalarRules = {
   tan: ([x]) => floats.tan(x),
   tanh: native("Tanh"),
   arctan2: ([y, x]) => floats.arctan2(y, x),
+  arcsin: inFloat32("Asin"),
+  arccos: inFloat32("Acos"),
+  arctan: inFloat32("Atan"),
+  sinh: inFloat32("Sinh"),
+  cosh: inFloat32("Cosh"),
+  arcsinh: inFloat32("Asinh"),
+  arccosh: inFloat32("Acosh"),
+  arctanh: inFloat32("Atanh"),
+  erf: inFloat32("Erf"),
+  softplus: inFloat32("Softplus"),
 
   eq: native("Equal"),
   ne: ([a, b]) => a.eq(b).not(),

@@ -1,4 +1,4 @@
-import { type CompilingBackend, param } from "@tensorloom/ir";
+import { allNodes, type CompilingBackend, type Program, param } from "@tensorloom/ir";
 import { capabilities } from "../export/rules.ts";
 import { checkOptions } from "../options.ts";
 import { openSession } from "./session.ts";
@@ -16,6 +16,9 @@ export interface OnnxOptions {
 const isProvider = (value: unknown): boolean =>
   typeof value === "string" || typeof (value as { name?: unknown } | null)?.name === "string";
 
+const usesFloat64 = ({ nodes }: Program): boolean =>
+  allNodes(nodes).some(({ outputs }) => outputs.some(({ type }) => type.dtype === "float64"));
+
 /** The backend that runs programs on onnxruntime-node, which it loads at the first call. Calls return promises. */
 export function onnx(options: OnnxOptions = {}): CompilingBackend<true> {
   checkOptions(options, {
@@ -30,8 +33,8 @@ export function onnx(options: OnnxOptions = {}): CompilingBackend<true> {
       openSession(program, {
         executionProviders,
         intraOpNumThreads: threads,
-        // The program is optimized already, and onnxruntime's rewrites round float64 constants to float32.
-        graphOptimizationLevel: "disabled",
+        // onnxruntime's rewrites round float64 constants to float32.
+        graphOptimizationLevel: usesFloat64(program) ? "disabled" : "all",
         // Every session has threads of its own, which would otherwise spin while another session works.
         extra: { session: { intra_op: { allow_spinning: "0" } } },
       }),

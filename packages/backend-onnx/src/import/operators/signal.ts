@@ -18,13 +18,13 @@ function partsOf(signal: Variable): Variable[] {
   return [real, count === 2 ? itemOf(signal, 1, last) : prim.zerosLike(real)];
 }
 
-/** The transform of both parts along their last axis. */
+/** The transform of both parts along their last axis. In float64, so that bins which cancel come out as 0. */
 function transform([real, imag]: readonly Variable[], inverse: boolean, onesided: boolean): Variable[] {
   const length = size.of(real, -1);
   const kept = onesided ? size.add(size.floorDiv(length, 2), 1) : length;
-  return prim.fft(real, imag, inverse).map((whole) => {
+  return prim.fft(prim.cast(real, "float64"), prim.cast(imag, "float64"), inverse).map((whole) => {
     const part = prim.window(whole, whole.ndim - 1, 0, kept);
-    return inverse ? div(part, sizeAs(length, part.type.dtype)) : part;
+    return prim.cast(inverse ? div(part, sizeAs(length, "float64")) : part, real.type.dtype);
   });
 }
 
