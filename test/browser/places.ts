@@ -39,7 +39,10 @@ function recordContexts() {
   };
   globalThis.loseDevice = async () => {
     globalThis.lastContext?.getExtension("WEBGL_lose_context").loseContext();
-    await globalThis.GPU.WebGPUContext.destroy();
+    if (globalThis.lastContext) return;
+    const { device } = await globalThis.GPU.WebGPUContext.acquire();
+    device.destroy();
+    await device.lost;
   };
 }
 

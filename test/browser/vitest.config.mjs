@@ -5,7 +5,7 @@ export default {
   ...base,
   test: {
     ...base.test,
-    include: ["{packages/*,playground,.}/test/**/*.devices.ts"],
+    include: ["**/*.devices.ts"],
     globalSetup: "test/browser/build-page.ts",
     env: { REQUIRE_DEVICES: "1" },
     // SwiftShader takes every core by itself.

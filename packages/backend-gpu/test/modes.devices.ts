@@ -4,6 +4,7 @@ import { lacksChromium } from "../../../test/browser/chromium.ts";
 import { inChromium, inNode, lacksAdapter, type Place } from "../../../test/browser/places.ts";
 import { testAccuracy } from "./accuracy.ts";
 import { testBehaviour } from "./behaviour.ts";
+import { testMnist } from "./mnist.ts";
 import { testRandomGraphs } from "./random-graphs.ts";
 
 /** Ops that the backend must run, and not merely refuse politely. */
@@ -47,6 +48,7 @@ describe.skipIf(await lacksAdapter("conformance in Node"))("in Node", () => {
     inNode((packages) => task({ ...packages, conformance: { runConformance } }, argument));
   testMode(on, "webgpu");
   testRandomGraphs(on, 150);
+  testMnist(on);
   testConformance(on, "in Node");
 });
 
@@ -56,5 +58,6 @@ describe.skipIf(lacksChromium("conformance in a browser")).each(["webgpu", "webg
   testBehaviour(on);
   testAccuracy(on);
   testRandomGraphs(on, 20);
+  testMnist(on);
   testConformance(on, `in Chromium on ${mode}`);
 });

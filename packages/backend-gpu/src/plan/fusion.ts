@@ -6,9 +6,9 @@ import { countOf, shapeOf } from "../tensors.ts";
 /** Bounds on a kernel's text, which keep shader compilers quick. */
 const MOST_NODES = 160;
 const MOST_PATHS = 48;
-/** So few plain operations on a program's inputs are repeated rather than stored. */
+/** So few plain operations on stored values are repeated by each reader, unless it does so in a loop. */
 const MOST_REPEATED = 3;
-const PLAIN_OPS = ["add", "sub", "mul", "div", "neg", "eq", "ne", "lt", "le", "and", "or", "not", "where"];
+const PLAIN_OPS = ["add", "sub", "mul", "neg", "maximum", "eq", "ne", "lt", "le", "and", "or", "not", "where"];
 
 /** One way in which a kernel reads a variable. Two readers with the same access share the computation. */
 interface Access {
@@ -40,21 +40,6 @@ function readsRepeatedly(node: Apply, position: number): boolean {
   return isLoop(node) && !isReduction ? true : output > input;
 }
 
-/** For each variable that plain operations alone lead to, how many. */
-function plainCosts(nodes: readonly Apply[]): (variable: Variable) => number {
-  const costs = new Map<Variable, number>();
-  const costOf = (variable: Variable): number => costs.get(variable) ?? 0;
-  for (const node of nodes) {
-    if (isControl(node)) continue;
-    const own = isView(node) || isOp(node, "cast") ? 0 : PLAIN_OPS.includes(node.op.name) ? 1 : Infinity;
-    costs.set(
-      node.outputs[0],
-      operandsOf(node).reduce((total, input) => total + costOf(input), own),
-    );
-  }
-  return costOf;
-}
-
 /** Decides which variables get a buffer. Every other one is computed inside the kernels that read it. */
 export class Fusion {
   readonly #stored: Set<Variable>;
@@ -63,7 +48,7 @@ export class Fusion {
   constructor(inputs: readonly Variable[], outputs: readonly Variable[], nodes: readonly Apply[]) {
     const control = nodes.filter(isControl).flatMap((node) => [...node.inputs, ...node.outputs]);
     this.#stored = new Set([...inputs, ...outputs, ...control]);
-    this.#avoidRepeatedWork(nodes);
+    this.#repeatCheapWork(nodes, this.#storeSharedWork(nodes));
     for (const node of nodes) if (!isControl(node)) this.#keepWithinLimits(node);
   }
 
@@ -76,8 +61,9 @@ export class Fusion {
     return [...this.#groupOf(variable).buffers];
   }
 
-  #avoidRepeatedWork(nodes: readonly Apply[]): void {
-    const costOf = plainCosts(nodes);
+  /** Stores what would be computed more than once. Returns those variables, each with the work worth repeating. */
+  #storeSharedWork(nodes: readonly Apply[]): Map<Variable, number> {
+    const allowances = new Map<Variable, number>();
     const readers = new Map<Variable, Set<Access>>();
     for (const node of nodes.toReversed()) {
       if (isControl(node)) continue;
@@ -85,11 +71,13 @@ export class Fusion {
       const accesses = [...(readers.get(output) ?? [])];
       const repeats = accesses.length > 1 || accesses.some((access) => access.repeats);
       const inLoop = accesses.some((access) => access.inLoop);
-      const isHot = accesses.some((access) => access.repeats && access.inLoop);
-      const isCheap = isView(node) || costOf(output) <= (isHot ? 0 : MOST_REPEATED);
+      if (!accesses.length && !this.#stored.has(output)) continue;
+      if (repeats && !isView(node) && !this.#stored.has(output)) {
+        allowances.set(output, accesses.some((access) => access.repeats && access.inLoop) ? 0 : MOST_REPEATED);
+        this.#stored.add(output);
+      }
       // A loop within a loop would leave the work to fewer threads.
-      if ((repeats && !isCheap) || (inLoop && isLoop(node))) this.#stored.add(output);
-      else if (!accesses.length && !this.#stored.has(output)) continue;
+      if (inLoop && isLoop(node)) this.#stored.add(output);
 
       const merged = accesses.length === 1 ? accesses[0] : { repeats, inLoop };
       const own = this.#stored.has(output) ? { repeats: false, inLoop: false } : merged;
@@ -100,6 +88,19 @@ export class Fusion {
           : { repeats: own.repeats || readsRepeatedly(node, position), inLoop: own.inLoop || isLoop(node) };
         readers.set(input, (readers.get(input) ?? new Set()).add(access));
       }
+    }
+    return allowances;
+  }
+
+  #repeatCheapWork(nodes: readonly Apply[], allowances: ReadonlyMap<Variable, number>): void {
+    const costs = new Map<Variable, number>();
+    for (const node of nodes) {
+      if (isControl(node)) continue;
+      const [output] = node.outputs;
+      const own = isView(node) || isOp(node, "cast") ? 0 : PLAIN_OPS.includes(node.op.name) ? 1 : Infinity;
+      const cost = operandsOf(node).reduce((total, input) => total + (costs.get(input) ?? 0), own);
+      if (cost <= (allowances.get(output) ?? -1)) this.#stored.delete(output);
+      if (!this.#stored.has(output)) costs.set(output, cost);
     }
   }
 

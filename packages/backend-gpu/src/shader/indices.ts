@@ -80,10 +80,19 @@ export class IndexWriter {
       (total, [{ range }, factor]) => total + Math.abs(factor) * Math.max(-range[0], range[1]),
       Math.abs(offset),
     );
+    const writer = this.#writer;
     // gpu.js keeps a sum of integers exact until it is stored, which matters if a partial sum is too large for a float.
-    const operand = (name: string): string => (reach > GPU_LIMITS.elements ? `asInteger(${name})` : name);
-    const parts = terms.map(([atom, factor]) => `${operand(atom.write())}${factor === 1 ? "" : ` * ${factor}`}`);
-    return this.#writer.value((offset || !parts.length ? [...parts, offset] : parts).join(" + "));
+    const isLarge = reach > GPU_LIMITS.elements;
+    const parts = terms.map(([atom, factor]) => {
+      const name = isLarge ? `asInteger(${atom.write()})` : atom.write();
+      return factor === 1 ? name : `${name} * ${factor}`;
+    });
+    if (!parts.length) return writer.number(offset);
+    if (isLarge) return writer.early([...parts, offset].join(" + "));
+    // The slowest to change come first, so that an inner loop adds only its own term.
+    const [first, ...others] = parts.sort((a, b) => writer.depthOf(a) - writer.depthOf(b));
+    const start = writer.early(offset ? `${first} + ${offset}` : first);
+    return others.reduce((soFar, part) => writer.early(`${soFar} + ${part}`), start);
   }
 
   /** The quotient and the remainder. They mean something only where the index is not negative. */
@@ -107,7 +116,7 @@ export class IndexWriter {
     const atom = (key: string, most: number, expression: () => string): Atom => ({
       key,
       range: [0, most],
-      write: () => writer.once(key, () => writer.value(expression())),
+      write: () => writer.once(key, () => writer.early(expression())),
     });
     const most = Math.max(Math.floor(rangeOf(dividend)[1] / divisor), 0);
     const quotient = atom(`q${id}`, most, () => `quotient(${this.write(dividend)}, ${divisor})`);
