@@ -84,6 +84,8 @@ describe.skipIf(skip)("a Vite build in Chromium", () => {
       return { modes, error: await backend.info().catch(String) };
     });
     expect(seen.modes).toEqual(["webgpu", "webgl2"]);
-    expect(seen.error).toMatch(/^BackendError: found no GPU \(webgpu: .*no adapter.*; webgl2: .*\); use a browser with/);
+    expect(seen.error).toMatch(
+      /^BackendError: found no GPU \(webgpu: .*no adapter.*; webgl2: .*\); use a browser with/,
+    );
   });
 });

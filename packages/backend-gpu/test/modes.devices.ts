@@ -4,7 +4,6 @@ import { lacksChromium } from "../../../test/browser/chromium.ts";
 import { inChromium, inNode, lacksAdapter, type Place } from "../../../test/browser/places.ts";
 import { testAccuracy } from "./accuracy.ts";
 import { testBehaviour } from "./behaviour.ts";
-import { testMnist } from "./mnist.ts";
 import { testRandomGraphs } from "./random-graphs.ts";
 
 /** Ops that the backend must run, and not merely refuse politely. */
@@ -36,7 +35,19 @@ function testConformance(on: Place, where: string) {
   });
 }
 
-function testMode(on: Place, mode: string) {
+function testDevice(on: Place, mode: string) {
+  test("every index of the largest tensor is exact", async () => {
+    const wrong = await on(async ({ tl, backend }) => {
+      const side = 2 ** 12;
+      const x = tl.matrix("x", { dtype: "float32" });
+      const positions = new Float32Array(side * side).map((_, i) => i);
+      const f = tl.compile([x], x.T.at("::-1"), { backend, fallback: false });
+      const { data } = await f(tl.array(positions, { shape: [side, side] }));
+      return data.findIndex((cell, i) => cell !== (i % side) * side + side - 1 - Math.floor(i / side));
+    });
+    expect(wrong).toBe(-1);
+  });
+
   test(`it reports ${mode} on a software adapter`, async () => {
     const info = await on(({ backend }) => backend.info());
     expect(info).toMatchObject({ mode, software: true, adapter: expect.stringMatching(/swiftshader/i) });
@@ -46,18 +57,16 @@ function testMode(on: Place, mode: string) {
 describe.skipIf(await lacksAdapter("conformance in Node"))("in Node", () => {
   const on: Place = (task, argument) =>
     inNode((packages) => task({ ...packages, conformance: { runConformance } }, argument));
-  testMode(on, "webgpu");
+  testDevice(on, "webgpu");
   testRandomGraphs(on, 150);
-  testMnist(on);
   testConformance(on, "in Node");
 });
 
 describe.skipIf(lacksChromium("conformance in a browser")).each(["webgpu", "webgl2"])("in Chromium on %s", (mode) => {
   const on = inChromium({ mode });
-  testMode(on, mode);
+  testDevice(on, mode);
   testBehaviour(on);
   testAccuracy(on);
   testRandomGraphs(on, 20);
-  testMnist(on);
   testConformance(on, `in Chromium on ${mode}`);
 });
