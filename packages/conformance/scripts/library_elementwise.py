@@ -70,4 +70,18 @@ agree("clip", extremes("uint8"), -1, 300)
 agree("cast", np.array([-1.9, 1.9, 300.5]), "int16", reference=np.astype)
 agree("cast", np.array([nan, 0, -0.0, 1e-300]), "bool", reference=np.astype)
 refuse("DTypeError: not a dtype", "cast", x, "float")
+agree("choose", ints(2, 0, 1), [x, floats(3), 5])
+agree("choose", ints(-1, 4), [1, 2, 3], mode="wrap")
+refuse("IndexError", "choose", ints(2), [x, x])
+
+for name in ("cbrt", "rint"):
+    agree(name, EDGES)
+agree("cbrt", np.array([27.0, -64, 1e15, 0.125]), rtol_=0)
+agree("sinc", np.array([0, 1e-9, 0.03, -0.04, 0.5, 7.25]))
+for name in ("gcd", "lcm"):
+    agree(name, ints(12, -18, 0, 1134903170)[:, None], ints(8, -9, 0, 1836311903))
+agree("gcd", extremes("uint8"), 255)
+for other in (x, x.T, x[0], x + np.eye(2, 3)):
+    agree("arrayEqual", x, other)
+agree("arrayEqual", EDGES, EDGES, equalNan=True)
 book.write()

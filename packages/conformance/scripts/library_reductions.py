@@ -102,4 +102,13 @@ for length in (-1, 1, 6):
     agree("bartlett", np.int32(length))
 for name in ("hanning", "hamming", "blackman"):
     agree(name, 5)
+agree("logsumexp", m + 900, axis=1, b=np.array([2, 0, 0.5, 1]))
+agree("logsumexp", np.array([1e4, 1, 2]), b=np.array([0, -1.0, 1]), grad=False)
+for name in ("nanargmax", "nanargmin"):
+    agree(name, holes, axis=0)
+refuse("ValueError: NaN", "nanargmax", holes, axis=1)
+agree("polyval", v, m)
+agree("polyval", floats(0), v)
+agree("vander", v[:3], n=4)
+agree("vander", ints(0, -2), increasing=True)
 book.write()

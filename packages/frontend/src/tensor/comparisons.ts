@@ -6,12 +6,13 @@ import {
   isInexact,
   isVariable,
   param,
-  prim,
+  prim, range, size,
   type Variable,
 } from "@tensorloom/ir";
 import { type BinaryFunction, define, unary } from "../core/lift.ts";
 import { asVariable, inexactType, isWeak, promote, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
+import { countOf, flat } from "../core/shapes.ts";
 
 type Operand = Variable | number | bigint;
 
@@ -117,3 +118,15 @@ export const allclose = define(
   "allclose",
   (a: TensorLike, b: TensorLike, options?: CloseOptions): Variable => prim.all(isclose(a, b, options)),
 );
+
+/** Whether two tensors have the same shape and elements, as a bool scalar. */
+export const arrayEqual = define("arrayEqual", (a: TensorLike, b: TensorLike, options?: Pick<CloseOptions, "equalNan">): Variable => {
+  const { equalNan } = readOptions(options, { equalNan: param.boolean });
+  const [x, y] = [a, b].map((each) => asVariable(each));
+  if (x.ndim !== y.ndim) return asVariable(false);
+  const count = size.minimum(countOf(x), countOf(y));
+  const [p, q] = [x, y].map((each) => prim.window(flat(each), 0, 0, count));
+  const same = prim.all(equalNan ? prim.or(eq(p, q), prim.and(isnan(p), isnan(q))) : eq(p, q));
+  const fits = (axis: number): Variable => prim.eq(prim.sizeVariable(size.of(x, axis)), prim.sizeVariable(size.of(y, axis)));
+  return range(x.ndim).reduce((all, axis) => prim.and(all, fits(axis)), same);
+});

@@ -12,7 +12,7 @@ import {
   type TensorLike,
 } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
-import { takeSlices } from "../core/shapes.ts";
+import { flat, takeSlices } from "../core/shapes.ts";
 import { coordinatesOf } from "./coordinates.ts";
 import { onAxis } from "./indexing.ts";
 import { checkedIndices, truePositions } from "./indices.ts";
@@ -52,6 +52,9 @@ export const compress = define(
     return takeSlices(input, checkedIndices(positions, size.of(input, axis)), axis);
   },
 );
+
+/** The elements at which a condition is nonzero, with both flattened. */
+export const extract = define("extract", (condition: TensorLike, x: TensorLike): Variable => compress(flat(asBool(condition)), x));
 
 /** Whole numbers that cannot be negative. Booleans count as 0 and 1. */
 function asCounts(x: TensorLike, what: string): Variable {

@@ -4,7 +4,8 @@ import { define } from "../core/lift.ts";
 import { asSize, asStored, asVariable, normalizeAxes, type SizeArgument, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import { countOf, flat, mergeAxes, publicSizes, takeSlices } from "../core/shapes.ts";
-import { type DTypeOptions, tri } from "./creation.ts";
+import { nonzero } from "./counting.ts";
+import { type DTypeOptions, type EyeOptions, ones, tri } from "./creation.ts";
 import { sum } from "./reductions.ts";
 
 export interface BandOptions {
@@ -136,3 +137,18 @@ export const fillDiagonalOffset = define(
     );
   },
 );
+
+export type TriangleIndices = (n: SizeArgument, options?: Pick<EyeOptions, "k" | "m">) => Variable[];
+
+/** @__NO_SIDE_EFFECTS__ */
+function triangleIndices(name: string, keep: typeof tril): TriangleIndices {
+  return define<TriangleIndices>(name, (n, options) => {
+    const { k, m = n } = readOptions(options, { k: unchecked, m: unchecked });
+    return nonzero(keep(ones([n, m], { dtype: "bool" }), { k }));
+  });
+}
+
+/** The rows and the columns of the places that `tril` keeps in a matrix of `n` rows. */
+export const trilIndices = triangleIndices("trilIndices", tril);
+/** The rows and the columns of the places that `triu` keeps in a matrix of `n` rows. */
+export const triuIndices = triangleIndices("triuIndices", triu);

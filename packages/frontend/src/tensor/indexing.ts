@@ -75,10 +75,13 @@ function writeMasked({ source, subscript }: Subtensor, values: Variable, mode: W
 function write(target: Variable, given: TensorLike, mode: WriteMode): Variable {
   const subtensor = subtensors.get(target);
   if (!subtensor) throw new ValueError("the first argument must be a result of x.at(...)");
-  const { view } = subtensor;
+  const { source, view } = subtensor;
   const stored = asStored(given, target.type.dtype);
   const values = prim.squeeze(stored, range(Math.max(stored.ndim - target.ndim, 0)));
-  return writeMasked(subtensor, values, mode) ?? view.write(prim.broadcast(values, size.shapeOf(view.value)), mode);
+  const stretched = prim.broadcast(values, size.shapeOf(view.value));
+  const result = writeMasked(subtensor, values, mode) ?? view.write(stretched, mode);
+  // A tensor that is all overwritten stays in the graph, so that it has a gradient of 0 instead of none.
+  return result === stretched ? prim.where(asVariable(true), result, source) : result;
 }
 
 /** A copy of `x` with `values` in the place of `x.at(...)`. Of duplicate indices the last wins. */

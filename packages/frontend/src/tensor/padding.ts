@@ -120,7 +120,7 @@ function margin(x: Variable, axis: number, side: number, width: Extent, options:
 function padAxis(given: Variable, axis: number, widths: Pair<Extent>, options: PadOptions): Variable {
   const { mode = "constant" } = options;
   const [length, added] = [size.of(given, axis), size.add(...widths)];
-  let x = requireAtMost(given, 0, size.minimum(...widths), "a width cannot be negative, got {1}", "value");
+  let x = requireAtMost(given, 0, size.minimum(...widths), "a width cannot be negative, got {1}");
   if (added === 0) return x;
   if (mode !== "constant")
     x = requireAtMost(x, size.minimum(added, 1), length, `only "constant" can extend the empty axis ${axis}`, "value");

@@ -1,6 +1,6 @@
 import { checkDType, type DType, integerRange, isComplex, isInexact, param, prim, type Variable } from "@tensorloom/ir";
 import { define, type UnaryFunction, unary } from "../core/lift.ts";
-import { asExact, asVariable, promote, type TensorLike } from "../core/operands.ts";
+import { asExact, asVariable, inexactType, promote, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 
 /** `x` in another dtype. Floats are cut toward 0, and integers wrap. */
@@ -49,3 +49,6 @@ export const round = define("round", (x: TensorLike, options?: { readonly decima
   if (isInexact(dtype)) return roundFloat(input, decimals);
   return decimals >= 0 ? input : roundInteger(input, -decimals);
 });
+
+/** `round` to a whole number, as a float. */
+export const rint = unary("rint", (x) => round(x), inexactType);

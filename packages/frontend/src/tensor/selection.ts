@@ -10,9 +10,11 @@ import {
   type Variable,
 } from "@tensorloom/ir";
 import { define } from "../core/lift.ts";
-import { asBool, asList, asVariable, isWeak, promote, type TensorLike } from "../core/operands.ts";
+import { asBool, asIntegers, asList, asVariable, isWeak, promote, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import { maximum, minimum } from "./arithmetic.ts";
+import { requireBelow } from "./coordinates.ts";
+import { confined, type IndexMode } from "./indexing.ts";
 
 /** `a` where the condition is nonzero, else `b`. Both are computed; `ifelse` is the lazy choice. */
 export const where = define("where", (condition: TensorLike, a: TensorLike, b: TensorLike): Variable => {
@@ -77,4 +79,12 @@ export const nanToNum = define("nanToNum", (x: TensorLike, options?: NanToNumOpt
   };
   if (isComplex(dtype)) return prim.complex(replace(prim.real(input)), replace(prim.imag(input)));
   return isInexact(dtype) ? replace(input) : input;
+});
+
+/** For each element, that of the choice which `index` names. The index and the choices broadcast. */
+export const choose = define("choose", (index: TensorLike, choices: readonly TensorLike[], options?: { readonly mode?: IndexMode }): Variable => {
+  const { mode = "raise" } = readOptions(options, { mode: param.oneOf("raise", "wrap", "clip") });
+  const values = promote(asList(choices, "choices"));
+  const which = mode === "raise" ? requireBelow(asIntegers(index), values.length, "an index") : confined(asIntegers(index), values.length, mode);
+  return values.reduce((rest, value, i) => prim.where(prim.eq(which, i), value, rest), values[0]);
 });

@@ -9,7 +9,7 @@ import type { DTypeOptions } from "./creation.ts";
 import { diagonal } from "./diagonals.ts";
 import { conjugate } from "./products.ts";
 import { type MaskOptions, masked, type Reduction, reduction, tally } from "./reducing.ts";
-import { max, mean, min, prod, sum } from "./reductions.ts";
+import { argmax, max, mean, min, prod, sum } from "./reductions.ts";
 import { clip } from "./selection.ts";
 
 export interface VarianceOptions extends MaskOptions, DTypeOptions {
@@ -74,6 +74,20 @@ export const nanstd = reduction<Ddof>("nanstd", { ddof: param.number }, (x, axis
 export const nanmax = extremeOfNumbers("nanmax", max, -Infinity);
 /** `min`, leaving out NaN unless there is nothing else. */
 export const nanmin = extremeOfNumbers("nanmin", min, Infinity);
+
+/** @__NO_SIDE_EFFECTS__ */
+function positionAmongNumbers(name: string, extreme: Reduction): Reduction {
+  return reduction(name, {}, (x, axis) => {
+    const failure = { error: "value", message: "all the elements are NaN" } as const;
+    const positions = argmax(prim.eq(x, extreme(x, { axis, keepdims: true })), { axis });
+    return prim.check(positions, prim.all(prim.any(present(x), axis)), failure);
+  });
+}
+
+/** `argmax`, leaving out NaN. It is an error if there is nothing else. */
+export const nanargmax = positionAmongNumbers("nanargmax", nanmax);
+/** `argmin`, leaving out NaN. It is an error if there is nothing else. */
+export const nanargmin = positionAmongNumbers("nanargmin", nanmin);
 
 /** The mean, weighted by a tensor of the same shape or by a vector along the one axis. */
 export const average = reduction<{ readonly weights?: TensorLike }>(

@@ -46,3 +46,30 @@ function logarithm(x: Variable, base: number, perNat: number): Variable {
   const whole = prim.round(prim.maximum(prim.minimum(rough, limit), -limit));
   return prim.add(whole, prim.mul(prim.log(prim.div(x, prim.pow(base, whole))), perNat));
 }
+
+/** The real cube root. */
+export const cbrt = unary("cbrt", cubeRoot, inexactType);
+
+/** One Newton step removes the error of the rounded exponent, so that whole cubes have whole roots. */
+function cubeRoot(x: Variable): Variable {
+  const isNegative = prim.lt(x, 0);
+  const magnitude = prim.where(isNegative, prim.neg(x), x);
+  const root = prim.pow(magnitude, 1 / 3);
+  const isRegular = prim.and(prim.lt(0, root), prim.lt(root, Infinity));
+  const [cube, guess] = [magnitude, root].map((each) => prim.where(isRegular, each, 1));
+  const refined = prim.where(isRegular, prim.add(guess, prim.div(prim.sub(prim.div(prim.div(cube, guess), guess), guess), 3)), root);
+  return prim.where(isNegative, prim.neg(refined), refined);
+}
+
+/** `sin(πx) / (πx)`, which is 1 at 0. */
+export const sinc = unary("sinc", normalizedSinc, inexactType);
+
+/** Near 0 a series takes over, since the derivatives of the quotient cancel there. */
+function normalizedSinc(x: Variable): Variable {
+  const angle = prim.mul(x, Math.PI);
+  const isNear = prim.lt(prim.abs(angle), 0.1);
+  const [near, far] = [prim.where(isNear, angle, 0), prim.where(isNear, 1, angle)];
+  const square = prim.mul(near, near);
+  const series = [110, 72, 42, 20, 6].reduce<Variable | number>((rest, divisor) => prim.sub(1, prim.mul(prim.div(square, divisor), rest)), 1);
+  return prim.where(isNear, series, prim.div(prim.sin(far), far));
+}
