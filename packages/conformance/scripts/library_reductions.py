@@ -109,6 +109,6 @@ for name in ("nanargmax", "nanargmin"):
 refuse("ValueError: NaN", "nanargmax", holes, axis=1)
 agree("polyval", v, m)
 agree("polyval", floats(0), v)
-agree("vander", v[:3], n=4)
+agree("vander", v[:3], n=4, reference=lambda x, n: np.vander(x, n))
 agree("vander", ints(0, -2), increasing=True)
 book.write()

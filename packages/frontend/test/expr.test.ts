@@ -63,9 +63,17 @@ describe("expr's errors", () => {
     expect(() => tl.expr(formula, { a, b })).toThrow(message);
   });
 
-  test.each(["constructor", "a.constructor", "a.owner", "exp.call", "linalg.__proto__", "'a'.length", "loadNpy", "globalThis"])(
-    "%s is out of a formula's reach",
-    (formula) => expect(() => tl.expr(formula, { a })).toThrow(/unknown|no attribute/),
+  test.each([
+    "constructor",
+    "a.constructor",
+    "a.owner",
+    "exp.call",
+    "linalg.__proto__",
+    "'a'.length",
+    "loadNpy",
+    "globalThis",
+  ])("%s is out of a formula's reach", (formula) =>
+    expect(() => tl.expr(formula, { a })).toThrow(/unknown|no attribute/),
   );
 
   test("interpolated text is never parsed", () => {

@@ -57,7 +57,8 @@ describe(".npy", () => {
 
   test("a file cut anywhere is refused", () => {
     const bytes = file("version 2");
-    for (let end = 0; end < bytes.length; end++) expect(() => tl.readNpy(bytes.subarray(0, end))).toThrow(tl.FormatError);
+    for (let end = 0; end < bytes.length; end++)
+      expect(() => tl.readNpy(bytes.subarray(0, end))).toThrow(tl.FormatError);
   });
 });
 
@@ -70,7 +71,9 @@ describe(".npz", () => {
 
   test.each([false, true])("what is written is read back (compressed: %s)", (compressed) => {
     const arrays = { ...contents, ["__proto__"]: counted, "layer/w": counted, note: "é🙂" };
-    expect(Object.entries(tl.readNpz(tl.writeNpz(arrays, { compressed }), { text: true }))).toEqual(Object.entries(arrays));
+    expect(Object.entries(tl.readNpz(tl.writeNpz(arrays, { compressed }), { text: true }))).toEqual(
+      Object.entries(arrays),
+    );
     expect(tl.readNpz(file("empty archive"))).toEqual({});
   });
 
@@ -88,20 +91,23 @@ describe(".npz", () => {
     expect(() => tl.readNpz(bomb, { maxBytes: 1e5 })).toThrow(/damaged/);
   });
 
-  test.each(["archive", "compressed archive", "zip64 archive"])("no cut or changed byte in an %s gives other values", (name) => {
-    const bytes = file(name);
-    for (let at = 0; at < bytes.length; at++) {
-      expect(() => tl.readNpz(bytes.subarray(0, at))).toThrow(tl.FormatError);
-      let values;
-      try {
-        values = Object.values(tl.readNpz(Uint8Array.from(bytes).with(at, bytes[at] ^ 0x41)));
-      } catch (error) {
-        expect(error).toBeInstanceOf(tl.FormatError);
-        continue;
+  test.each(["archive", "compressed archive", "zip64 archive"])(
+    "no cut or changed byte in an %s gives other values",
+    (name) => {
+      const bytes = file(name);
+      for (let at = 0; at < bytes.length; at++) {
+        expect(() => tl.readNpz(bytes.subarray(0, at))).toThrow(tl.FormatError);
+        let values: unknown[];
+        try {
+          values = Object.values(tl.readNpz(Uint8Array.from(bytes).with(at, bytes[at] ^ 0x41)));
+        } catch (error) {
+          expect(error).toBeInstanceOf(tl.FormatError);
+          continue;
+        }
+        expect(values, `byte ${at}`).toEqual(Object.values(contents));
       }
-      expect(values, `byte ${at}`).toEqual(Object.values(contents));
-    }
-  });
+    },
+  );
 });
 
 describe.each(BACKENDS)("loadNpy on $name", (backend) => {
@@ -112,7 +118,10 @@ describe.each(BACKENDS)("loadNpy on $name", (backend) => {
   test("reads the file at each call", () => {
     const path = tl.string("path");
     const doubled = (source) => tl.loadNpy(source, { dtype: "int32", shape: [null] }).mul(2);
-    const [f, fixed] = [tl.compile([path], doubled(path), { backend }), tl.compile([], doubled(at("a.npy")), { backend })];
+    const [f, fixed] = [
+      tl.compile([path], doubled(path), { backend }),
+      tl.compile([], doubled(at("a.npy")), { backend }),
+    ];
     for (const values of [[1, 2], [3]]) {
       writeFileSync(at("a.npy"), tl.writeNpy(Int32Array.from(values)));
       for (const result of [f(at("a.npy")), fixed()]) expect(result.toArray()).toEqual(values.map((n) => 2 * n));

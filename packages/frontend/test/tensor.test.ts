@@ -6,7 +6,16 @@ import { BACKENDS } from "../../../test/support/backends.ts";
 
 describe("constructors", () => {
   test("a typed one spells its dtype and shape", () => {
-    const dtypes = { b: "int8", w: "int16", i: "int32", l: "int64", f: "float32", d: "float64", c: "complex64", z: "complex128" };
+    const dtypes = {
+      b: "int8",
+      w: "int16",
+      i: "int32",
+      l: "int64",
+      f: "float32",
+      d: "float64",
+      c: "complex64",
+      z: "complex128",
+    };
     const kinds = ["scalar", "vector", "row", "col", "matrix", "tensor3", "tensor4", "tensor5", "tensor6", "tensor7"];
     const library: any = tl;
     for (const [letter, dtype] of Object.entries(dtypes)) {

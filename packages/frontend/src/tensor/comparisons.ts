@@ -6,7 +6,9 @@ import {
   isInexact,
   isVariable,
   param,
-  prim, range, size,
+  prim,
+  range,
+  size,
   type Variable,
 } from "@tensorloom/ir";
 import { type BinaryFunction, define, unary } from "../core/lift.ts";
@@ -120,13 +122,17 @@ export const allclose = define(
 );
 
 /** Whether two tensors have the same shape and elements, as a bool scalar. */
-export const arrayEqual = define("arrayEqual", (a: TensorLike, b: TensorLike, options?: Pick<CloseOptions, "equalNan">): Variable => {
-  const { equalNan } = readOptions(options, { equalNan: param.boolean });
-  const [x, y] = [a, b].map((each) => asVariable(each));
-  if (x.ndim !== y.ndim) return asVariable(false);
-  const count = size.minimum(countOf(x), countOf(y));
-  const [p, q] = [x, y].map((each) => prim.window(flat(each), 0, 0, count));
-  const same = prim.all(equalNan ? prim.or(eq(p, q), prim.and(isnan(p), isnan(q))) : eq(p, q));
-  const fits = (axis: number): Variable => prim.eq(prim.sizeVariable(size.of(x, axis)), prim.sizeVariable(size.of(y, axis)));
-  return range(x.ndim).reduce((all, axis) => prim.and(all, fits(axis)), same);
-});
+export const arrayEqual = define(
+  "arrayEqual",
+  (a: TensorLike, b: TensorLike, options?: Pick<CloseOptions, "equalNan">): Variable => {
+    const { equalNan } = readOptions(options, { equalNan: param.boolean });
+    const [x, y] = [a, b].map((each) => asVariable(each));
+    if (x.ndim !== y.ndim) return asVariable(false);
+    const count = size.minimum(countOf(x), countOf(y));
+    const [p, q] = [x, y].map((each) => prim.window(flat(each), 0, 0, count));
+    const same = prim.all(equalNan ? prim.or(eq(p, q), prim.and(isnan(p), isnan(q))) : eq(p, q));
+    const fits = (axis: number): Variable =>
+      prim.eq(prim.sizeVariable(size.of(x, axis)), prim.sizeVariable(size.of(y, axis)));
+    return range(x.ndim).reduce((all, axis) => prim.and(all, fits(axis)), same);
+  },
+);

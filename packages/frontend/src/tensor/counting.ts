@@ -54,7 +54,10 @@ export const compress = define(
 );
 
 /** The elements at which a condition is nonzero, with both flattened. */
-export const extract = define("extract", (condition: TensorLike, x: TensorLike): Variable => compress(flat(asBool(condition)), x));
+export const extract = define(
+  "extract",
+  (condition: TensorLike, x: TensorLike): Variable => compress(flat(asBool(condition)), x),
+);
 
 /** Whole numbers that cannot be negative. Booleans count as 0 and 1. */
 function asCounts(x: TensorLike, what: string): Variable {

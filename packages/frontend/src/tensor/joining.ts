@@ -149,9 +149,13 @@ export const hsplit = define("hsplit", (x: TensorLike, sections: ShapeArgument):
   return split(input, sections, { axis: input.ndim > 1 ? 1 : 0 });
 });
 /** `split` along the first of two or more axes. */
-export const vsplit = define("vsplit", (x: TensorLike, sections: ShapeArgument): Variable[] => split(requireRank(asVariable(x), 2, Infinity), sections));
+export const vsplit = define("vsplit", (x: TensorLike, sections: ShapeArgument): Variable[] =>
+  split(requireRank(asVariable(x), 2, Infinity), sections),
+);
 /** `split` along the third axis. */
-export const dsplit = define("dsplit", (x: TensorLike, sections: ShapeArgument): Variable[] => split(x, sections, { axis: 2 }));
+export const dsplit = define("dsplit", (x: TensorLike, sections: ShapeArgument): Variable[] =>
+  split(x, sections, { axis: 2 }),
+);
 
 /** The slices along an axis of known size, the first by default. */
 export const unstack = define("unstack", (x: TensorLike, options?: AxisOptions): Variable[] => {

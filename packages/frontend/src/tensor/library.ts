@@ -6,6 +6,7 @@ export { type RavelOptions, ravelMultiIndex, toOneHot, unravelIndex } from "./co
 export * from "./counting.ts";
 export * from "./creation.ts";
 export * from "./diagonals.ts";
+export * from "./divisors.ts";
 export * from "./einsum.ts";
 export {
   at,
@@ -21,6 +22,7 @@ export * from "./joining.ts";
 export * from "./logic.ts";
 export * from "./network.ts";
 export * from "./padding.ts";
+export * from "./polynomials.ts";
 export * from "./pooling.ts";
 export { cross, dot, inner, kron, matmul, outer, type TensordotOptions, tensordot, vdot, vecdot } from "./products.ts";
 export * from "./quantiles.ts";
@@ -34,9 +36,17 @@ export * from "./selection.ts";
 export * from "./shapes.ts";
 export * from "./signal.ts";
 export * from "./softmax.ts";
-export { argsort, digitize, isin, lexsort, type SearchOptions, type SortOptions, searchsorted, sort, topK } from "./sorting.ts";
+export {
+  argsort,
+  digitize,
+  isin,
+  lexsort,
+  type SearchOptions,
+  type SortOptions,
+  searchsorted,
+  sort,
+  topK,
+} from "./sorting.ts";
 export * from "./statistics.ts";
 export * from "./transcendental.ts";
 export * from "./unique.ts";
-export * from "./divisors.ts";
-export * from "./polynomials.ts";

@@ -8,7 +8,11 @@ import { accumulated } from "./reducing.ts";
 /** The polynomial with these coefficients, highest power first, at each element of `x`, by Horner's rule. */
 export const polyval = define("polyval", (coefficients: TensorLike, x: TensorLike): Variable => {
   const [p, points] = promote([coefficients, x]);
-  const spec = { steps: size.of(requireRank(p, 1, 1, "the coefficients"), 0), carries: [prim.zerosLike(points)], sequences: [p] };
+  const spec = {
+    steps: size.of(requireRank(p, 1, 1, "the coefficients"), 0),
+    carries: [prim.zerosLike(points)],
+    sequences: [p],
+  };
   return prim.loop(spec, ([total], [next]) => ({ carries: [prim.add(prim.mul(total, points), next)] })).carries[0];
 });
 

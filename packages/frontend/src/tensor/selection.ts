@@ -82,9 +82,15 @@ export const nanToNum = define("nanToNum", (x: TensorLike, options?: NanToNumOpt
 });
 
 /** For each element, that of the choice which `index` names. The index and the choices broadcast. */
-export const choose = define("choose", (index: TensorLike, choices: readonly TensorLike[], options?: { readonly mode?: IndexMode }): Variable => {
-  const { mode = "raise" } = readOptions(options, { mode: param.oneOf("raise", "wrap", "clip") });
-  const values = promote(asList(choices, "choices"));
-  const which = mode === "raise" ? requireBelow(asIntegers(index), values.length, "an index") : confined(asIntegers(index), values.length, mode);
-  return values.reduce((rest, value, i) => prim.where(prim.eq(which, i), value, rest), values[0]);
-});
+export const choose = define(
+  "choose",
+  (index: TensorLike, choices: readonly TensorLike[], options?: { readonly mode?: IndexMode }): Variable => {
+    const { mode = "raise" } = readOptions(options, { mode: param.oneOf("raise", "wrap", "clip") });
+    const values = promote(asList(choices, "choices"));
+    const which =
+      mode === "raise"
+        ? requireBelow(asIntegers(index), values.length, "an index")
+        : confined(asIntegers(index), values.length, mode);
+    return values.reduce((rest, value, i) => prim.where(prim.eq(which, i), value, rest), values[0]);
+  },
+);

@@ -13,7 +13,16 @@ import {
 } from "@tensorloom/ir";
 import { requireAtMost, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
-import { asExact, asIntegers, asList, asSize, asVariable, normalizeAxis, type SizeArgument, type TensorLike } from "../core/operands.ts";
+import {
+  asExact,
+  asIntegers,
+  asList,
+  asSize,
+  asVariable,
+  normalizeAxis,
+  type SizeArgument,
+  type TensorLike,
+} from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import { flat } from "../core/shapes.ts";
 import { eq, isnan, lt } from "./comparisons.ts";
@@ -60,12 +69,15 @@ export const argsort = define(
 );
 
 /** The order by several keys of one shape, of which the last is the most significant. */
-export const lexsort = define("lexsort", (keys: readonly TensorLike[], options?: { readonly axis?: number }): Variable => {
-  const [first, ...rest] = asList(keys, "keys").map((key) => asVariable(key));
-  const axis = normalizeAxis(readOptions(options, { axis: unchecked }).axis ?? -1, first.ndim);
-  const fitted = rest.map((key) => requireShape(key, size.shapeOf(first), "the keys have sizes {1} and {0}"));
-  return fitted.reduce((order, key) => reordered(order, key, axis), orderOf(first, axis));
-});
+export const lexsort = define(
+  "lexsort",
+  (keys: readonly TensorLike[], options?: { readonly axis?: number }): Variable => {
+    const [first, ...rest] = asList(keys, "keys").map((key) => asVariable(key));
+    const axis = normalizeAxis(readOptions(options, { axis: unchecked }).axis ?? -1, first.ndim);
+    const fitted = rest.map((key) => requireShape(key, size.shapeOf(first), "the keys have sizes {1} and {0}"));
+    return fitted.reduce((order, key) => reordered(order, key, axis), orderOf(first, axis));
+  },
+);
 
 /** The `k` greatest elements along an axis, in order, and their positions; the least if `largest` is false. */
 export const topK = define(

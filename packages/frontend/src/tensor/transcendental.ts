@@ -57,7 +57,11 @@ function cubeRoot(x: Variable): Variable {
   const root = prim.pow(magnitude, 1 / 3);
   const isRegular = prim.and(prim.lt(0, root), prim.lt(root, Infinity));
   const [cube, guess] = [magnitude, root].map((each) => prim.where(isRegular, each, 1));
-  const refined = prim.where(isRegular, prim.add(guess, prim.div(prim.sub(prim.div(prim.div(cube, guess), guess), guess), 3)), root);
+  const refined = prim.where(
+    isRegular,
+    prim.add(guess, prim.div(prim.sub(prim.div(prim.div(cube, guess), guess), guess), 3)),
+    root,
+  );
   return prim.where(isNegative, prim.neg(refined), refined);
 }
 
@@ -70,6 +74,9 @@ function normalizedSinc(x: Variable): Variable {
   const isNear = prim.lt(prim.abs(angle), 0.1);
   const [near, far] = [prim.where(isNear, angle, 0), prim.where(isNear, 1, angle)];
   const square = prim.mul(near, near);
-  const series = [110, 72, 42, 20, 6].reduce<Variable | number>((rest, divisor) => prim.sub(1, prim.mul(prim.div(square, divisor), rest)), 1);
+  const series = [110, 72, 42, 20, 6].reduce<Variable | number>(
+    (rest, divisor) => prim.sub(1, prim.mul(prim.div(square, divisor), rest)),
+    1,
+  );
   return prim.where(isNear, series, prim.div(prim.sin(far), far));
 }
