@@ -14,7 +14,7 @@ import { isPureElementwise, isTensorConstant, uniformValue } from "../inspect.ts
 import { nodeRule, type Rule } from "../rule.ts";
 
 /** The smaller value that `x` only repeats; else `x`. */
-export function unbroadcast(x: Variable): Variable {
+function unbroadcast(x: Variable): Variable {
   if (x.ndim === 0) return x;
   const node = x.owner;
   if (isOp(node, "broadcast")) return node.inputs[0];

@@ -15,7 +15,7 @@ const isSingle = ({ type }: Variable): boolean => type.shape.slice(0, -2).every(
 const batchAxes = (x: Variable): number[] => range(x.ndim - 2);
 
 /** The matrices that `x` is the transpose of, if it is one. */
-export function transposed(x: Variable): Variable | undefined {
+function transposed(x: Variable): Variable | undefined {
   const node = ownerIf(x, "dimshuffle");
   if (!node || x.ndim < 2 || node.inputs[0].ndim !== x.ndim) return undefined;
   return sameShape(node.op.params.axes, [...batchAxes(x), x.ndim - 1, x.ndim - 2]) ? node.inputs[0] : undefined;
@@ -47,7 +47,7 @@ function stackTimesMatrix(stack: Variable, matrix: Variable, context: RuleContex
 }
 
 /** The sum of `a[i] @ b[i]` over two stacks with the same leading axes, as one product. */
-export function sumOfProducts(a: Variable, b: Variable, context: RuleContext): Variable {
+function sumOfProducts(a: Variable, b: Variable, context: RuleContext): Variable {
   return matmul(matrixTranspose(allRows(matrixTranspose(a), context)), allRows(b, context));
 }
 

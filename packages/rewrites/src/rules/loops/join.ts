@@ -2,7 +2,7 @@ import { type Apply, certainNodes, isOp, type NodeOf, reapply, rebuild, toposort
 import { same } from "../../inspect.ts";
 import type { MutableGraph } from "../../mutable-graph.ts";
 import { Equality, Twins } from "../../twins.ts";
-import { assemble, attempt, type Carry, type Loop, loopOf, type Operand, substitute } from "./loop.ts";
+import { assemble, attempt, type Carry, commit, type Loop, loopOf, type Operand, substitute } from "./loop.ts";
 
 /** How many earlier loops with a like start are tried as partners. It keeps the pass linear. */
 const PARTNERS = 4;
@@ -109,7 +109,7 @@ export function joinLoops(graph: MutableGraph): void {
         return both && !waitsFor(partner, node, taken) && assemble(both);
       });
       if (!changes) continue;
-      graph.replace([...changes.keys()], [...changes.values()]);
+      commit(graph, changes);
       taken.add(partner).add(node);
       break;
     }

@@ -126,6 +126,12 @@ export function attempt(node: Apply, edit: () => Changes | undefined | false): C
   }
 }
 
+/** Leaves out results that were replaced before, such as the count of a complete loop, which is its `steps`. */
+export function commit(graph: MutableGraph, changes: Changes): void {
+  const open = [...changes.keys()].filter((result) => graph.substitution.follow(result) === result);
+  graph.replace(open, open.map((result) => changes.get(result) as Variable));
+}
+
 /** A pass over the loops of a graph, for edits that depend on who reads the results. */
 export function loopPass(
   name: string,
@@ -138,7 +144,7 @@ export function loopPass(
       // All edits are planned first, since a question after a replacement walks the graph again.
       const scans = graph.nodesOf("scan");
       const plans = scans.map((node) => attempt(node, () => edit(loopOf(node), graph, context)));
-      for (const changes of plans) if (changes) graph.replace([...changes.keys()], [...changes.values()]);
+      for (const changes of plans) if (changes) commit(graph, changes);
     },
     { tags: ["scan"], ...options },
   );

@@ -3,24 +3,18 @@ import {
   certainNodes,
   isBuiltIn,
   isConstant,
-  isFloat,
   isOp,
-  leavesOf,
   NEW_AXIS,
   Op,
-  ownerIf,
   prim,
   range,
   reapply,
-  toposort,
-  Variable,
+  type Variable,
 } from "@tensorloom/ir";
-import { isPureElementwise, viewOf } from "../../inspect.ts";
-import type { Rule, RuleContext } from "../../rule.ts";
-import { sumOfProducts } from "../products.ts";
+import { isPureElementwise } from "../../inspect.ts";
+import type { Rule } from "../../rule.ts";
 import { outerValues, passIn } from "./inputs.ts";
-import { assemble, type Carry, type Changes, isComplete, type Loop, loopPass, valuesOf } from "./loop.ts";
-import { hasInferredShape } from "./outputs.ts";
+import { assemble, type Changes, isComplete, type Loop, loopPass, valuesOf } from "./loop.ts";
 
 /** Elementwise primitives that cost more than the extra pass over memory. Composites count as well. */
 const COSTLY = ["matmul", "exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "tanh", "arctan2"];
@@ -89,55 +83,6 @@ function moveSequenceWork(loop: Loop): Changes | false {
   return outside.size > 0 && assemble(passIn(loop, "sequences", outside));
 }
 
-/** Two matrices whose product is `term`: an outer product is one of a column and a row. */
-function factorsOf(term: Variable): readonly Variable[] | undefined {
-  if (term.ndim !== 2 || !isFloat(term.type.dtype)) return undefined;
-  if (isOp(term.owner, "matmul")) return term.owner.inputs;
-  const operands = ownerIf(term, "mul")?.inputs ?? [];
-  const column = operands.find(({ type }) => type.ndim === 2 && type.shape[1] === 1);
-  const row = operands.find((x) => x !== column && (x.ndim === 1 || x.type.shape[0] === 1));
-  return column && row && [column, prim.padRank(row, 2)];
-}
-
-/** The factors `a` and `b`, if all that the body does with the carry is to add `a @ b`. */
-function accumulatedFactors(loop: Loop, carry: Carry): readonly Variable[] | undefined {
-  const terms = ownerIf(carry.value, "add")?.inputs;
-  const term = terms?.includes(carry.inner) ? terms.find((other) => other !== carry.inner) : undefined;
-  const factors = term && factorsOf(term);
-  // With a factor that is a slice, the histories are about as large as what the loop reads already.
-  if (!factors?.some((factor) => loop.sequences.some(({ inner }) => inner === viewOf(factor).source))) return undefined;
-  const rest = [...valuesOf({ ...loop, carries: loop.carries.filter((other) => other !== carry) }), ...factors];
-  return leavesOf(rest).includes(carry.inner) || toposort(rest).includes(term?.owner as Apply) ? undefined : factors;
-}
-
-/** The gradient of a weight adds a small product each step. One product of the two histories is far faster. */
-function multiplyAfterLoop(loop: Loop, context: RuleContext): Changes | undefined {
-  const sums = loop.carries.flatMap((carry) => {
-    const factors = accumulatedFactors(loop, carry);
-    return factors
-      ? [{ carry, histories: factors.map((value) => ({ value, outputs: [new Variable(value.type)] })) }]
-      : [];
-  });
-  if (!sums.length) return undefined;
-  const carries = loop.carries.filter((carry) => sums.every((sum) => sum.carry !== carry));
-  const changes = assemble({
-    ...loop,
-    carries,
-    emitted: [...loop.emitted, ...sums.flatMap(({ histories }) => histories)],
-  });
-  for (const { carry, histories } of sums) {
-    const [a, b] = histories.map(({ outputs: [key] }) => changes.get(key) as Variable);
-    if (!hasInferredShape(a, context) || !hasInferredShape(b, context)) return undefined;
-    for (const {
-      outputs: [key],
-    } of histories)
-      changes.delete(key);
-    changes.set(carry.outputs[0], prim.add(carry.outer, sumOfProducts(a, b, context)));
-  }
-  return changes;
-}
-
 export const loopMotionRules = (): Rule[] => [
-  loopPass("multiplyAfterLoop", (loop, _, context) => multiplyAfterLoop(loop, context), { phase: "specialize" }),
   loopPass("moveSequenceWork", moveSequenceWork, { phase: "specialize" }),
 ];

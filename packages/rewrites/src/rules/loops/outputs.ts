@@ -7,7 +7,7 @@ import { joinLoops } from "./join.ts";
 import { assemble, type Changes, isComplete, type Loop, loopPass, type Result, valuesOf } from "./loop.ts";
 
 /** Whether the shape rule can tell the sizes of this result without running its node. */
-export function hasInferredShape(result: Variable, context: RuleContext): boolean {
+function hasInferredShape(result: Variable, context: RuleContext): boolean {
   return context
     .shapeOf(result)
     .every((length, axis) => typeof length === "number" || length !== size.of(result, axis));
