@@ -11,7 +11,10 @@ const I = c(0, 1);
 describe.each(BACKENDS)("$name", (backend) => {
   test("a complex shared variable is updated, set, and seen by other functions", () => {
     const [z, calls] = [tl.shared(tl.array([c(1, 2)])), tl.shared(0)];
-    const updates = [[z, tl.mul(z, I)], [calls, tl.add(calls, 1)]];
+    const updates = [
+      [z, tl.mul(z, I)],
+      [calls, tl.add(calls, 1)],
+    ];
     const [turn, read] = [tl.compile([], z, { updates, backend }), tl.compile([], tl.imag(z), { backend })];
     const before = turn();
     turn();
@@ -66,7 +69,11 @@ describe.each(BACKENDS)("$name", (backend) => {
   test("the gradient of a real cost is dL/dRe + i dL/dIm", () => {
     const z = tl.scalar("z", { dtype });
     // The real part of z * z is x * x - y * y.
-    expect(tl.compile([z], tl.grad(tl.real(tl.mul(z, z)), z), { backend })(c(3, 4)).item()).toEqual(c(6, -8));
+    expect(
+      tl
+        .compile([z], tl.grad(tl.real(tl.mul(z, z)), z), { backend })(c(3, 4))
+        .item(),
+    ).toEqual(c(6, -8));
   });
 
   test("one function transforms a tone of any length to a single peak", () => {
@@ -77,7 +84,10 @@ describe.each(BACKENDS)("$name", (backend) => {
       const angles = Array.from({ length: n }, (_, j) => (2 * Math.PI * ((j * peak) % n)) / n);
       const { data } = f(angles.map((angle) => c(Math.cos(angle), Math.sin(angle))));
       data[2 * peak] -= n;
-      expect(data.reduce((most, x) => Math.max(most, Math.abs(x)), 0), `length ${n}`).toBeLessThan(4e-15 * n);
+      expect(
+        data.reduce((most, x) => Math.max(most, Math.abs(x)), 0),
+        `length ${n}`,
+      ).toBeLessThan(4e-15 * n);
     }
   });
 });

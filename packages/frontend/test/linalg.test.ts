@@ -5,7 +5,8 @@ import { BACKENDS } from "../../../test/support/backends.ts";
 
 const { linalg, matmul } = tl;
 const T = prim.matrixTranspose;
-const filled = (rows, columns, at) => Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => at(i, j)));
+const filled = (rows, columns, at) =>
+  Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => at(i, j)));
 const scattered = (rows, columns, seed = 1) => filled(rows, columns, (i, j) => Math.sin((seed + i * columns + j) ** 2));
 const largest = ({ data }) => data.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 
@@ -19,10 +20,18 @@ const HARD = {
 };
 
 describe.each(BACKENDS)("$name", (backend) => {
-  test.each([["float64", 3e-13], ["float32", 1e-4]])("%s factors of hard matrices are orthogonal and multiply back", (dtype, bound) => {
+  test.each([
+    ["float64", 3e-13],
+    ["float32", 1e-4],
+  ])("%s factors of hard matrices are orthogonal and multiply back", (dtype, bound) => {
     const a = tl.matrix("a", { dtype });
     const symmetric = tl.add(a, T(a));
-    const [[q, r], [u, s, vh], [w, v], [p, l, upper]] = [linalg.qr(a), linalg.svd(a), linalg.eigh(symmetric), linalg.lu(a)];
+    const [[q, r], [u, s, vh], [w, v], [p, l, upper]] = [
+      linalg.qr(a),
+      linalg.svd(a),
+      linalg.eigh(symmetric),
+      linalg.lu(a),
+    ];
     const residuals = [
       ...[matmul(q, r), matmul(tl.mul(u, s), vh), matmul(p, matmul(l, upper))].map((product) => tl.sub(product, a)),
       tl.sub(matmul(tl.mul(v, w), T(v)), symmetric),
@@ -30,13 +39,17 @@ describe.each(BACKENDS)("$name", (backend) => {
     ];
     const f = tl.compile([a], residuals, { backend, fallback: false });
     for (const [name, matrix] of Object.entries(HARD)) {
-      for (const [i, residual] of f(matrix).entries()) expect(largest(residual), `${name}, residual ${i}`).toBeLessThan(bound);
+      for (const [i, residual] of f(matrix).entries())
+        expect(largest(residual), `${name}, residual ${i}`).toBeLessThan(bound);
     }
   });
 
   test("sizes that do not fit are refused at the call", () => {
     const [a, b] = [tl.matrix("a"), tl.matrix("b")];
-    const call = (output, ...args) => () => tl.compile([a, b], output, { backend })(...args);
+    const call =
+      (output, ...args) =>
+      () =>
+        tl.compile([a, b], output, { backend })(...args);
     expect(call(linalg.solve(a, b), scattered(2, 2), scattered(3, 1))).toThrow(/linalg.solve: .*rows/);
     for (const name of ["cholesky", "det", "inv", "eigvalsh", "expm"]) {
       expect(call(linalg[name](a), scattered(3, 2), [[0]]), name).toThrow(/must be square/);
@@ -47,10 +60,50 @@ describe.each(BACKENDS)("$name", (backend) => {
     const a = tl.matrix("a");
     const f = tl.compile([a], tl.grad(linalg.det(a), a), { backend });
     const error = (matrix, cofactors) => largest(tl.sub(f(matrix), cofactors).eval());
-    expect(error([[1, 2], [2, 4]], [[4, -2], [-2, 1]])).toBeLessThan(1e-14);
-    expect(error([[0, 1], [0, 0]], [[0, 0], [-1, 0]])).toBeLessThan(1e-14);
-    expect(error([[1, 2, 3], [4, 5, 6], [7, 8, 9]], [[-3, 6, -3], [6, -12, 6], [-3, 6, -3]])).toBeLessThan(1e-13);
-    expect(error(filled(3, 3, () => 1), HARD.zero)).toBeLessThan(1e-14);
+    expect(
+      error(
+        [
+          [1, 2],
+          [2, 4],
+        ],
+        [
+          [4, -2],
+          [-2, 1],
+        ],
+      ),
+    ).toBeLessThan(1e-14);
+    expect(
+      error(
+        [
+          [0, 1],
+          [0, 0],
+        ],
+        [
+          [0, 0],
+          [-1, 0],
+        ],
+      ),
+    ).toBeLessThan(1e-14);
+    expect(
+      error(
+        [
+          [1, 2, 3],
+          [4, 5, 6],
+          [7, 8, 9],
+        ],
+        [
+          [-3, 6, -3],
+          [6, -12, 6],
+          [-3, 6, -3],
+        ],
+      ),
+    ).toBeLessThan(1e-13);
+    expect(
+      error(
+        filled(3, 3, () => 1),
+        HARD.zero,
+      ),
+    ).toBeLessThan(1e-14);
   });
 });
 
@@ -77,7 +130,10 @@ test.each([
   ["irfft of a squared rfft", 2, 5, (a) => tl.fft.irfft(tl.pow(tl.fft.rfft(a), 2))],
 ])("the first two derivatives of %s agree with finite differences", (_, rows, columns, build) => {
   const [a, t, direction] = [tl.matrix("a"), tl.scalar("t"), scattered(rows, columns, 50)];
-  const cost = [build(tl.add(a, tl.mul(t, direction)))].flat().map((y) => tl.sum(tl.sin(tl.add(y, 1)))).reduce((x, y) => tl.add(x, y));
+  const cost = [build(tl.add(a, tl.mul(t, direction)))]
+    .flat()
+    .map((y) => tl.sum(tl.sin(tl.add(y, 1))))
+    .reduce((x, y) => tl.add(x, y));
   const slope = tl.grad(cost, t);
   const f = tl.compile([a, t], [cost, slope, tl.grad(slope, t)], { mode: "fast_compile" });
   const step = 1e-6;

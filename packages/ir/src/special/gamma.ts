@@ -211,6 +211,15 @@ export function logRising(a: Variable, b: Variable): Variable {
   return range(shift).reduce((total, k) => sub(total, log1p(div(b, add(a, k)))), shifted);
 }
 
+/** Stirling's formula for all three gamma functions at once, so that their leading terms never meet to cancel. */
+function largeBetaln(small: Variable, large: Variable): Variable {
+  const ratio = div(small, large);
+  const growth = log1p(ratio);
+  const leading = sub(mul(small, sub(log(ratio), growth)), mul(large, growth));
+  const errors = sub(add(stirlingError(small), stirlingError(large)), stirlingError(add(small, large)));
+  return sumOf(errors, HALF_LOG_TWO_PI, mul(sub(growth, log(small)), 0.5), leading);
+}
+
 export function betaln(a: Variable, b: Variable): Variable {
   const [small, large] = [minimum(a, b), maximum(a, b)];
   // gammaln(large + small) - gammaln(large), from whichever of the two arguments is less.
@@ -227,6 +236,7 @@ export function betaln(a: Variable, b: Variable): Variable {
       [cancels, limit],
       [or(isPole(a), isPole(b)), Infinity],
       [eq(large, Infinity), -Infinity],
+      [le(ASYMPTOTIC, small), largeBetaln(small, large)],
     ],
     sub(gammaln(small), where(lt(0, total), ratio, plain)),
   );

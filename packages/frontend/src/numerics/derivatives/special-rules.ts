@@ -106,8 +106,7 @@ export const specialRules = {
   ),
   logaddexp: slopes(share, (a, b) => share(b, a)),
   logit: slopes((p) => div(1, mul(p, sub(1, p)))),
-  // Subtracting from 0 never gives -0, so the slope at 0 is -Infinity whatever the sign of the zero.
-  log1mexp: slopes((x) => neg(div(exp(x), sub(0, prim.expm1(x))))),
+  log1mexp: slopes((x) => neg(div(exp(x), abs(prim.expm1(x))))),
   xlogy: slopes((_, y) => prim.log(y), ratio),
   xlog1py: slopes(
     (_, y) => prim.log1p(y),
