@@ -129,7 +129,10 @@ export function attempt(node: Apply, edit: () => Changes | undefined | false): C
 /** Leaves out results that were replaced before, such as the count of a complete loop, which is its `steps`. */
 export function commit(graph: MutableGraph, changes: Changes): void {
   const open = [...changes.keys()].filter((result) => graph.substitution.follow(result) === result);
-  graph.replace(open, open.map((result) => changes.get(result) as Variable));
+  graph.replace(
+    open,
+    open.map((result) => changes.get(result) as Variable),
+  );
 }
 
 /** A pass over the loops of a graph, for edits that depend on who reads the results. */

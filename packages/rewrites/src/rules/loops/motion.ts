@@ -12,7 +12,7 @@ import {
   type Variable,
 } from "@tensorloom/ir";
 import { isPureElementwise } from "../../inspect.ts";
-import type { Rule } from "../../rule.ts";
+import type { Rule, RuleContext } from "../../rule.ts";
 import { outerValues, passIn } from "./inputs.ts";
 import { assemble, type Changes, isComplete, type Loop, loopPass, valuesOf } from "./loop.ts";
 
@@ -24,6 +24,17 @@ const REDUCTIONS = ["sum", "prod", "max", "min", "all", "any"];
 const isCostly = ({ op }: Apply): boolean =>
   COSTLY.includes(op.name) || (op.def.decompose !== undefined && !CHEAP_COMPOSITES.includes(op.name));
 
+/** Work that is moved out runs before the loop, and would be blamed for sequences of unequal lengths. */
+function ofLength(sequence: Variable, steps: Variable, context: RuleContext): Variable {
+  const length = context.shapeOf(sequence)[0];
+  if (length === context.sizeIn(steps)) return sequence;
+  const [own, message] = [
+    context.sizeVariable(length),
+    "the sequences' lengths and the number of steps differ ({0} and {1})",
+  ];
+  return prim.check(sequence, prim.eq(own, steps), { error: "shape", message }, own, steps);
+}
+
 /** The nodes of a body on all steps at once. A value so lifted has one more axis, in front. */
 class Lifting {
   readonly stacked: Map<Variable, Variable>;
@@ -31,9 +42,12 @@ class Lifting {
   /** A loop that keeps no history must not come to store something much larger than its sequences. */
   readonly #mayGrow: boolean;
 
-  constructor(loop: Loop) {
+  constructor(loop: Loop, context: RuleContext) {
     this.stacked = new Map(
-      loop.sequences.map(({ inner, outer }) => [inner, prim.assertShape(outer, [null, ...inner.type.shape])]),
+      loop.sequences.map(({ inner, outer }) => [
+        inner,
+        prim.assertShape(ofLength(outer, loop.steps, context), [null, ...inner.type.shape]),
+      ]),
     );
     this.#fixed = outerValues(loop.captured);
     this.#mayGrow = loop.emitted.some(({ value }) => value.ndim > 0);
@@ -72,9 +86,9 @@ class Lifting {
 }
 
 /** Only what is costly moves, or emitted, with what it needs: cheap work is better fused with the rest of the step. */
-function moveSequenceWork(loop: Loop): Changes | false {
+function moveSequenceWork(loop: Loop, context: RuleContext): Changes | false {
   if (!isComplete(loop) || !loop.sequences.length) return false;
-  const lifting = new Lifting(loop);
+  const lifting = new Lifting(loop, context);
   const nodes = certainNodes(valuesOf(loop));
   for (const node of nodes) lifting.lift(node);
   const costly = nodes.filter(isCostly).map(({ outputs }) => outputs[0]);
@@ -84,5 +98,5 @@ function moveSequenceWork(loop: Loop): Changes | false {
 }
 
 export const loopMotionRules = (): Rule[] => [
-  loopPass("moveSequenceWork", moveSequenceWork, { phase: "specialize" }),
+  loopPass("moveSequenceWork", (loop, _, context) => moveSequenceWork(loop, context), { phase: "specialize" }),
 ];
