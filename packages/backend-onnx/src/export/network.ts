@@ -32,8 +32,9 @@ export const networkRules = {
     emit: ([x], { params: { axis } }) => x.op("Softmax", [], { axis }),
   },
 
+  /** In float64, onnxruntime gives -Infinity beside an infinite element, where ours is NaN. */
   logSoftmax: {
-    dtypes: DTYPE_GROUPS.float,
+    dtypes: FLOAT32,
     emit: ([x], { params: { axis } }) => x.op("LogSoftmax", [], { axis }),
   },
 
