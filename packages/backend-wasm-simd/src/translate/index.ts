@@ -18,6 +18,7 @@ import { checkRules } from "./checks.ts";
 import { controlRules } from "./control.ts";
 import { convolutionRules } from "./convolution.ts";
 import { customKernelOf, translateCustom } from "./custom.ts";
+import { factorizationRules } from "./factorizations.ts";
 import { layoutRules } from "./layout.ts";
 import { productRules } from "./products.ts";
 import { reductionRules } from "./reductions.ts";
@@ -39,6 +40,7 @@ export const RULES: Rules & Required<Pick<Rules, Exclude<PrimitiveName, "dim">>>
   ...reductionRules,
   ...productRules,
   ...convolutionRules,
+  ...factorizationRules,
   ...controlRules,
 };
 
