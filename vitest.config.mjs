@@ -26,7 +26,7 @@ const fromSource = {
 export default defineConfig({
   plugins: [fromSource],
   test: {
-    include: ["{packages/*,examples,bench,.}/test/**/*.test.ts"],
+    include: ["test/**/*.test.ts", "{packages/*,examples,bench}/test/**/*.test.ts"],
     isolate: false,
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -1,10 +1,8 @@
 import { type CompilingBackend, DTYPE_GROUPS, describeValue, opsWith, ValueError } from "@tensorloom/ir";
 import { platform } from "#platform";
 import { compile } from "./compile.ts";
-import { type Machine, WasmExecutable } from "./runtime/executable.ts";
-import { hasFusedMultiplyAdd } from "./runtime/features.ts";
-import { Heap } from "./runtime/heap.ts";
-import { Pool } from "./runtime/pool.ts";
+import { WasmExecutable } from "./runtime/executable.ts";
+import { machine } from "./runtime/machine.ts";
 import { customKernelOf } from "./translate/custom.ts";
 import { RULES } from "./translate/index.ts";
 
@@ -20,13 +18,6 @@ export interface WasmBackend extends CompilingBackend<false> {
 
 const MOST_THREADS = 64;
 const MOST_THREADS_BY_DEFAULT = 8;
-
-let machine: (Machine & { readonly fma: boolean }) | undefined;
-
-function startMachine(): NonNullable<typeof machine> {
-  const heap = new Heap(platform.sharesMemory);
-  return { heap, pool: new Pool(heap), fma: hasFusedMultiplyAdd() };
-}
 
 function threadsFor(options: WasmOptions): number {
   if (typeof options !== "object" || !options)
@@ -54,11 +45,7 @@ export function wasm(options: WasmOptions = {}): WasmBackend {
       limits: { memoryBytes: 2 ** 32 },
       supports: (node) => customKernelOf(node) && true,
     },
-    compile(program) {
-      machine ??= startMachine();
-      const target = { threads, sharedMemory: machine.heap.isShared, fma: machine.fma };
-      return new WasmExecutable(machine, compile(program, target), threads);
-    },
+    compile: (program) => new WasmExecutable(machine(), compile(program, { ...machine(), threads }), threads),
   };
 }
 

@@ -4,12 +4,24 @@ import type { Compiled, Port } from "../compile.ts";
 import { CONTROL } from "./control-block.ts";
 import { type Heap, tooLarge } from "./heap.ts";
 import { lodgerOf } from "./lodger.ts";
+import type { Machine } from "./machine.ts";
 import type { Pool } from "./pool.ts";
 
-/** The memory and the threads that every program of the process shares. */
-export interface Machine {
-  readonly heap: Heap;
-  readonly pool: Pool;
+/** What a module's code calls on the host, apart from mathematics. */
+interface Host {
+  readonly memory: WebAssembly.Memory;
+  fail(site: number): void;
+  stall(count: number): void;
+}
+
+/** Compiles and instantiates the bytes of a unit. */
+export function instantiate(
+  bytes: Uint8Array<ArrayBuffer>,
+  host: Host,
+): { module: WebAssembly.Module; exports: WebAssembly.Exports } {
+  const module = new WebAssembly.Module(bytes);
+  const env = { ...host, remainder: (a: number, b: number) => a % b };
+  return { module, exports: new WebAssembly.Instance(module, { math: Math as never, env }).exports };
 }
 
 let modulesMade = 0;
@@ -35,16 +47,14 @@ export class WasmExecutable implements Executable<false> {
     const residentBytes = (source: Cell | NDArray): number => lodgerOf(heap, source).bytes;
     this.bytes = layout.residents.reduce((total, source) => total + residentBytes(source), layout.frameBytes);
     if (this.bytes + CONTROL.end > MAX_PAGES * PAGE_BYTES) throw tooLarge(this.bytes);
-    const env = {
+    const { module, exports } = instantiate(bytes, {
       memory: heap.memory,
-      remainder: (a: number, b: number) => a % b,
-      stall: (count: number) => pool.stall(count),
-      fail(site: number) {
+      stall: (count) => pool.stall(count),
+      fail(site) {
         throw layout.failures[site]([...(heap.arrayAt(CONTROL.details, "int64", [10]) as BigInt64Array)]);
       },
-    };
-    this.#module = new WebAssembly.Module(bytes);
-    const { exports } = new WebAssembly.Instance(this.#module, { math: Math as never, env });
+    });
+    this.#module = module;
     this.#main = exports.main as (frame: number) => void;
     this.#threads = exports.help ? threads : 1;
     this.#heap = heap;

@@ -1,0 +1,34 @@
+import type { FloatDType } from "@tensorloom/ir";
+import { stripKernel, TILE_ROWS, TILE_VECTORS } from "./kernels/microkernel.ts";
+import { instantiate } from "./runtime/executable.ts";
+import { machine } from "./runtime/machine.ts";
+import { formatOf } from "./simd/floats.ts";
+import { Unit } from "./unit.ts";
+
+const [DEPTH, PANELS, REPEATS] = [256, 2, 200];
+
+/**
+ * The matrix microkernel by itself on one thread, with operands that stay in the first-level cache: the ceiling for any
+ * product on this machine. `run` does `flops` multiplications and additions.
+ */
+export function microkernelLoop(dtype: FloatDType): { readonly flops: number; run(): void } {
+  const { bytes, lanes } = formatOf(dtype);
+  const unit = new Unit({ threads: 1, sharedMemory: false, fma: machine().fma });
+  const panelBytes = DEPTH * 16 * TILE_VECTORS;
+  const layout = {
+    dtype,
+    rowStride: DEPTH * bytes,
+    depthStride: bytes,
+    panelBytes,
+    resultStride: PANELS * 16 * TILE_VECTORS,
+  };
+  const strip = stripKernel(unit, layout, TILE_ROWS, TILE_VECTORS);
+  const [b, a, result] = [0, PANELS * panelBytes, (PANELS + 1) * panelBytes];
+  unit.export(
+    "main",
+    unit.procedure(0, (f) => f.for(0, REPEATS, 1, () => f.do(strip(a, b, result, DEPTH, PANELS, 0)))),
+  );
+  const memory = new WebAssembly.Memory({ initial: 1, maximum: 1 });
+  const { exports } = instantiate(unit.encode(), { memory, fail() {}, stall() {} });
+  return { flops: 2 * REPEATS * PANELS * DEPTH * TILE_ROWS * TILE_VECTORS * lanes, run: exports.main as () => void };
+}
