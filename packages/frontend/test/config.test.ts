@@ -58,6 +58,7 @@ test.each([
   ["UTF-16", Buffer.from(`\ufeff${TEXT}`, "utf16le")],
   ["UTF-16, big-endian and unmarked", Buffer.from(TEXT, "utf16le").swap16()],
   ["quotes and tabs", "\tfloatX\t=\t\"float32\"  \nprofile='on'"],
+  ["JSON, a comment and a last comma", '// mine\n{ "floatX": "float32", "profile": true,\n}'],
   ["JSON", '\ufeff{ "floatX": "float32", "profile": true }'],
 ])("a file opens when saved with %s", (_, file) => {
   expect({ ...configWith(file) }).toMatchObject({ floatX: "float32", profile: true });
@@ -66,6 +67,7 @@ test.each([
 test("mistakes are errors that say where, and what was meant", () => {
   expect(() => configWith("\nfloatx = float32").mode).toThrow(/rc:2: unknown setting "floatx"; did you mean "floatX"/);
   expect(() => configWith("float32").mode).toThrow(/rc:1: expected key = value/);
+  expect(() => configWith(Buffer.from("excludeRules = règle", "latin1")).mode).toThrow(/rc:1: this is not UTF-8/);
   expect(() => configWith("{ floatX }").mode).toThrow(tl.ValueError);
   expect(() => configWith("", "floatX=flaot32").mode).toThrow(
     /TENSORLOOM_FLAGS: floatX must be .*did you mean "float32"/,

@@ -9,6 +9,9 @@ export interface Written {
   readonly where: string;
 }
 
+const COMMENT = /(?:^|\s)(?:[#;]|\/\/).*/;
+const HEADING = /^\[\s*(?:global|tensorloom)\s*\]$/i;
+
 const unquote = (text: string): string => text.trim().replace(/^["'“”‘’](.*)["'“”‘’]$/s, "$1");
 
 function assignment(text: string, where: string): Written {
@@ -19,7 +22,7 @@ function assignment(text: string, where: string): Written {
 
 function fromJson(text: string, where: string): Written[] {
   try {
-    return Object.entries(JSON.parse(text)).map(([key, value]) => ({ key, value, where }));
+    return Object.entries(JSON.parse(text.replace(/,\s*}$/, "}"))).map(([key, value]) => ({ key, value, where }));
   } catch (cause) {
     throw new ValueError(`${where}: ${(cause as Error).message}`, { cause });
   }
@@ -28,15 +31,11 @@ function fromJson(text: string, where: string): Written[] {
 /** The settings in flags (`a=1,b=2`), or in a file of `key = value` lines or of JSON. */
 export function parseSettings({ source, kind, text }: SettingsText): Written[] {
   // Trimming also drops a byte-order mark.
-  if (text.trim().startsWith("{")) return fromJson(text.trim(), source);
-  if (kind === "flags")
-    return unquote(text)
-      .split(/[,;]/)
-      .filter((flag) => flag.trim())
-      .map((flag) => assignment(flag, source));
-  return text.split(/\r\n?|\n/).flatMap((line, i) => {
-    const content = line.replace(/(?:^|\s)(?:[#;]|\/\/).*/, "").trim();
-    const isHeading = /^\[\s*(?:global|tensorloom)\s*\]$/i.test(content);
-    return content && !isHeading ? [assignment(content, `${source}:${i + 1}`)] : [];
-  });
+  const lines = text.split(/\r\n?|\n/).map((line) => (kind === "file" ? line.replace(COMMENT, "") : line).trim());
+  const garbled = lines.findIndex((line) => line.includes("\ufffd"));
+  if (garbled >= 0) throw new ValueError(`${source}:${garbled + 1}: this is not UTF-8; save it as that`);
+  const whole = lines.join("\n").trim();
+  if (whole.startsWith("{")) return fromJson(whole, source);
+  if (kind === "file") return lines.flatMap((line, i) => (line && !HEADING.test(line) ? assignment(line, `${source}:${i + 1}`) : []));
+  return unquote(whole).split(/[,;\n]/).flatMap((flag) => (flag.trim() ? assignment(flag, source) : []));
 }

@@ -23,7 +23,7 @@ import {
 } from "@tensorloom/ir";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { isRecord, readOptions } from "../core/options.ts";
-import type { Derivatives, NodeView } from "../derivatives/rule.ts";
+import type { CustomDerivatives } from "../derivatives/custom-rules.ts";
 import { type ParamKinds, type ParamsFor, snapshot, specsFor } from "./op-params.ts";
 
 /** Checks and arithmetic that work on any size: a number, a symbolic size, or `null`. */
@@ -41,7 +41,7 @@ function sizeRules(must: Requirements): SizeRules {
 }
 
 /** A custom op's whole contract. `V` is the type of the values that it computes on, and `P` of its parameters. */
-export interface OpDefinition<K extends ParamKinds, N extends number, V, P = ParamsFor<K>> {
+export interface OpDefinition<K extends ParamKinds, N extends number, V, P = ParamsFor<K>> extends Omit<CustomDerivatives<P>, "partials"> {
   /** For messages and saved files. */
   readonly name: string;
   /** The number of inputs, or the least and the most. */
@@ -58,10 +58,6 @@ export interface OpDefinition<K extends ParamKinds, N extends number, V, P = Par
   perform?(inputs: readonly V[], params: P, shapes: readonly Shape[]): readonly V[];
   /** The same outputs from other functions, for backends that have no kernel for it. */
   decompose?(inputs: readonly Variable[], params: P): readonly Variable[];
-  /** The cotangent of each input, from those of the outputs. `undefined` is zero. */
-  grad?(node: NodeView<P>, cotangents: readonly Variable[]): Derivatives;
-  /** The tangent of each output, from those of the inputs. */
-  jvp?(node: NodeView<P>, tangents: readonly Variable[]): Derivatives;
   /** Each output element depends on one element of each input, after broadcasting. */
   readonly elementwise?: boolean;
   /** Running it shows, or its result varies, so it is never folded, merged or moved out of a loop. */
@@ -192,17 +188,18 @@ export const defineOp = traced(
       decompose: callback,
       grad: callback,
       jvp: callback,
+      differentiable: param.boolean,
       elementwise: param.boolean,
       effectful: param.boolean,
       kernels: record,
     }) as Definition;
     requireMembers(own, "name", "inputs", "types");
-    const { name, inputs, outputs = 1, params = {}, perform, grad, jvp, elementwise, effectful, kernels } = own;
+    const { name, inputs, outputs = 1, params = {}, perform, grad, jvp, differentiable, elementwise, effectful, kernels } = own;
     if (!perform && !own.decompose && !kernels) throw new ValueError(`${name} needs perform, decompose or kernels`);
     if (effectful && own.decompose) throw new ValueError(`${name} is effectful, so it cannot have a decomposition`);
     const specs = specsFor(params);
     const def = {
-      ...{ name, arity: inputs, params: specs, elementwise, effectful, kernels, grad, jvp },
+      ...{ name, arity: inputs, params: specs, elementwise, effectful, kernels, grad, jvp, differentiable },
       perform: perform && synchronous(name, perform),
       ...rulesOf(own),
       decompose: checkedDecomposition(own),
