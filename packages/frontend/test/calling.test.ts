@@ -20,7 +20,7 @@ describe("inputs", () => {
   });
 
   test("never hand their default to the caller", () => {
-    const f = tl.compile([tl.input(x, { value: [1] })], x);
+    const f = tl.compile([tl.input(x, { value: [1], borrow: true })], x);
     f().data[0] = 9;
     expect(f().toArray()).toEqual([1]);
   });

@@ -62,8 +62,8 @@ describe.each([...BACKENDS, mockCompiler({ async: true })])("on $name", (backend
     );
     await expect(guarded(tl.tanh(tl.exp(x)), [1000])).rejects.toThrow(/exp made Infinity/);
     await expect(guarded(x, [1, NaN])).rejects.toThrow(/x: float64\[\?\] holds NaN at \[1\]/);
-    const [, roots] = tl.scan((_, item) => [null, tl.sqrt(item)], null, x);
-    await expect(guarded(roots, [1, -4])).rejects.toThrow(/sqrt made NaN, from -4/);
+    const [, roots] = tl.scan((carry, item) => [tl.sqrt(carry.add(item)), carry], tl.constant(0), x);
+    await expect(guarded(roots, [1, -5, 0])).rejects.toThrow(/sqrt made NaN, from -4/);
     await expect(guarded(tl.gammaln(x), [0])).rejects.toThrow(tl.NanGuardError);
   });
 

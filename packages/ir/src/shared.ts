@@ -1,5 +1,5 @@
 import { type Cell, inOrder } from "./cell.ts";
-import { BackendError, TensorloomError } from "./errors.ts";
+import { BackendError, describeValue, TensorloomError, ValueError } from "./errors.ts";
 import { NDArray } from "./ndarray.ts";
 import type { FilterOptions, TensorType } from "./type.ts";
 import { Variable } from "./variable.ts";
@@ -22,10 +22,11 @@ export class SharedVariable extends Variable {
   }
 
   /** A copy of the value. While an asynchronous backend holds it, the result must be awaited. */
-  getValue({ borrow }: BorrowOption = {}): NDArray {
+  getValue(options: BorrowOption = {}): NDArray {
+    checkFlags("getValue", options, ["borrow"]);
     const value = this.cell.pendingCalls ? undefined : this.cell.fetch();
     if (value === undefined || value instanceof Promise) return mustBeAwaited(this.#fetchInOrder(value));
-    return borrow ? value : copyOf(value);
+    return options.borrow ? value : copyOf(value);
   }
 
   /** A copy of the value, after every call made so far has finished. */
@@ -43,6 +44,7 @@ export class SharedVariable extends Variable {
 
   /** Replaces the value with a copy of `data`, after every call made so far. */
   setValue(data: unknown, options: BorrowOption & FilterOptions = {}): void {
+    checkFlags("setValue", options, ["borrow", "strict", "allowDowncast"]);
     let value: NDArray;
     try {
       value = this.type.filter(data, options);
@@ -54,6 +56,14 @@ export class SharedVariable extends Variable {
     if (this.cell.pendingCalls) inOrder([this.cell], () => this.cell.write(owned));
     else this.cell.write(owned);
   }
+}
+
+function checkFlags(method: string, options: object, known: readonly string[]): void {
+  const misfit =
+    typeof options === "object" && options !== null
+      ? Object.entries(options).find(([name, flag]) => !known.includes(name) || (flag !== undefined && typeof flag !== "boolean"))?.join(": ")
+      : describeValue(options);
+  if (misfit) throw new ValueError(`${method} takes the options { ${known.join(", ")} }, each true or false, got ${misfit}`);
 }
 
 function copyOf(value: NDArray): NDArray {

@@ -163,3 +163,18 @@ describe("an NDArray", () => {
     expect(formatArray(NDArray.zeros("bool", Array(20).fill(2))).length).toBeLessThan(10_000);
   });
 });
+
+test("a shared variable copies its value in and out, unless it is borrowed", () => {
+  const w = vector("float64").makeShared([0], "w");
+  const data = Float64Array.of(1);
+  w.setValue(data);
+  data[0] = 2;
+  w.getValue().data[0] = 3;
+  expect(w.getValue().item()).toBe(1);
+  w.setValue(data, { borrow: true });
+  expect(w.getValue({ borrow: true }).data).toBe(data);
+  expect(() => w.setValue([[5]])).toThrow(/setValue of w: .*got shape \[1, 1\]/);
+  expect(() => w.setValue([5], { borow: true })).toThrow(/takes the options .* got borow: true/);
+  expect(() => w.getValue(true)).toThrow(/takes the options/);
+  expect(w.getValue().item()).toBe(2);
+});

@@ -53,7 +53,8 @@ export function makeCallable(
   signature: Signature,
   pipeline: Pipeline,
 ): CompiledFunction<unknown, boolean> {
-  const borrowed = spread(signature.parameters).map(({ borrow }) => borrow === true);
+  // A default is not the caller's to lend.
+  const borrowed = spread(signature.parameters).map(({ borrow }, i) => borrow === true && !program.defaults[i]);
   const { backend, profiler } = pipeline;
   const prepared = pipeline.prepare(program);
   const runner = pipeline.link(prepared, borrowed);
