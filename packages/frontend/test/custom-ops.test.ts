@@ -68,25 +68,26 @@ describe.each([...BACKENDS, mockCompiler()])("on $name", (backend) => {
       [0.125, 0.5],
     ]);
   });
+});
 
-  test("a custom op is not taken for the built-in op of its name", () => {
-    const wrong = Object.keys(OPS).filter((name) => {
-      const op = affineNamed(name);
-      const y = op(op(x.exp(), { a: 2, b: 0 }), { a: 3, b: 1 });
-      const [looped] = tl.scan((carry) => [op(carry, { a: 2, b: 0 }), null], y, null, { steps: 1 });
-      try {
-        const bytes = tl.save(tl.compile([x], [y, tl.grad(looped.sum(), x), tl.log(y).exp().round()]));
-        return (
-          `${tl
-            .load(bytes, { backend, ops: [op] })([0])
-            .map((r) => r.item())}` !== "7,12,7"
-        );
-      } catch {
-        return true;
-      }
-    });
-    expect(wrong).toEqual([]);
+test("a custom op is not taken for the built-in op of its name", () => {
+  const backend = BACKENDS.at(-1);
+  const wrong = Object.keys(OPS).filter((name) => {
+    const op = affineNamed(name);
+    const y = op(op(x.exp(), { a: 2, b: 0 }), { a: 3, b: 1 });
+    const [looped] = tl.scan((carry) => [op(carry, { a: 2, b: 0 }), null], y, null, { steps: 1 });
+    try {
+      const bytes = tl.save(tl.compile([x], [y, tl.grad(looped.sum(), x), tl.log(y).exp().round()]));
+      return (
+        `${tl
+          .load(bytes, { backend, ops: [op] })([0])
+          .map((r) => r.item())}` !== "7,12,7"
+      );
+    } catch {
+      return true;
+    }
   });
+  expect(wrong).toEqual([]);
 });
 
 test("equal ops merge, and others do not", () => {

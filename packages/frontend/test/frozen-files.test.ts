@@ -37,7 +37,13 @@ describe.each(BACKENDS)("on $name", (backend) => {
     const f = tl.load(read("features-0.1.tlir"), { backend, ops: [shout], types: [label] });
     // From 10, each positive item times the gain is added until the total passes 20.
     const { loop, slope, word, ones } = f([1, -1, 5, 7]);
-    expect([loop[0].item(), loop[1].toArray(), loop[2], slope.toArray(), word]).toEqual([22, [12, 12, 22], null, [2, 0, 2, 0], "hi"]);
+    expect([loop[0].item(), loop[1].toArray(), loop[2], slope.toArray(), word]).toEqual([
+      22,
+      [12, 12, 22],
+      null,
+      [2, 0, 2, 0],
+      "hi",
+    ]);
     for (const dtype of DTYPES) expect(ones[dtype]).toEqual(tl.array([0, 1], { dtype }));
     const next = f.named({ x: [1], gain: tl.array(0.5) });
     expect([next.loop[0].item(), next.word, log.mock.calls]).toEqual([22.5, "hi!?", [["last: 22"], ["last: 22.5"]]]);

@@ -61,9 +61,12 @@ export class SharedVariable extends Variable {
 function checkFlags(method: string, options: object, known: readonly string[]): void {
   const misfit =
     typeof options === "object" && options !== null
-      ? Object.entries(options).find(([name, flag]) => !known.includes(name) || (flag !== undefined && typeof flag !== "boolean"))?.join(": ")
+      ? Object.entries(options)
+          .find(([name, flag]) => !known.includes(name) || (flag !== undefined && typeof flag !== "boolean"))
+          ?.join(": ")
       : describeValue(options);
-  if (misfit) throw new ValueError(`${method} takes the options { ${known.join(", ")} }, each true or false, got ${misfit}`);
+  if (misfit)
+    throw new ValueError(`${method} takes the options { ${known.join(", ")} }, each true or false, got ${misfit}`);
 }
 
 function copyOf(value: NDArray): NDArray {

@@ -36,6 +36,9 @@ export function parseSettings({ source, kind, text }: SettingsText): Written[] {
   if (garbled >= 0) throw new ValueError(`${source}:${garbled + 1}: this is not UTF-8; save it as that`);
   const whole = lines.join("\n").trim();
   if (whole.startsWith("{")) return fromJson(whole, source);
-  if (kind === "file") return lines.flatMap((line, i) => (line && !HEADING.test(line) ? assignment(line, `${source}:${i + 1}`) : []));
-  return unquote(whole).split(/[,;\n]/).flatMap((flag) => (flag.trim() ? assignment(flag, source) : []));
+  if (kind === "file")
+    return lines.flatMap((line, i) => (line && !HEADING.test(line) ? assignment(line, `${source}:${i + 1}`) : []));
+  return unquote(whole)
+    .split(/[,;\n]/)
+    .flatMap((flag) => (flag.trim() ? assignment(flag, source) : []));
 }

@@ -41,7 +41,8 @@ function sizeRules(must: Requirements): SizeRules {
 }
 
 /** A custom op's whole contract. `V` is the type of the values that it computes on, and `P` of its parameters. */
-export interface OpDefinition<K extends ParamKinds, N extends number, V, P = ParamsFor<K>> extends Omit<CustomDerivatives<P>, "partials"> {
+export interface OpDefinition<K extends ParamKinds, N extends number, V, P = ParamsFor<K>>
+  extends Omit<CustomDerivatives<P>, "partials"> {
   /** For messages and saved files. */
   readonly name: string;
   /** The number of inputs, or the least and the most. */
@@ -194,7 +195,19 @@ export const defineOp = traced(
       kernels: record,
     }) as Definition;
     requireMembers(own, "name", "inputs", "types");
-    const { name, inputs, outputs = 1, params = {}, perform, grad, jvp, differentiable, elementwise, effectful, kernels } = own;
+    const {
+      name,
+      inputs,
+      outputs = 1,
+      params = {},
+      perform,
+      grad,
+      jvp,
+      differentiable,
+      elementwise,
+      effectful,
+      kernels,
+    } = own;
     if (!perform && !own.decompose && !kernels) throw new ValueError(`${name} needs perform, decompose or kernels`);
     if (effectful && own.decompose) throw new ValueError(`${name} is effectful, so it cannot have a decomposition`);
     const specs = specsFor(params);
