@@ -3,6 +3,9 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { resolve } from "node:path";
 import { expect, test } from "vitest";
 
+/** A statement, which may go on in lines that start with a dot, and the value shown after it. */
+const ASSERTION = /^( *)([^\s.].*(?:\n +\..*)*?); +\/\/ => (.+)$/gm;
+
 const pages = [
   "README.md",
   "CONTRIBUTING.md",
@@ -14,7 +17,7 @@ const codeOf = (page) =>
   [...readFileSync(page, "utf8").matchAll(/^```ts\n(.*?)^```$/gms)].map(([, code]) => code).join("\n");
 
 test.each(pages.filter(codeOf))("the code in %s runs and gives what it shows", async (page) => {
-  const code = codeOf(page).replace(/^(\s*)(.+); +\/\/ => (.+)$/gm, "$1expectShown($2, $3);");
+  const code = codeOf(page).replace(ASSERTION, "$1expectShown($2, $3);");
   expect(code).toContain("expectShown(");
   const file = resolve("out/docs", `${page.replaceAll("/", "-")}.ts`);
   mkdirSync("out/docs", { recursive: true });
