@@ -1,7 +1,9 @@
 import type { Apply } from "./apply.ts";
-import { branchesOf } from "./ops/control.ts";
+import { branchesOf, controlOps } from "./ops/control.ts";
 import { type Boundary, toposort } from "./traverse.ts";
 import type { Variable } from "./variable.ts";
+
+const isChoice = ({ op }: Apply): boolean => (op.def as unknown) === controlOps.ifelse;
 
 /** A part of a graph that runs as a whole or not at all: the top, or a branch of an `ifelse` in another region. */
 class Region {
@@ -25,7 +27,7 @@ function cover(regions: Set<Region>, added: Region, siblings: Map<Region, Region
 /** The nodes that computing `outputs` needs whichever way each `ifelse` goes, in an order in which they can run. */
 export function certainNodes(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
   const nodes = toposort(outputs, boundary);
-  if (!nodes.some((node) => node.op.name === "ifelse")) return nodes;
+  if (!nodes.some(isChoice)) return nodes;
   const top = new Region();
   const siblings = new Map<Region, Region>();
   const neededIn = new Map<Apply, Set<Region>>();
@@ -41,7 +43,7 @@ export function certainNodes(outputs: readonly Variable[], boundary?: Boundary):
   for (const node of nodes.toReversed()) {
     const regions = neededIn.get(node) as Set<Region>;
     for (const region of regions.has(top) ? [top] : [...regions].slice(0, REGIONS_FOLLOWED)) {
-      if (node.op.name !== "ifelse") {
+      if (!isChoice(node)) {
         need(node.inputs, region);
         continue;
       }
@@ -63,7 +65,7 @@ const REGIONS_FOLLOWED = 8;
  */
 export function certainSteps(outputs: readonly Variable[], boundary?: Boundary): Apply[][] {
   const certain = certainNodes(outputs, boundary);
-  const choices = new Set(certain.filter((node) => node.op.name === "ifelse"));
+  const choices = new Set(certain.filter(isChoice));
   if (choices.size < 2) return certain.map((node) => [node]);
   // A node's level is the longest run of choices that leads to it, itself included.
   const levels = new Map<Apply | undefined, number>();

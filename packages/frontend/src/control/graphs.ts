@@ -11,6 +11,7 @@ import {
   prim,
   rebuild,
   TensorType,
+  type Type,
   traced,
   Variable,
 } from "@tensorloom/ir";
@@ -48,7 +49,8 @@ export function checkReached(outputs: readonly Variable[], pairs: readonly Pair[
 
 /** `value` with the type of `target`, checked at the call where only that can tell. */
 export function standingFor(target: Variable, value: Variable): Variable {
-  const fits = target.type instanceof TensorType ? target.type.intersect(value.type) : target.type.isSuper(value.type);
+  const type: Type = target.type;
+  const fits = type instanceof TensorType ? type.intersect(value.type) : type.isSuper(value.type);
   if (!fits) throw new GraphError(`${target} cannot be given ${value.type}`);
   return prim.narrow(value, target.type);
 }

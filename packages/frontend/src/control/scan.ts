@@ -12,6 +12,7 @@ import {
   ValueError,
   Variable,
 } from "@tensorloom/ir";
+import { requireAtMost } from "../core/checks.ts";
 import { asSize, asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
@@ -39,14 +40,11 @@ function aligned(sequences: readonly Variable[], given: SizeArgument | undefined
   }
   const steps = asSize(given, "steps");
   if (typeof steps === "number" && steps < 0) throw new ValueError(`steps cannot be negative, got ${steps}`);
-  const cut = sequences.map((sequence) => {
-    const length = size.of(sequence, 0);
-    if (length === steps) return sequence;
-    const fits = prim.le(prim.sizeVariable(steps), prim.sizeVariable(length));
-    const failure = { error: "shape", message: "{0} steps were asked for, but a sequence has only {1}" } as const;
-    return prim.window(prim.check(sequence, fits, failure, steps, length), 0, 0, steps);
-  });
-  return [steps, cut];
+  const message = "{0} steps were asked for, but a sequence has only {1}";
+  return [
+    steps,
+    sequences.map((rows) => prim.window(requireAtMost(rows, steps, size.of(rows, 0), message), 0, 0, steps)),
+  ];
 }
 
 /** The body of the loop. Each draw made in the step gets a carry for its state, so that every step draws anew. */
@@ -57,7 +55,12 @@ function bodyOf(step: Step): Pick<Required<prim.ScanSpec>, "body" | "carries" | 
   const pairs = draws.map((draw, i) => [draw, states[i]] as const);
   const outputs = rebuildWithin(results, pairs, step.older).toSpliced(step.next.length, 0, ...states.map(advance));
   const { graph, captured } = closeOver([...step.carries, ...states, ...step.slices], outputs, step.older);
-  return { body: graph, carries: [...step.initial, ...draws.map(fork)], captured, until: step.done !== undefined };
+  return {
+    body: graph,
+    carries: [...step.initial, ...draws.map((draw) => fork(draw))],
+    captured,
+    until: step.done !== undefined,
+  };
 }
 
 /** `scan`, without the types of the structures. */

@@ -1,4 +1,5 @@
-import { DTypeError, isComplex, prim, range, ShapeError, size, TensorType, type Variable } from "@tensorloom/ir";
+import { DTypeError, isComplex, prim, ShapeError, size, TensorType, type Variable } from "@tensorloom/ir";
+import { requireShape } from "../core/checks.ts";
 import { asVariable, isWeak, type TensorLike } from "../core/operands.ts";
 
 /**
@@ -14,12 +15,6 @@ export function conform(given: TensorLike, like: Variable, what: string): Variab
   const converted = prim.cast(value, dtype);
   if (!like.type.intersect(converted.type))
     throw new ShapeError(`${what} is ${value.type}, which does not fit ${like}`);
-  const checked = range(like.ndim).reduce((result, axis) => {
-    const [own, wanted] = [size.of(value, axis), size.of(like, axis)];
-    if (own === wanted) return result;
-    const message = `${what} has size {0} on axis ${axis}, where {1} is needed`;
-    const agree = prim.eq(prim.sizeVariable(own), prim.sizeVariable(wanted));
-    return prim.check(result, agree, { error: "shape", message }, own, wanted);
-  }, converted);
+  const checked = requireShape(converted, size.shapeOf(like), `${what} has size {0} where {1} is needed`);
   return prim.narrow(checked, like.type);
 }

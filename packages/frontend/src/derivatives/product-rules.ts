@@ -1,7 +1,8 @@
-import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, size, type Variable } from "@tensorloom/ir";
+import { mergeAxes } from "../core/shapes.ts";
 import { conjugate, type Lazy, type PullbackRule, pullback, type RuleTable } from "./rule.ts";
 
-const { add, cumprod, dimshuffle, matmul, matrixTranspose, moveAxis, mul, reshape } = prim;
+const { add, cumprod, matmul, matrixTranspose, moveAxis, mul } = prim;
 const { shapeOf } = size;
 
 const spatial = (x: Variable): Extent[] => shapeOf(x).slice(2);
@@ -22,15 +23,9 @@ function previous(x: Variable, axis: number, reverse: boolean): Variable {
 
 /** For each element, the product of the others along `axes`. Nothing is divided, so zeros are no special case. */
 function productOfOthers(x: Variable, axes: readonly number[]): Variable {
-  const order = [...range(x.ndim).filter((axis) => !axes.includes(axis)), ...axes];
-  const moved = dimshuffle(x, order);
-  const [shape, last] = [shapeOf(moved), x.ndim - axes.length];
-  const rows = reshape(moved, [...shape.slice(0, last), size.product(shape.slice(last))]);
-  const [before, after] = [false, true].map((reverse) => previous(cumprod(rows, last, reverse), last, reverse));
-  return dimshuffle(
-    reshape(mul(before, after), shape),
-    range(x.ndim).map((axis) => order.indexOf(axis)),
-  );
+  const { merged, axis, restore } = mergeAxes(x, axes);
+  const [before, after] = [false, true].map((reverse) => previous(cumprod(merged, axis, reverse), axis, reverse));
+  return restore(mul(before, after));
 }
 
 /** `s[i] = g[i] + x[i + 1] * s[i + 1]` along an axis, or the mirror image of that. */

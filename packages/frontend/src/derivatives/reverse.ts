@@ -7,6 +7,7 @@ import {
   decompose,
   GraphError,
   isComplex,
+  isOp,
   onBehalfOf,
   prim,
   rebuildWithin,
@@ -59,7 +60,7 @@ class ReverseSweep {
       const wanted = node.inputs.map((input) => this.#active.has(input));
       if (!incoming.some(Boolean)) continue;
       onBehalfOf(node, () => {
-        if (node.op.name === "ifelse") this.#pullThroughBranches(step, incoming, totals, depth);
+        if (isOp(node, "ifelse")) this.#pullThroughBranches(step, incoming, totals, depth);
         else if (wanted.includes(true)) this.#accumulate(totals, node.inputs, this.#pull(node, incoming, wanted));
       });
     }

@@ -1,1 +1,3 @@
-export {};
+export type { RandomVariable } from "./options.ts";
+export type { RandomState } from "./state.ts";
+export { RandomStream } from "./stream.ts";

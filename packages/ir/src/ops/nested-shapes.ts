@@ -6,6 +6,8 @@ import type { Size } from "../size.ts";
 import * as size from "../size.ts";
 import { TensorType, type Type } from "../type.ts";
 import { isConstant, type Variable } from "../variable.ts";
+import { scalarOps } from "./scalar.ts";
+import { sizeOps } from "./sizes.ts";
 
 /** What a type rule returns for an output of this type. */
 export const kindOf = (type: TensorType): TensorType["dtype"] | Type =>
@@ -29,22 +31,14 @@ const trusting: Requirements = {
   stretch() {},
 };
 
-const SIZE_ARITHMETIC: Readonly<Record<string, size.SizeFunction>> = {
-  add: size.add,
-  sub: size.sub,
-  mul: size.mul,
-  floorDiv: size.floorDiv,
-  maximum: size.maximum,
-  minimum: size.minimum,
-};
-
-function sizeHeldBy({ op, outputs: [{ type }] }: Apply, operands: readonly Operand[]): Size {
-  if (op.name === "dim") return operands[0].shape[op.params.axis as number];
+function sizeHeldBy(node: Apply, operands: readonly Operand[]): Size {
+  const { def, params } = node.op;
+  const { type } = node.outputs[0];
   if (type.dtype !== "int64" || type.ndim > 0) return null;
-  if (op.name === "check") return operands[0].value;
-  return Object.hasOwn(SIZE_ARITHMETIC, op.name)
-    ? SIZE_ARITHMETIC[op.name](operands[0].value, operands[1].value)
-    : null;
+  if ((def as unknown) === sizeOps.dim) return operands[0].shape[params.axis as number];
+  if ((def as unknown) === sizeOps.check) return operands[0].value;
+  if ((def as unknown) !== scalarOps[def.name as keyof typeof scalarOps]) return null;
+  return size.ARITHMETIC.get(def.name)?.(operands[0].value, operands[1].value) ?? null;
 }
 
 /** The shapes of a nested graph's outputs for these arguments. */

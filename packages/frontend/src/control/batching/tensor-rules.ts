@@ -135,7 +135,7 @@ export const tensorRules = {
 
   ...{ conv: filtering, convInputGrad: filtering },
   ...{ maxPool: onTrailingAxes, avgPool: onTrailingAxes, maxPoolGrad: onTrailingAxes },
-  ...{ solve: solving, solveTriangular: solving },
+  ...{ fft: onTrailingAxes, solve: solving, solveTriangular: solving },
   ...{ cholesky: onTrailingAxes, lu: onTrailingAxes, qr: onTrailingAxes, svd: onTrailingAxes, eigh: onTrailingAxes },
   ...{ inv: onTrailingAxes, pinv: onTrailingAxes, det: onTrailingAxes, slogdet: onTrailingAxes, expm: onTrailingAxes },
 } satisfies BatchTable;
