@@ -54,6 +54,12 @@ test("branches nested deeper than protobuf allows are driven from the host", asy
   expect((await tl.compile([y], chosen, { backend, mode: "fast_compile" })(100)).item()).toBe(140);
 });
 
+test("takes any text as a name", async () => {
+  const inputs = ["__proto__", "a\0b", "a\0c", "\ud800"].map((name) => tl.scalar(name));
+  const total = inputs.reduce((sum, input) => tl.add(tl.mul(sum, 10), input));
+  expect((await tl.compile(inputs, total, { backend })(1, 2, 3, 4)).item()).toBe(1234);
+});
+
 test("passes its options on, and refuses bad ones", async () => {
   const create = vi.spyOn(InferenceSession, "create");
   onTestFinished(() => create.mockRestore());

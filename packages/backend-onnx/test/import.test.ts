@@ -72,9 +72,10 @@ test("sizes that a model computes stay sizes, so that one compiled graph runs it
     node("Shape", "x", "shape"),
     node("Gather", "shape zero", "batch"),
     node("Unsqueeze", "batch first", "lead"),
+    node("Div", "lead one", "whole"),
     node("Slice", "shape one two", "rows"),
     node("Div", "rows two", "half"),
-    node("Concat", "lead half rest", "target", { axis: 0 }),
+    node("Concat", "whole half rest", "target", { axis: 0 }),
     node("Reshape", "x target", "folded"),
     node("Relu", "folded", "y"),
   ];

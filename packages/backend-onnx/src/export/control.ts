@@ -27,7 +27,7 @@ function stacked(rows: Value, output: Variable, count: Value, site: Site<ScanPar
   const withRows = (height: Value): Value => height.unsqueeze([0]).op("Concat", [row], { axis: 0 });
   const visited = rows.reshape(withRows(count));
   const inOrder = params.reverse ? visited.slice(0, -1, BEFORE_START, -1) : visited;
-  if (steps === limit && !params.until && !writer.reportsFaults) return inOrder;
+  if (steps === limit && !params.until && !writer.isInternal) return inOrder;
   const zeros = rows.like(0).op("Expand", [withRows(scope.size(steps).sub(count))]);
   return inOrder.op("Concat", [zeros], { axis: 0 });
 }
@@ -44,7 +44,7 @@ const scan: Emit<ScanParams> = (inputs, site) => {
     writer.declare("count", "int64"),
   ];
   const carried = carries.map(({ dtype }, i): Port => [writer.declare("carry", dtype), node.outputs[i].type.shape]);
-  const faults = writer.reportsFaults ? [noFault(writer)] : [];
+  const faults = writer.isInternal ? [noFault(writer)] : [];
   const faultInputs = faults.map((): Port => [writer.declare("fault", "int64"), [null]]);
 
   const body = writer.graph("body", [[step, []], [going, []], [counted, []], ...faultInputs, ...carried], () => {
@@ -76,7 +76,7 @@ const scan: Emit<ScanParams> = (inputs, site) => {
 
 const cond: Emit<{ whenTrue: Graph; whenFalse: Graph }> = ([condition, ...args], { node, scope, params }) => {
   const { writer } = scope;
-  const reported = writer.reportsFaults ? [writer.declare("fault", "int64")] : [];
+  const reported = writer.isInternal ? [writer.declare("fault", "int64")] : [];
   const branch = (name: string, graph: Graph) =>
     writer.graph(name, [], () => [
       ...outputPorts(scope.inline(graph, args), node.outputs),

@@ -20,7 +20,7 @@ export function exportOnnx(program: Program, options: ExportOptions = {}): Uint8
   }
   if (!program.results.length) throw new GraphError("an ONNX model needs an output, and this program has none");
   const real = lowerComplex(program).program;
-  const lowered = real.withResults(lower(real.results, capabilities()));
+  const lowered = real.withResults(lower(real.results, capabilities({ sizesComeLater: false })));
   const updated = lowered.updates.map(([target]) => target);
-  return writeModel(lowered, updated, { opset: options.opset ?? DEFAULT_OPSET, reportsFaults: false }).bytes;
+  return writeModel(lowered, updated, { opset: options.opset ?? DEFAULT_OPSET, isInternal: false }).bytes;
 }

@@ -37,7 +37,7 @@ export function faultPort(writer: Writer): Port {
 export function guard(value: Value, { violated, description, failure, details }: Requirement): Value {
   const { writer } = value;
   const flag = violated.cast("int64");
-  if (writer.reportsFaults) {
+  if (writer.isInternal) {
     const code = writer.ints([writer.failures.push(failure)]);
     const padding = writer.ints(range(FAULT_LENGTH - 1 - details.length).fill(0));
     recordFault(code.op("Concat", [...details.map((detail) => detail.unsqueeze([0])), padding], { axis: 0 }).mul(flag));

@@ -33,7 +33,7 @@ function safeIndices(indices: Value, site: Site<{ axis: number }>): Value {
   const count = x.type.shape[site.params.axis] as number;
   const { writer } = indices;
   const isKnownSafe = operand.type.shape.includes(0) || indices.isAlways((index) => index >= -count && index < count);
-  if (!writer.reportsFaults || isKnownSafe) return indices;
+  if (!writer.isInternal || isKnownSafe) return indices;
   const isOutside = indices.lt(-count).or(indices.gt(count - 1));
   const flat = (value: Value): Value => value.reshape(writer.ints([-1]));
   const first = flat(isOutside).cast("int32").op("ArgMax", [], { keepdims: 0 }, "int64");
@@ -80,7 +80,7 @@ const window: Emit<WindowParams> = ([x], site) => {
   const { node, scope } = site;
   const count = size.from(node.inputs[2]);
   const start = safeStart(node.inputs[1], count, site);
-  if (scope.writer.reportsFaults && cannotFit(count, site)) return scope.zerosLike(node.outputs[0]);
+  if (scope.writer.isInternal && cannotFit(count, site)) return scope.zerosLike(node.outputs[0]);
   return readWindow(x, start, count, site);
 };
 
@@ -89,7 +89,7 @@ const putWindow: Emit<WindowParams & { mode: WriteMode }> = ([x, given], site) =
   const { axis, step, mode } = params;
   const shape = size.shapeOf(node.inputs[1]);
   const start = safeStart(node.inputs[2], shape[axis], site);
-  if (shape.includes(0) || (scope.writer.reportsFaults && cannotFit(shape[axis], site))) return x;
+  if (shape.includes(0) || (scope.writer.isInternal && cannotFit(shape[axis], site))) return x;
   const values = mode === "add" ? readWindow(x, start, shape[axis], site).add(given) : given;
   if (step === 1) {
     const after = x.slice(axis, start.add(scope.size(shape[axis])), PAST_END);
@@ -106,7 +106,7 @@ const gather: Emit<{ axis: number }> = ([x, given], site) => {
   const { axis } = params;
   const [[source, picks], [result]] = [node.inputs, node.outputs];
   const indices = safeIndices(given, site);
-  if (scope.writer.reportsFaults && [source, result].some(({ type }) => type.shape.includes(0))) {
+  if (scope.writer.isInternal && [source, result].some(({ type }) => type.shape.includes(0))) {
     return scope.zerosLike(result);
   }
   const others = otherAxes(source.ndim, axis);
@@ -125,7 +125,7 @@ const scatter: Emit<{ axis: number; mode: WriteMode }> = ([x, given, values], si
   const { axis, mode } = params;
   const [target, picks, written] = node.inputs;
   const checked = safeIndices(given, site);
-  if (scope.writer.reportsFaults && node.inputs.some(({ type }) => type.shape.includes(0))) return x;
+  if (scope.writer.isInternal && node.inputs.some(({ type }) => type.shape.includes(0))) return x;
   const shape = scope.shape(size.shapeOf(written));
   const indices = checked.op("Expand", [shape]);
   if (mode === "add") return x.op("ScatterElements", [indices, values], { axis, reduction: "add" });

@@ -97,7 +97,7 @@ function argsort([x]: readonly Value[], { node, scope, params: { axis } }: Site<
  * The backend has the optimizer off, and constants need no fence.
  */
 function fenced(x: Value): Value {
-  return x.dtype === "float64" && !x.writer.reportsFaults && !x.constant ? x.op("Sum") : x;
+  return x.dtype === "float64" && !x.writer.isInternal && !x.constant ? x.op("Sum") : x;
 }
 
 /** onnxruntime cannot broadcast a batch axis of size 1 to size 0, so axes that may need it are stretched first. */

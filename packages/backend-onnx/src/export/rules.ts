@@ -35,17 +35,26 @@ function ruleNamed(name: string): Rule<unknown> | undefined {
 export const isRealTensor = ({ type }: Variable): boolean =>
   type instanceof TensorType && DTYPE_GROUPS.real.includes(type.dtype);
 
-/** The rule that writes this node, if one covers it. */
-export function ruleFor(node: Apply): Rule<unknown> | undefined {
+function ruleForTypes(node: Apply): Rule<unknown> | undefined {
   const rule = isBuiltIn(node.op.def) ? ruleNamed(node.op.name) : undefined;
   if (!rule || !node.inputs.every(isRealTensor) || !node.outputs.every(isRealTensor)) return undefined;
-  const covers = rule.dtypes?.includes(workingDType(node)) !== false && rule.when?.(node, node.op.params) !== false;
-  return covers ? rule : undefined;
+  return rule.dtypes?.includes(workingDType(node)) === false ? undefined : rule;
 }
 
-/** What can be written as ONNX, which is also what the backend runs. */
-export function capabilities(): Capabilities<true> {
+/** The rule that writes this node, if one covers it. */
+export function ruleFor(node: Apply): Rule<unknown> | undefined {
+  const rule = ruleForTypes(node);
+  return rule?.when?.(node, node.op.params) === false ? undefined : rule;
+}
+
+/**
+ * What can be written as ONNX, which is also what the backend runs. With `sizesComeLater`, a composite op stays whole
+ * until they do: only then can its rule tell whether it applies, and the op is decomposed as it is written if not.
+ */
+export function capabilities({ sizesComeLater }: { sizesComeLater: boolean }): Capabilities<true> {
   const dtypes = DTYPE_GROUPS.real;
   const ops = Object.fromEntries(Object.keys(RULES).map((name) => [name, ruleNamed(name)?.dtypes ?? dtypes]));
-  return { async: true, dtypes, ops, keepsNonFinite: true, supports: (node) => ruleFor(node) !== undefined };
+  const supports = (node: Apply): boolean =>
+    (sizesComeLater && node.op.def.decompose ? ruleForTypes : ruleFor)(node) !== undefined;
+  return { async: true, dtypes, ops, keepsNonFinite: true, supports };
 }

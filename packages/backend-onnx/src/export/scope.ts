@@ -45,7 +45,7 @@ export class Scope {
       if (this.#values.has(node.outputs[0])) continue;
       const results = onBehalfOf(node, () => this.#write(node));
       for (const [i, output] of node.outputs.entries()) {
-        this.#values.set(output, output.name ? results[i].copy(output.name) : results[i]);
+        this.#values.set(output, output.name && !this.writer.isInternal ? results[i].copy(output.name) : results[i]);
       }
     }
     return this.#values.get(variable) as Value;

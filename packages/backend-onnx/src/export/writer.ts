@@ -14,8 +14,11 @@ export type Failure = (details: readonly bigint[]) => TensorloomError;
 
 export interface WriterOptions {
   readonly opset: number;
-  /** A failed requirement is described in an extra output, instead of making the runtime fail. */
-  readonly reportsFaults: boolean;
+  /**
+   * The model is for the backend: it is static, needs none of the user's names, and describes a failed requirement
+   * in an extra output instead of making the runtime fail.
+   */
+  readonly isInternal: boolean;
 }
 
 /** Constants up to this many elements are written once for each distinct value. */
@@ -24,7 +27,7 @@ const SHARED_CONSTANT_SIZE = 16;
 /** Collects the nodes of one model, and keeps its names distinct. */
 export class Writer {
   readonly opset: number;
-  readonly reportsFaults: boolean;
+  readonly isInternal: boolean;
   /** A fault's code is its position here, plus 1. */
   readonly failures: Failure[] = [];
   /** The first fault so far in the graph being written, if it can have one. */
@@ -35,9 +38,9 @@ export class Writer {
   readonly #known = new Map<string | NDArray, Value>();
   readonly #nameUses = new Map<string, number>();
 
-  constructor({ opset, reportsFaults }: WriterOptions) {
+  constructor({ opset, isInternal }: WriterOptions) {
     this.opset = opset;
-    this.reportsFaults = reportsFaults;
+    this.isInternal = isInternal;
   }
 
   /** `wanted`, with a number added if it is taken. */
@@ -50,7 +53,7 @@ export class Writer {
 
   /** A new name for a value that is yet to be defined. */
   declare(name: string, dtype: DType, constant?: NDArray): Value {
-    return new Value(this, this.uniqueName(name), dtype, constant);
+    return new Value(this, this.uniqueName(this.isInternal ? "v" : name), dtype, constant);
   }
 
   /** Adds a node that defines `outputs`. */

@@ -43,64 +43,66 @@ function elementwise(compute: (a: Entry, b: Entry, c: Entry) => Entry): Follow<u
 
 const arithmetic = (compute: (a: Extent, b: Extent) => Entry): Follow<unknown> => elementwise(combine(compute));
 
-/** An axis is never negative, which is enough to compare it with the -1 that stands for "infer". */
+/** An axis is never negative, which settles some comparisons, such as that with the -1 which stands for "infer". */
 function comparison(test: (a: number, b: number) => boolean): Follow<unknown> {
+  const samples = (own: Extent, other: Extent): number[] => {
+    if (typeof own === "number") return [own];
+    return isAxis(own) && typeof other === "number" ? [0, Math.max(other, 0), Infinity] : [];
+  };
   return arithmetic((a, b) => {
-    const standIn = (own: Extent, other: Extent): Extent =>
-      isAxis(own) && typeof other === "number" && other < 0 ? 0 : own;
-    const [left, right] = [standIn(a, b), standIn(b, a)];
-    return typeof left === "number" && typeof right === "number" ? Number(test(left, right)) : undefined;
+    const outcomes = new Set(samples(a, b).flatMap((left) => samples(b, a).map((right) => test(left, right))));
+    return outcomes.size === 1 ? Number(outcomes.has(true)) : undefined;
   });
 }
 
-const onNumbers = (compute: (a: number, b: number) => number): Follow<unknown> =>
-  arithmetic((a, b) => (typeof a === "number" && typeof b === "number" ? compute(a, b) : undefined));
+function bitwise(compute: (a: bigint, b: bigint) => bigint): (a: Entry, b: Entry) => Entry {
+  return combine((a, b) =>
+    typeof a === "number" && typeof b === "number" ? Number(compute(BigInt(a), BigInt(b))) : undefined,
+  );
+}
+
+const bitwiseAnd = bitwise((a, b) => a & b);
 
 const same: Follow<unknown> = ([x]) => x;
 const picks = (x: Entries, start: Entry, length: number, step: number): Entries | undefined =>
   typeof start === "number" ? range(length).map((i) => x[start + i * step]) : undefined;
 
-/** @__NO_SIDE_EFFECTS__ */
-function followers(): { readonly [N in OpName]?: Follow<ParamsOf<N>> } {
-  return {
-    reshape: same,
-    dimshuffle: same,
-    assertShape: same,
-    broadcast: elementwise((x) => x),
-    concat: (parts) => parts.flat(),
-    iota: (_, __, length) => range(length),
-    dim: (_, { axis }, __, node) => [size.of(node.inputs[0], axis)],
-    window: ([x, [start]], { step }, length) => picks(x, start, length, step),
-    slice: ([x], params, length) => picks(x, sliceRange(x.length, params)[0], length, params.step),
-    gather: ([x, indices]) => indices.map((index) => (typeof index === "number" ? x.at(index) : undefined)),
-    prod: ([x]) => [x.reduce(combine(size.mul), 1)],
-    sum: ([x]) => [x.reduce(combine(size.add), 0)],
-    add: arithmetic(size.add),
-    sub: arithmetic(size.sub),
-    mul: arithmetic(size.mul),
-    floorDiv: arithmetic(size.floorDiv),
-    mod: arithmetic((a, b) => (typeof b === "number" && b ? size.sub(a, size.mul(size.floorDiv(a, b), b)) : undefined)),
-    maximum: arithmetic(size.maximum),
-    minimum: arithmetic(size.minimum),
-    neg: elementwise((x) => combine(size.sub)(0, x)),
-    eq: comparison((a, b) => a === b),
-    ne: comparison((a, b) => a !== b),
-    lt: comparison((a, b) => a < b),
-    le: comparison((a, b) => a <= b),
-    gt: comparison((a, b) => a > b),
-    ge: comparison((a, b) => a >= b),
-    and: onNumbers((a, b) => Number(BigInt(a) & BigInt(b))),
-    or: onNumbers((a, b) => Number(BigInt(a) | BigInt(b))),
-    xor: onNumbers((a, b) => Number(BigInt(a) ^ BigInt(b))),
-    not: ([x], _, __, { outputs }) =>
-      x.map((entry) => combine(size.sub)(outputs[0].type.dtype === "bool" ? 1 : -1, entry)),
-    where: elementwise((condition, a, b) => (typeof condition === "number" ? (condition ? a : b) : undefined)),
-    cast: ([x], { dtype }) =>
-      dtype === "bool" ? x.map((entry) => (typeof entry === "number" ? +!!entry : undefined)) : x,
-  };
-}
-
-const FOLLOWERS = followers();
+const FOLLOWERS: { readonly [N in OpName]?: Follow<ParamsOf<N>> } = {
+  reshape: same,
+  dimshuffle: same,
+  assertShape: same,
+  broadcast: elementwise((x) => x),
+  concat: (parts) => parts.flat(),
+  iota: (_, __, length) => range(length),
+  dim: (_, { axis }, __, node) => [size.of(node.inputs[0], axis)],
+  window: ([x, [start]], { step }, length) => picks(x, start, length, step),
+  slice: ([x], params, length) => picks(x, sliceRange(x.length, params)[0], length, params.step),
+  gather: ([x, indices]) => indices.map((index) => (typeof index === "number" ? x.at(index) : undefined)),
+  prod: ([x]) => [x.reduce(combine(size.mul), 1)],
+  sum: ([x]) => [x.reduce(combine(size.add), 0)],
+  add: arithmetic(size.add),
+  sub: arithmetic(size.sub),
+  mul: arithmetic(size.mul),
+  floorDiv: arithmetic(size.floorDiv),
+  mod: arithmetic((a, b) => (typeof b === "number" && b ? size.sub(a, size.mul(size.floorDiv(a, b), b)) : undefined)),
+  maximum: arithmetic(size.maximum),
+  minimum: arithmetic(size.minimum),
+  neg: elementwise((x) => combine(size.sub)(0, x)),
+  eq: comparison((a, b) => a === b),
+  ne: comparison((a, b) => a !== b),
+  lt: comparison((a, b) => a < b),
+  le: comparison((a, b) => a <= b),
+  gt: comparison((a, b) => a > b),
+  ge: comparison((a, b) => a >= b),
+  and: elementwise((a, b) => (a === 0 || b === 0 ? 0 : bitwiseAnd(a, b))),
+  or: elementwise(bitwise((a, b) => a | b)),
+  xor: elementwise(bitwise((a, b) => a ^ b)),
+  not: ([x], _, __, { outputs }) =>
+    x.map((entry) => combine(size.sub)(outputs[0].type.dtype === "bool" ? 1 : -1, entry)),
+  where: elementwise((condition, a, b) => (typeof condition === "number" ? (condition ? a : b) : undefined)),
+  cast: ([x], { dtype }) =>
+    dtype === "bool" ? x.map((entry) => (typeof entry === "number" ? +!!entry : undefined)) : x,
+};
 
 /** Ops whose result the operands' elements do not decide. */
 const READS_ONLY_SHAPES = ["dim", "iota"];

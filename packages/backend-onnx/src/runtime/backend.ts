@@ -28,7 +28,7 @@ export function onnx(options: OnnxOptions = {}): CompilingBackend<true> {
   const { executionProviders = ["cpu"], threads = 0 } = options;
   return {
     name: "onnx",
-    capabilities: capabilities(),
+    capabilities: capabilities({ sizesComeLater: true }),
     compile: (program) =>
       openSession(program, {
         executionProviders,

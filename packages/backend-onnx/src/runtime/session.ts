@@ -32,7 +32,7 @@ export async function openSession(
   const { shared, results, outputs, updates } = program;
   const { bytes, inputNames, outputNames, failures } = writeModel(program, shared, {
     opset: DEFAULT_OPSET,
-    reportsFaults: true,
+    isInternal: true,
   });
   const runtime = await loadRuntime();
   const session = await runtime.InferenceSession.create(bytes, { ...QUIET, ...options }).catch(
