@@ -61,7 +61,9 @@ for x, *indices in SUBSCRIPTS:
 for x, *indices in SUBSCRIPTS[::2] + [(m, mask)]:
     values = floats(*read(x, *indices).shape[-1:])
     for name, reference in (("setSubtensor", write), ("incSubtensor", increase)):
-        agree(name, x, values, *indices, reference=reference, build=f"(x, values, ...i) => tl.{name}(x.at(...i), values)")
+        # Whether the values fit a mask depends on its contents.
+        build = f"(x, values, ...i) => tl.{name}(x.at(...i), values)"
+        agree(name, x, values, *indices, reference=reference, build=build, dataDependent=has_mask(indices))
 agree("setSubtensor", t, floats(4), floats(2, 3) > 0, reference=write, build="(x, values, i) => tl.setSubtensor(x.at(i), values)")
 for bounds in ([n(-4), n(9), 2], [None, n(0), n(-2)], [n(7), None, -1], [n(3), n(1), n(1)]):
     agree("slice", v, *bounds, reference=lambda x, *b: x[slice(*b)], build="(x, a, b, c) => x.at(tl.slice(a, b, c))")

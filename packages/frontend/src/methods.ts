@@ -1,7 +1,7 @@
 import { type DType, size, traced, Variable } from "@tensorloom/ir";
 import { evaluate } from "./compile/evaluate.ts";
 import type { SizeArgument } from "./core/operands.ts";
-import { publicSizes } from "./core/shapes.ts";
+import { countOf, publicSizes } from "./core/shapes.ts";
 import * as functions from "./tensor/as-methods.ts";
 import { matrixTranspose, transpose } from "./tensor/reshaping.ts";
 
@@ -18,6 +18,8 @@ export interface TensorProperties {
   /** The last two axes swapped. */
   readonly mT: Variable;
   readonly dtype: DType;
+  /** The number of elements: a number if it is known, and else an int64 scalar. */
+  readonly size: SizeArgument;
   /** The size of each axis: a number where it is known, and else an int64 scalar. */
   readonly shape: SizeArgument[];
 }
@@ -26,6 +28,7 @@ const PROPERTIES: { readonly [Name in keyof TensorProperties]: (x: Variable) => 
   T: transpose,
   mT: matrixTranspose,
   dtype: (x) => x.type.dtype,
+  size: (x) => publicSizes([countOf(x)])[0],
   shape: (x) => publicSizes(size.shapeOf(x)),
 };
 

@@ -21,7 +21,7 @@ const CONSTANTS: Scope = {
   False: false,
   None: null,
 };
-const PROPERTIES = ["T", "mT", "shape", "ndim", "dtype"];
+const PROPERTIES = ["T", "mT", "shape", "ndim", "size", "dtype"];
 
 function find(name: string, scopes: readonly Scope[], what: string): unknown {
   const scope = scopes.find((each) => Object.hasOwn(each, name));

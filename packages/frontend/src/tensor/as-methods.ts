@@ -1,6 +1,7 @@
 // The functions that are also methods of variables.
 
 export { conj, imag, real } from "../numerics/complex.ts";
+export { arccos, arcsin, arctan, cosh, erf, sinh } from "../numerics/special.ts";
 export {
   abs,
   add,
@@ -20,7 +21,7 @@ export {
 export { eq, ge, gt, isfinite, isinf, isnan, le, lt, ne } from "./comparisons.ts";
 export { nonzero, repeat } from "./counting.ts";
 export { diagonal, trace } from "./diagonals.ts";
-export { at, take, takeAlongAxis } from "./indexing.ts";
+export { at, incSubtensor as inc, setSubtensor as set, take, takeAlongAxis } from "./indexing.ts";
 export {
   bitwiseAnd,
   bitwiseOr,
