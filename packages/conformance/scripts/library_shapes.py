@@ -123,6 +123,7 @@ for mode in "constant edge reflect symmetric wrap linear_ramp maximum minimum me
     agree("pad", floats(2, 3), [[0, 5], [4, 1]], mode=mode)
 for mode in ("reflect", "symmetric"):
     agree("pad", v[:3], [7, 6], mode=mode, reflectType="odd")
+    agree("pad", np.array([1.0, 2, 4, 1e300]), [2, 0], mode=mode, reflectType="odd", atol_=0, grad=False)
 agree("pad", m, 1, constantValues=[[1, 2], [3, 4]])
 agree("pad", floats(1), [n(2), 1], mode="reflect")
 agree("pad", ints(1, 2, 8), 3, mode="linear_ramp", endValues=[5, -4])

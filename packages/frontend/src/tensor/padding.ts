@@ -84,10 +84,14 @@ function extended(x: Variable, axis: number, places: Variable, { mode, reflectTy
   const mirrored = prim.sub(mode === "reflect" ? period : prim.sub(period, 1), phase);
   const even = takeSlices(x, prim.minimum(phase, mirrored), axis);
   if (reflectType !== "odd") return even;
-  // Each period rises by twice the difference between the ends.
+  // A mirrored stretch turns around the nearer end, and each whole period adds twice the difference between the ends.
   const [first, last] = [0, 1].map((side) => edgeOf(x, axis, side));
-  const periods = along(prim.floorDiv(places, period), axis, x.ndim);
-  const base = prim.where(along(prim.lt(phase, length), axis, x.ndim), even, prim.sub(prim.mul(last, 2), even));
+  const spread = (vector: Variable): Variable => along(vector, axis, x.ndim);
+  const isMirrored = prim.le(length, phase);
+  const turnsAtFirst = prim.and(isMirrored, prim.lt(places, 0));
+  const periods = spread(prim.add(prim.floorDiv(places, period), prim.cast(turnsAtFirst, "int64")));
+  const pivot = prim.where(spread(turnsAtFirst), first, last);
+  const base = prim.where(spread(isMirrored), prim.sub(prim.mul(pivot, 2), even), even);
   const rise = prim.mul(prim.cast(periods, x.type.dtype), prim.mul(prim.sub(last, first), 2));
   return prim.where(prim.eq(periods, 0), base, prim.add(base, rise));
 }
