@@ -126,6 +126,12 @@ describe.each(BACKENDS)("loadNpy on $name", (backend) => {
       writeFileSync(at("a.npy"), tl.writeNpy(Int32Array.from(values)));
       for (const result of [f(at("a.npy")), fixed()]) expect(result.toArray()).toEqual(values.map((n) => 2 * n));
     }
+    expect(() => tl.load(tl.save(fixed))).toThrow(/loadNpy/);
+    expect(
+      tl
+        .load(tl.save(fixed), { ops: [tl.loadNpy], types: [path.type] })()
+        .toArray(),
+    ).toEqual([6]);
     writeFileSync(at("b.npy"), file("scalar"));
     expect(() => f(at("b.npy"))).toThrow(/b.npy" holds float64\[\], not int32\[\?\]/);
     expect(() => f(at("none.npy"))).toThrow(/cannot read .*none.npy/);

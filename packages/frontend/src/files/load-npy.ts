@@ -27,6 +27,14 @@ class StringType extends Type<string> {
     return data;
   }
 
+  override encode(value: string): Uint8Array {
+    return new TextEncoder().encode(value);
+  }
+
+  override decode(bytes: Uint8Array): string {
+    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  }
+
   override toString(): string {
     return "string";
   }
@@ -71,10 +79,16 @@ const loadNpyOp = /* @__PURE__ */ opDef<Required<LoadNpyOptions>>({
   },
 });
 
-/** The array in the `.npy` file at a path, read anew at each call. It runs only in Node. */
-export const loadNpy = define("loadNpy", (path: Variable<Type<string>> | string, options: LoadNpyOptions): Variable => {
-  const { dtype = config.floatX, shape } = readOptions(options, SPECS);
-  if (!shape) throw new ValueError("needs the option shape, with a size or null for each axis");
-  const source = isVariable(path) ? path : new StringType().makeConstant(path);
-  return apply(loadNpyOp, [source as Variable], { dtype, shape: [...shape] });
-});
+/**
+ * The array in the `.npy` file at a path, read anew at each call. It runs only in Node.
+ * It is a custom op, so a saved function reads paths only if `load` is given it in `ops`.
+ */
+export const loadNpy = /* @__PURE__ */ Object.assign(
+  define("loadNpy", (path: Variable<Type<string>> | string, options: LoadNpyOptions): Variable => {
+    const { dtype = config.floatX, shape } = readOptions(options, SPECS);
+    if (!shape) throw new ValueError("needs the option shape, with a size or null for each axis");
+    const source = isVariable(path) ? path : new StringType().makeConstant(path);
+    return apply(loadNpyOp, [source as Variable], { dtype, shape: [...shape] });
+  }),
+  { def: loadNpyOp },
+);
