@@ -16,6 +16,7 @@ const wordsOf = ({ name, phase, tags }: Rule): string[] => [name, phase, ...tags
 /** Named, tagged rules, in the order in which they are tried. */
 export class RuleDatabase {
   readonly rules: readonly Rule[];
+  readonly #answers = new Map<string, readonly Rule[]>();
   readonly #words = new Set<string>([...PHASES, "unsafe"]);
 
   constructor(rules: readonly Rule[]) {
@@ -37,9 +38,10 @@ export class RuleDatabase {
   }
 
   /** The rules that the query picks. A word that no rule answers to is an error. */
-  query({ including, excluding = [], requiring = [] }: RuleQuery): Rule[] {
+  query({ including, excluding = [], requiring = [] }: RuleQuery): readonly Rule[] {
     for (const words of [including, excluding, requiring]) this.#check(words);
-    return this.rules.filter((rule) => {
+    const key = JSON.stringify([including, excluding, requiring]);
+    const picked = this.#answers.get(key) ?? this.rules.filter((rule) => {
       const words = wordsOf(rule);
       const invitations = rule.tags.includes("unsafe") ? [rule.name, "unsafe"] : words;
       return (
@@ -48,6 +50,8 @@ export class RuleDatabase {
         requiring.every((word) => words.includes(word))
       );
     });
+    this.#answers.set(key, Object.freeze(picked));
+    return picked;
   }
 
   #check(words: readonly string[]): void {

@@ -23,7 +23,16 @@ export class Stage {
   }
 }
 
-export function stagesOf(rules: readonly Rule[]): Stage[] {
+const staged = new WeakMap<readonly Rule[], readonly Stage[]>();
+
+/** A frozen list, such as a query gives, keeps its stages and their indexes from one graph to the next. */
+export function stagesOf(rules: readonly Rule[]): readonly Stage[] {
+  const stages = staged.get(rules) ?? makeStages(rules);
+  if (Object.isFrozen(rules)) staged.set(rules, stages);
+  return stages;
+}
+
+function makeStages(rules: readonly Rule[]): Stage[] {
   const groups = PHASES.map((phase) => rules.filter((rule) => rule.phase === phase)).filter((own) => own.length);
   const stages = groups.map((_, i) => new Stage(groups.slice(0, i + 1).flat()));
   // Every later stage merges too, so merging needs no sweep of its own.

@@ -1,7 +1,7 @@
 import { type Backend, type Program, withOrigin } from "@tensorloom/ir";
-import { rewrite, rewriteFor } from "@tensorloom/rewrites";
+import { rewriteFor } from "@tensorloom/rewrites";
 import { evaluate } from "../rewriting/evaluate.ts";
-import { type RewriteSettings, selectRules } from "../rewriting/rewrite.ts";
+import { type RewriteSettings, rewriteAll, selectRules } from "../rewriting/rewrite.ts";
 
 /** Settings, or the tag of a preset: "fast_run" or "fast_compile". */
 type Rewrites = RewriteSettings | string;
@@ -11,10 +11,7 @@ const settingsOf = (rewrites: Rewrites): RewriteSettings =>
 
 /** The program after every phase but `fuse`. It suits any backend, and is what is saved. */
 export function optimize(program: Program, rewrites: Rewrites): Program {
-  const settings = settingsOf(rewrites);
-  const rules = selectRules(settings).filter(({ phase }) => phase !== "fuse");
-  const options = { evaluate, listener: settings.listener };
-  return program.withResults(withOrigin(undefined, () => rewrite(program.results, rules, options)));
+  return program.withResults(rewriteAll(program.results, settingsOf(rewrites)));
 }
 
 /** The program after the `fuse` phase, which depends on the backend. */

@@ -1,6 +1,6 @@
-import { param, traced, type Variable } from "@tensorloom/ir";
+import { param, traced, type Variable, withOrigin } from "@tensorloom/ir";
 import { type Listener, type Rule, type RuleQuery, rewrite as run, standardRules } from "@tensorloom/rewrites";
-import { readOptions, unchecked } from "../core/options.ts";
+import { readOptions } from "../core/options.ts";
 import { evaluate } from "./evaluate.ts";
 
 /** Which rules run. `including` is `["fast_run"]` by default; with `[]` and no `rules`, nothing is rewritten. */
@@ -12,10 +12,16 @@ export interface RewriteSettings extends Partial<RuleQuery> {
 }
 
 /** The rules that the settings pick. */
-export function selectRules({ including = ["fast_run"], excluding, requiring, rules = [] }: RewriteSettings): Rule[] {
+export function selectRules({ including = ["fast_run"], excluding, requiring, rules = [] }: RewriteSettings): readonly Rule[] {
   const database = standardRules().with(...rules);
   const own = rules.filter(({ tags }) => !tags.includes("unsafe")).map(({ name }) => name);
   return database.query({ including: [...including, ...own], excluding, requiring });
+}
+
+/** The outputs after every phase but `fuse`. */
+export function rewriteAll(outputs: readonly Variable[], settings: RewriteSettings): readonly Variable[] {
+  const rules = selectRules({ ...settings, excluding: [...(settings.excluding ?? []), "fuse"] });
+  return withOrigin(undefined, () => run(outputs, rules, { evaluate, listener: settings.listener }));
 }
 
 const words = param.listOf(param.text);
@@ -32,10 +38,9 @@ export const rewrite = traced(
       excluding: words,
       requiring: words,
       rules: param.spec<readonly Rule[]>("a list of rules", Array.isArray),
-      listener: unchecked,
+      listener: param.spec<Listener>("a function", (value) => typeof value === "function"),
     });
-    const rules = selectRules(settings).filter(({ phase }) => phase !== "fuse");
-    const results = run([outputs].flat() as Variable[], rules, { evaluate, listener: settings.listener });
+    const results = rewriteAll([outputs].flat() as Variable[], settings);
     return (Array.isArray(outputs) ? [...results] : results[0]) as never;
   },
 );

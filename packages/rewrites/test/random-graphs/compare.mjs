@@ -66,6 +66,18 @@ function judge(expected, actual, tolerance, noisy) {
 }
 
 /**
+ * Whether rewriting may drop the error. An index is checked only if what it picks is needed, and a loop's body only
+ * as far as its results are: then the error is back once the rules that find unread results are off.
+ */
+function isInUnaskedValue(error, { inputs, outputs, nodes }, args) {
+  if (error instanceof tl.IndexError) return true;
+  const inLoops = allNodes(nodes).filter((node) => !nodes.includes(node));
+  if (!inLoops.some((node) => node.origin === error.origin)) return false;
+  const mode = new tl.Mode({ excluding: ["dropUnreadLoopResults", "passThroughLoop", "inferSize"] });
+  return outcome(() => tl.compile(inputs, outputs, { mode })(...args)).error !== undefined;
+}
+
+/**
  * Compares the graph of a seed, unrewritten on the reference backend, with the rewritten graph on each backend.
  * The verdict is "agreed", "illConditioned" (up to noise), "refused" (all threw as they should) or "failed".
  */
@@ -85,8 +97,7 @@ export function checkSeed(seed, backends, mode = "fast_run") {
     const actual = outcome(() => tl.compile(inputs, outputs, { backend, mode })(...args));
     if (actual.error && !(actual.error instanceof tl.TensorloomError)) return failed(actual.error.stack);
     if (expected.error || actual.error) {
-      // An index is checked only if the value it picks is needed.
-      const agrees = expected.error && (actual.error || expected.error instanceof tl.IndexError);
+      const agrees = expected.error && (actual.error || isInUnaskedValue(expected.error, plain.program, args));
       if (agrees || noisy().some((run) => Boolean(run) === !actual.error)) continue;
       return failed(actual.error ? `threw ${actual.error}` : `hid ${expected.error}`);
     }
