@@ -1,7 +1,11 @@
 import {
   type Apply,
   branchesOf,
+  type Boundary,
   certainNodes,
+  certainSteps,
+  LIMITS,
+  toposort,
   type Extent,
   isOp,
   literal,
@@ -27,17 +31,22 @@ const HOLDS: Readonly<Record<Relation, (a: Variable, b: Variable) => Variable>> 
   broadcast: (a, b) => prim.or(HOLDS.stretch(a, b), prim.eq(b, 1)),
 };
 
+/** A node that many branches share is met once in each. This bounds the search when they nest without end. */
+const VISITS_PER_NODE = 64;
+
 const sizeKey = (size: Extent): string | number => (typeof size === "number" ? size : `#${size.id}`);
 const keyOf = (relation: Relation, a: Extent, b: Extent): string => `${relation} ${sizeKey(a)} ${sizeKey(b)}`;
 const isShapeCheck = (node: Apply): boolean => isOp(node, "check") && node.op.params.error === "shape";
 
 /** What is known to be checked once a part of a graph has run, the parts around it included. */
 class Checked {
+  readonly depth: number;
   readonly #facts = new Set<string | Variable | Apply>();
   readonly #outer: Checked | undefined;
 
   constructor(outer?: Checked) {
     this.#outer = outer;
+    this.depth = outer ? outer.depth + 1 : 0;
   }
 
   has(fact: string | Variable | Apply): boolean {
@@ -67,6 +76,7 @@ class Audit {
   readonly #graph: MutableGraph;
   readonly #shapes: SymbolicShapes;
   readonly #settled = new VariableMap<boolean>();
+  #budget = 0;
 
   constructor(graph: MutableGraph, shapes: SymbolicShapes) {
     this.#graph = graph;
@@ -80,11 +90,15 @@ class Audit {
     outer?: Checked,
     seen?: Checked,
   ): Variable | undefined {
-    const unseen = (known?: Checked) => known && { has: ({ owner }: Variable) => known.has(owner as Apply) };
+    if (this.#budget < 0 || (outer && outer.depth > LIMITS.nesting)) return undefined;
+    const unseen = (known?: Checked): Boundary | undefined => known && { has: ({ owner }) => known.has(owner as Apply) };
     const nodes = certainNodes(before, unseen(seen));
-    const branches = nodes.filter((node) => isOp(node, "ifelse"));
     const demanding = nodes.filter((node) => isShapeCheck(node) || this.#shapes.conditionsOf(node).length);
-    if (!demanding.length && !branches.length) return undefined;
+    const hasBranches = nodes.some((node) => isOp(node, "ifelse"));
+    if (!demanding.length && !hasBranches) return undefined;
+    const branches = hasBranches ? certainSteps(before, unseen(seen)).filter(([node]) => isOp(node, "ifelse")) : [];
+    if (hasBranches && !outer) this.#budget = VISITS_PER_NODE * toposort(before).length;
+    else if (outer) this.#budget -= nodes.length;
 
     const checked = new Checked(outer);
     for (const node of certainNodes(after, unseen(outer))) {
@@ -98,12 +112,13 @@ class Audit {
 
     const visited = new Checked(seen);
     if (branches.length) for (const node of nodes) visited.add(node);
-    for (const node of branches) {
-      const [condition] = this.#current(node.inputs.slice(0, 1));
-      const lost = branchesOf(node.inputs).map((values) => {
-        // If the branch is gone, so is all that it checked.
-        const survivor = this.#current(node.outputs).find(({ owner }) => checked.has(owner as Apply));
-        return this.lostChecks(values, survivor ? this.#current(values) : [], checked, visited);
+    for (const choices of branches) {
+      const [condition] = this.#current(choices[0].inputs.slice(0, 1));
+      // If a choice is gone, so is all that its branches checked.
+      const kept = choices.filter(({ outputs }) => this.#current(outputs).some(({ owner }) => checked.has(owner as Apply)));
+      const lost = [0, 1].map((side) => {
+        const valuesOf = (group: readonly Apply[]): Variable[] => group.flatMap(({ inputs }) => branchesOf(inputs)[side]);
+        return this.lostChecks(valuesOf(choices), this.#current(valuesOf(kept)), checked, visited);
       });
       if (!lost[0] && !lost[1]) continue;
       proof = prim.and(proof, prim.ifelse(condition, [lost[0] ?? start], [lost[1] ?? start])[0]);
