@@ -41,15 +41,17 @@ export class RuleDatabase {
   query({ including, excluding = [], requiring = [] }: RuleQuery): readonly Rule[] {
     for (const words of [including, excluding, requiring]) this.#check(words);
     const key = JSON.stringify([including, excluding, requiring]);
-    const picked = this.#answers.get(key) ?? this.rules.filter((rule) => {
-      const words = wordsOf(rule);
-      const invitations = rule.tags.includes("unsafe") ? [rule.name, "unsafe"] : words;
-      return (
-        including.some((word) => invitations.includes(word)) &&
-        !excluding.some((word) => words.includes(word)) &&
-        requiring.every((word) => words.includes(word))
-      );
-    });
+    const picked =
+      this.#answers.get(key) ??
+      this.rules.filter((rule) => {
+        const words = wordsOf(rule);
+        const invitations = rule.tags.includes("unsafe") ? [rule.name, "unsafe"] : words;
+        return (
+          including.some((word) => invitations.includes(word)) &&
+          !excluding.some((word) => words.includes(word)) &&
+          requiring.every((word) => words.includes(word))
+        );
+      });
     this.#answers.set(key, Object.freeze(picked));
     return picked;
   }

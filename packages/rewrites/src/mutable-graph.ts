@@ -107,7 +107,7 @@ export class MutableGraph {
     return () => this.#listeners.delete(listener);
   }
 
-  /** Puts the replacements that follow down to this rule, and starts timing it. */
+  /** @internal Puts the replacements that follow down to this rule, and starts timing it. */
   attributeTo(rule: string): void {
     this.#rule = rule;
     if (this.#listeners.size) this.#clock = performance.now();
@@ -134,7 +134,7 @@ export class MutableGraph {
     return true;
   }
 
-  /** Visits each node after its inputs, and also each node that the visitor's replacements bring in. */
+  /** @internal Visits each node after its inputs, and also each node that the visitor's replacements bring in. */
   sweep(visit?: Visitor): void {
     const outputs = this.substitution.apply(this.#outputs, visit);
     this.#isStale = false;

@@ -1,13 +1,12 @@
 import {
   type Apply,
-  branchesOf,
   type Boundary,
+  branchesOf,
   certainNodes,
   certainSteps,
-  LIMITS,
-  toposort,
   type Extent,
   isOp,
+  LIMITS,
   literal,
   onBehalfOf,
   prim,
@@ -15,6 +14,7 @@ import {
   type SizeCondition,
   type SymbolicShapes,
   TensorType,
+  toposort,
   type Variable,
   VariableMap,
   withOrigin,
@@ -91,7 +91,8 @@ class Audit {
     seen?: Checked,
   ): Variable | undefined {
     if (this.#budget < 0 || (outer && outer.depth > LIMITS.nesting)) return undefined;
-    const unseen = (known?: Checked): Boundary | undefined => known && { has: ({ owner }) => known.has(owner as Apply) };
+    const unseen = (known?: Checked): Boundary | undefined =>
+      known && { has: ({ owner }) => known.has(owner as Apply) };
     const nodes = certainNodes(before, unseen(seen));
     const demanding = nodes.filter((node) => isShapeCheck(node) || this.#shapes.conditionsOf(node).length);
     const hasBranches = nodes.some((node) => isOp(node, "ifelse"));
@@ -115,9 +116,12 @@ class Audit {
     for (const choices of branches) {
       const [condition] = this.#current(choices[0].inputs.slice(0, 1));
       // If a choice is gone, so is all that its branches checked.
-      const kept = choices.filter(({ outputs }) => this.#current(outputs).some(({ owner }) => checked.has(owner as Apply)));
+      const kept = choices.filter(({ outputs }) =>
+        this.#current(outputs).some(({ owner }) => checked.has(owner as Apply)),
+      );
       const lost = [0, 1].map((side) => {
-        const valuesOf = (group: readonly Apply[]): Variable[] => group.flatMap(({ inputs }) => branchesOf(inputs)[side]);
+        const valuesOf = (group: readonly Apply[]): Variable[] =>
+          group.flatMap(({ inputs }) => branchesOf(inputs)[side]);
         return this.lostChecks(valuesOf(choices), this.#current(valuesOf(kept)), checked, visited);
       });
       if (!lost[0] && !lost[1]) continue;

@@ -48,7 +48,7 @@ test.each([
   ["min(-x)", "neg(max(x))"],
   ["argmax(-x)", "argmin(x)"],
   ["sum(broadcastTo(sum(x), shape(A)))", "mul(sum(x), 6)"],
-  ["(3 * A) @ -B", "mul(3, neg(matmul(A, B)))"],
+  ["(3 * A) @ -B", "neg(mul(3, matmul(A, B)))"],
   ["A @ B @ column", "matmul(A, matmul(B, column))"],
   ["T(T(B) @ T(A))", "matmul(A, B)"],
   ["stack @ B", "reshape(matmul(reshape(stack, 10, 3), B), 5, 2, 4)"],

@@ -40,7 +40,10 @@ describe("slices", () => {
     const all = bounds.flatMap((a) => bounds.flatMap((b) => [1, 2, -1, -2].map((step) => [a, b, step])));
     const pairs = all.flatMap((first, i) => all.filter((_, j) => (i + j) % 11 === 0).map((second) => [first, second]));
     const v = tl.tensor("v", { shape: [length] });
-    const f = tl.compile([v], pairs.map(([first, second]) => v.at(tl.slice(...first)).at(tl.slice(...second))));
+    const f = tl.compile(
+      [v],
+      pairs.map(([first, second]) => v.at(tl.slice(...first)).at(tl.slice(...second))),
+    );
     for (const output of f.program.outputs) expect(output.owner?.inputs[0] ?? v).toBe(v);
     for (const n of length === null ? [0, 1, 4, 7] : [length]) {
       const items = Array.from({ length: n }, (_, i) => i + 1);
@@ -89,7 +92,15 @@ describe.each(BACKENDS)("shapes on $name", (backend) => {
   test("are answered without the values, but with their errors", () => {
     const f = compile([A, B], tl.shape(tl.exp(A.matmul(B))));
     expect(opsIn(...f.program.outputs)).not.toContain("matmul");
-    expect(f([[1, 2]], [[1, 2, 3], [4, 5, 6]]).toArray()).toEqual([1, 3]);
+    expect(
+      f(
+        [[1, 2]],
+        [
+          [1, 2, 3],
+          [4, 5, 6],
+        ],
+      ).toArray(),
+    ).toEqual([1, 3]);
     expect(() => f([[1, 2]], [[1]])).toThrow(/^matmul: the inner sizes differ \(2 and 1\).*layout\.test\.ts/);
   });
 

@@ -17,11 +17,32 @@ const CASES = [
   ["solve(triu(A), b)", "solveTriangular", [0.25, 1.5]],
   ["solve(transpose(tril(A)), b)", "solveTriangular", [-2, 1.5]],
   ["inv(tril(A)) @ b", "solveTriangular", [1, 1]],
-  ["inv(tril(A))", "solveTriangular", [[0.5, 0], [-0.25, 0.125]]],
-  ["solve(diag(b), A)", "", [[1, 0.5], [1 / 3, 2 / 3]]],
+  [
+    "inv(tril(A))",
+    "solveTriangular",
+    [
+      [0.5, 0],
+      [-0.25, 0.125],
+    ],
+  ],
+  [
+    "solve(diag(b), A)",
+    "",
+    [
+      [1, 0.5],
+      [1 / 3, 2 / 3],
+    ],
+  ],
   ["solve(eye(size(b)) * b, b)", "", [1, 1]],
   ["solve(diag(b - 2), b)", "", [NaN, NaN]],
-  ["inv(diag(b))", "", [[0.5, 0], [0, 1 / 12]]],
+  [
+    "inv(diag(b))",
+    "",
+    [
+      [0.5, 0],
+      [0, 1 / 12],
+    ],
+  ],
   ["det(diag(b))", "", 24],
   ["det(triu(A))", "", 16],
   ["log(det(tril(A)))", "", Math.log(16)],

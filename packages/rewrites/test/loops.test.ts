@@ -9,7 +9,11 @@ const scansOf = (f) => f.program.nodes.filter((node) => node.op.name === "scan")
 const bodyOps = (f) => scansOf(f).flatMap((node) => opsIn(...node.op.params.body.outputs));
 /** For each loop, how many values it carries, reads, and emits. */
 const layoutOf = (f) =>
-  scansOf(f).map(({ op: { params }, outputs }) => [params.carries, params.sequences, outputs.length - 1 - params.carries]);
+  scansOf(f).map(({ op: { params }, outputs }) => [
+    params.carries,
+    params.sequences,
+    outputs.length - 1 - params.carries,
+  ]);
 
 describe.each(BACKENDS)("loops on $name", (backend) => {
   const compile = (inputs, outputs) => tl.compile(inputs, outputs, { backend });
@@ -91,7 +95,14 @@ describe.each(BACKENDS)("loops on $name", (backend) => {
 
   test("an effectful op runs at every step", () => {
     let calls = 0;
-    const tick = tl.defineOp({ name: "tick", arity: 1, effectful: true, types: ([x]) => [x], perform: ([x]) => [tl.array(x.item() + calls++)] });
+    const tick = tl.defineOp({
+      name: "tick",
+      inputs: 1,
+      effectful: true,
+      types: ([x]) => [x.dtype],
+      shapes: ([shape]) => [shape],
+      perform: ([x]) => [tl.array(x.item() + calls++)],
+    });
     const [, ticks] = tl.scan((k) => [k, tick(k)], a, null, { steps: 3 });
     expect(compile([a], ticks)(10).toArray()).toEqual([10, 11, 12]);
   });
@@ -101,16 +112,25 @@ describe.each(BACKENDS)("loops on $name", (backend) => {
     const step = (h, x) => [h.mul(2).add(x.matmul(W)), h.mul(2).add(x.matmul(W))];
     const f = compile([xs, rows, W], tl.scan(step, xs, rows)[1]);
     expect(bodyOps(f)).not.toContain("matmul");
-    expect(f([1, 0], [[1], [2]], [[10, 20]]).toArray().flat()).toEqual([12, 20, 44, 80]);
+    expect(
+      f([1, 0], [[1], [2]], [[10, 20]])
+        .toArray()
+        .flat(),
+    ).toEqual([12, 20, 44, 80]);
   });
 
   test("but not where that would store what the loop was written not to", () => {
     const [rows, W] = [tl.matrix("rows"), tl.matrix("W")];
-    expect(bodyOps(compile([xs, rows, W], tl.scan((h, x) => [h.add(x.matmul(W)), null], xs, rows)[0]))).toContain("matmul");
+    expect(bodyOps(compile([xs, rows, W], tl.scan((h, x) => [h.add(x.matmul(W)), null], xs, rows)[0]))).toContain(
+      "matmul",
+    );
   });
 
   test("a map of elementwise work leaves no loop", () => {
-    const f = compile([a, xs], tl.map((x) => x.mul(x).add(a), xs));
+    const f = compile(
+      [a, xs],
+      tl.map((x) => x.mul(x).add(a), xs),
+    );
     expect(scansOf(f)).toEqual([]);
     expect(f(1, [2, 3]).toArray()).toEqual([5, 10]);
   });

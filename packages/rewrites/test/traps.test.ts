@@ -30,7 +30,10 @@ const NAIVE = [
 ];
 
 describe.each(SETUPS)("$mode on $name", ({ backend, mode }) => {
-  const run = (inputs, output, ...args) => tl.compile(inputs, output, { backend, mode })(...args).toArray();
+  const run = (inputs, output, ...args) =>
+    tl
+      .compile(inputs, output, { backend, mode })(...args)
+      .toArray();
   /** These make NaN or infinity on purpose, which is what nan_guard stops. */
   const expectUnguarded = (call, expected) =>
     mode === "nan_guard" ? expect(call).toThrow(/NaN|infinit/i) : expectClose(call(), expected);
@@ -42,7 +45,10 @@ describe.each(SETUPS)("$mode on $name", ({ backend, mode }) => {
 
   test("a factor is not cast to an integer input's dtype", () => {
     const n = tl.vector("n", { dtype: "int32" });
-    expectClose(run([n], tl.log(tl.sqrt(n)), [2, 3, 4]), [2, 3, 4].map((k) => Math.log(k) / 2));
+    expectClose(
+      run([n], tl.log(tl.sqrt(n)), [2, 3, 4]),
+      [2, 3, 4].map((k) => Math.log(k) / 2),
+    );
   });
 
   test("a constant keeps its shape", () => {
@@ -52,14 +58,21 @@ describe.each(SETUPS)("$mode on $name", ({ backend, mode }) => {
   });
 
   test("a reshape hides no stable pattern", () => {
-    const cost = tl.log(tl.reshape(tl.sigmoid(a), [1, 1])).neg().sum();
+    const cost = tl
+      .log(tl.reshape(tl.sigmoid(a), [1, 1]))
+      .neg()
+      .sum();
     expectClose(run([a], tl.grad(cost, a), 30), -1 / (1 + Math.exp(30)));
   });
 
   test("ties from overflow stay ties", () => {
     expectUnguarded(() => run([x], tl.argmax(tl.exp(x)), [1000, 1001]), 0);
     const unsafe = tl.Mode.of(mode).including("unsafe").with({ debug: false });
-    expect(tl.compile([x], tl.argmax(tl.exp(x)), { backend, mode: unsafe })([1000, 1001]).item()).toBe(1);
+    expect(
+      tl
+        .compile([x], tl.argmax(tl.exp(x)), { backend, mode: unsafe })([1000, 1001])
+        .item(),
+    ).toBe(1);
   });
 
   test("a size of 1 may show only at the call", () => {
@@ -88,7 +101,18 @@ describe.each(SETUPS)("$mode on $name", ({ backend, mode }) => {
 
   test("a triangular matrix is not taken for a symmetric one", () => {
     const A = tl.matrix("A");
-    expectClose(run([A, x], tl.linalg.solve(tl.linalg.cholesky(A), x), [[4, 2], [2, 2]], [2, 3]), [1, 2]);
+    expectClose(
+      run(
+        [A, x],
+        tl.linalg.solve(tl.linalg.cholesky(A), x),
+        [
+          [4, 2],
+          [2, 2],
+        ],
+        [2, 3],
+      ),
+      [1, 2],
+    );
   });
 
   test("an empty operand skips no check", () => {
@@ -100,7 +124,10 @@ describe.each(SETUPS)("$mode on $name", ({ backend, mode }) => {
   test.each(NAIVE)("%s at %s", (text, at, value, derivative) => {
     const cost = tl.sum(maths(text, { x }));
     const results = tl.compile([x], [cost, tl.grad(cost, x)], { backend, mode })([at]);
-    expectClose(results.map((result) => result.item() + 0), [value, derivative]);
+    expectClose(
+      results.map((result) => result.item() + 0),
+      [value, derivative],
+    );
   });
 
   test("a softmax written by hand is stable, through indexing too", () => {
@@ -109,13 +136,25 @@ describe.each(SETUPS)("$mode on $name", ({ backend, mode }) => {
     const cost = tl.log(p.at([0], [0])).sum();
     const results = tl.compile([A], [cost, tl.grad(cost, A)], { backend, mode })([[0, 900]]);
     expect(results.map((result) => result.toArray())).toEqual([-900, [[1, -1]]]);
-    expectClose(run([A], tl.exp(A).div(tl.sum(tl.exp(A))), [[900, 900], [900, 900]]).flat(), Array(4).fill(0.25));
+    expectClose(
+      run([A], tl.exp(A).div(tl.sum(tl.exp(A))), [
+        [900, 900],
+        [900, 900],
+      ]).flat(),
+      Array(4).fill(0.25),
+    );
   });
 
   test("a sum along the other axis is no softmax", () => {
     const A = tl.matrix("A");
-    const result = run([A], tl.exp(A).div(tl.sum(tl.exp(A), { axis: 1 })), [[0, 0], [0, Math.log(3)]]);
-    expectClose(result, [[0.5, 0.25], [0.5, 0.75]]);
+    const result = run([A], tl.exp(A).div(tl.sum(tl.exp(A), { axis: 1 })), [
+      [0, 0],
+      [0, Math.log(3)],
+    ]);
+    expectClose(result, [
+      [0.5, 0.25],
+      [0.5, 0.75],
+    ]);
   });
 
   test("logistic regression stays finite far from the boundary", () => {
@@ -125,6 +164,17 @@ describe.each(SETUPS)("$mode on $name", ({ backend, mode }) => {
     const f = tl.compile([X, y, x, a], [cost, ...tl.grad(cost, [x, a])], { backend, mode });
     // Both examples are wrong by a margin of 1000, so each costs that and pulls with all its weight.
     const results = f([[100], [-100]], [0, 1], [10], 0);
-    expectClose(results.map((result) => result.item() + 0), [1001, 100.2, 0]);
+    expectClose(
+      results.map((result) => result.item() + 0),
+      [1001, 100.2, 0],
+    );
   });
+});
+
+test("the gradient of a chain of 100,000 nodes compiles", { timeout: 300_000 }, () => {
+  let chain = a;
+  for (let i = 0; i < 50_000; i++) chain = chain.add(a).neg();
+  // Each pair of steps gives back what it was given.
+  const results = tl.compile([a], [chain, tl.grad(chain, a)])(3);
+  expect(results.map((result) => result.item())).toEqual([3, 1]);
 });

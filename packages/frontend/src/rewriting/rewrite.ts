@@ -12,7 +12,12 @@ export interface RewriteSettings extends Partial<RuleQuery> {
 }
 
 /** The rules that the settings pick. */
-export function selectRules({ including = ["fast_run"], excluding, requiring, rules = [] }: RewriteSettings): readonly Rule[] {
+export function selectRules({
+  including = ["fast_run"],
+  excluding,
+  requiring,
+  rules = [],
+}: RewriteSettings): readonly Rule[] {
   const database = standardRules().with(...rules);
   const own = rules.filter(({ tags }) => !tags.includes("unsafe")).map(({ name }) => name);
   return database.query({ including: [...including, ...own], excluding, requiring });

@@ -115,6 +115,7 @@ export const sliceRules = (): Rule[] => [
       return swaps && reapply(inner, reapply(node, [x]));
     }
     if (isFlip(first) && isFlip(second)) return x;
+    if (node.outputs[0].type.shape[first.axis] === 0) return prim.slice(x, first.axis, null, 0);
     const bounds = joinBounds(first, second);
     if (bounds) return sliced(x, first.axis, bounds);
     const [outer, within] = [spanOf(inner, context), spanOf(node, context)];
