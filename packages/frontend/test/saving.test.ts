@@ -29,6 +29,15 @@ test.each(BACKENDS)("a function loaded on $name has the same convention and its 
   expect(() => g([1], [1])).toThrow(/input "by" of counter/);
 });
 
+test("a loaded function goes on with the random draws where the saved one stood", () => {
+  const f = tl.compile([], new tl.RandomStream(3).normal({ size: [2] }));
+  const first = f().toArray();
+  const g = tl.load(tl.save(f));
+  const next = [f(), f()].map((draw) => draw.toArray());
+  expect([g(), g()].map((draw) => draw.toArray())).toEqual(next);
+  expect(next).not.toContainEqual(first);
+});
+
 test("a loaded function's errors name the line that built it", () => {
   const [a, b] = [tl.vector("a"), tl.vector("b")];
   const g = tl.load(tl.save(tl.compile([a, b], a.add(b))));

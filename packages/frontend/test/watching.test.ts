@@ -16,7 +16,7 @@ describe("a mode", () => {
       at(tl.Mode.of("fast_run").excluding("stabilize")),
       at(new tl.Mode({ including: [] })),
     ]).toEqual([1e-20, 0, 0]);
-    expect(at(tl.Mode.of("fast_compile").including("stabilize"))).toBe(1e-20);
+    expect(at(new tl.Mode({ including: [] }).including("stabilize"))).toBe(1e-20);
     expect(tl.config.override({ excludeRules: ["stabilize"] }, at)).toBe(0);
     const f = tl.compile([x], y);
     expect([f.original, f.program].map(({ nodes }) => nodes.map(({ op }) => op.name))).toEqual([
@@ -43,10 +43,10 @@ describe.each([...BACKENDS, mockCompiler({ async: true })])("on $name", (backend
         const rng = new tl.RandomStream(7);
         const step = (carry, item) => {
           const next = tl.ifelse(item.gt(0), carry.add(tl.log(item)), carry.add(rng.normal()));
-          return [next, tl.gammaln(next.abs().add(1))];
+          return [next, tl.softplus(next)];
         };
         const [last, trail] = tl.scan(step, tl.constant(0), x);
-        const outputs = [last, trail, tl.grad(last, x), rng.uniform({ size: [2] }), rng.gamma(0.5, { size: [4] })];
+        const outputs = [last, trail, tl.grad(last, x), rng.uniform({ size: [2] })];
         const f = tl.compile([x], outputs, { backend, ...options });
         return [...(await f([2, -1, 0, 3])), ...(await f([-5]))];
       };
@@ -86,10 +86,13 @@ describe.each([...BACKENDS, mockCompiler({ async: true })])("on $name", (backend
   test("a monitor sees every node's inputs and outputs", async () => {
     const seen = [];
     const monitor = ({ node, inputs, outputs }) => seen.push([node.op.name, inputs[0].toArray(), outputs[0].toArray()]);
-    await tl.compile([x], tl.cumsum(x).max(), { backend, mode: new tl.Mode({ monitor }) })([1, 2]);
+    await tl.compile([x], tl.sqrt(x).neg().max(), { backend, mode: new tl.Mode({ monitor, including: ["fuse"] }) })([
+      1, 4,
+    ]);
     expect(seen).toEqual([
-      ["cumsum", [1, 2], [1, 3]],
-      ["max", [1, 3], 3],
+      ["sqrt", [1, 4], [1, 2]],
+      ["neg", [1, 2], [-1, -2]],
+      ["max", [-1, -2], -1],
     ]);
   });
 

@@ -57,8 +57,8 @@ export class Pipeline {
     };
     this.#rewrites = {
       including: [...including, ...config.includeRules],
-      // The guard names single ops, so it needs them apart.
-      excluding: [...excluding, ...config.excludeRules, ...(this.#mode.nanGuard ? ["fuse"] : [])],
+      // The guard and a monitor speak of single ops, so they need them apart.
+      excluding: [...excluding, ...config.excludeRules, ...(this.#mode.nanGuard || this.#mode.monitor ? ["fuse"] : [])],
       requiring,
       rules,
       listener: debug || enabled || listener ? listen : undefined,

@@ -17,6 +17,7 @@ import {
   type Variable,
 } from "@tensorloom/ir";
 import type { Replacement } from "@tensorloom/rewrites";
+import { opLabel } from "../compile/explain.ts";
 import { RewriteChecker } from "./check-rewrites.ts";
 import { type Comparison, discrepancy, noisyTrials } from "./compare.ts";
 import { Evaluation, Reference, Unavailable } from "./evaluation.ts";
@@ -70,7 +71,7 @@ export class Debugger implements Tool {
       if (!fault) return outputs;
       const { node, backend } = placement;
       throw new DebugError(
-        `${node.op.name} on the ${backend} backend ${fault}; its inputs were ${showInputs(node, inputs)}`,
+        `${isOp(node, "fused") ? opLabel(node) : node.op.name} on the ${backend} backend ${fault}; its inputs were ${showInputs(node, inputs)}`,
       ).at(node.origin);
     });
   };
