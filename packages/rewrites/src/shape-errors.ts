@@ -4,10 +4,10 @@ import {
   branchesOf,
   certainNodes,
   certainSteps,
-  type Extent,
   isOp,
   LIMITS,
   literal,
+  type NodeOf,
   onBehalfOf,
   prim,
   reapply,
@@ -19,57 +19,15 @@ import {
   VariableMap,
   withOrigin,
 } from "@tensorloom/ir";
+import { Checked, conditionsWithin, HOLDS } from "./conditions.ts";
 import { uniformValue } from "./inspect.ts";
 import type { MutableGraph } from "./mutable-graph.ts";
-
-type Relation = SizeCondition["relation"];
-
-const HOLDS: Readonly<Record<Relation, (a: Variable, b: Variable) => Variable>> = {
-  equal: (a, b) => prim.eq(a, b),
-  atMost: (a, b) => prim.le(a, b),
-  stretch: (a, b) => prim.or(prim.eq(a, b), prim.eq(a, 1)),
-  broadcast: (a, b) => prim.or(HOLDS.stretch(a, b), prim.eq(b, 1)),
-};
 
 /** A node that many branches share is met once in each. This bounds the search when they nest without end. */
 const VISITS_PER_NODE = 64;
 
-const sizeKey = (size: Extent): string | number => (typeof size === "number" ? size : `#${size.id}`);
-const keyOf = (relation: Relation, a: Extent, b: Extent): string => `${relation} ${sizeKey(a)} ${sizeKey(b)}`;
+const holdsGraph = (node: Apply): node is NodeOf<"scan"> | NodeOf<"call"> => isOp(node, "scan") || isOp(node, "call");
 const isShapeCheck = (node: Apply): boolean => isOp(node, "check") && node.op.params.error === "shape";
-
-/** What is known to be checked once a part of a graph has run, the parts around it included. */
-class Checked {
-  readonly depth: number;
-  readonly #facts = new Set<string | Variable | Apply>();
-  readonly #outer: Checked | undefined;
-
-  constructor(outer?: Checked) {
-    this.#outer = outer;
-    this.depth = outer ? outer.depth + 1 : 0;
-  }
-
-  has(fact: string | Variable | Apply): boolean {
-    return this.#facts.has(fact) || this.#outer?.has(fact) === true;
-  }
-
-  /** Says whether the fact is new. */
-  add(fact: string | Variable | Apply): boolean {
-    return !this.has(fact) && Boolean(this.#facts.add(fact));
-  }
-
-  /** Says whether the condition is new. */
-  addCondition({ relation, a, b }: Omit<SizeCondition, "why">): boolean {
-    if (!this.add(keyOf(relation, a, b))) return false;
-    const implied = (weaker: Relation, x: Extent, y: Extent): unknown =>
-      this.addCondition({ relation: weaker, a: x, b: y });
-    if (relation === "equal" || relation === "broadcast") implied(relation, b, a);
-    if (relation === "equal") implied("stretch", a, b);
-    if (relation === "stretch") implied("broadcast", a, b);
-    if (relation === "broadcast" && typeof b === "number") implied("stretch", a, b);
-    return true;
-  }
-}
 
 /** Compares a graph with what it was rewritten to, region by region of laziness. */
 class Audit {
@@ -96,20 +54,25 @@ class Audit {
     const nodes = certainNodes(before, unseen(seen));
     const demanding = nodes.filter((node) => isShapeCheck(node) || this.#shapes.conditionsOf(node).length);
     const hasBranches = nodes.some((node) => isOp(node, "ifelse"));
-    if (!demanding.length && !hasBranches) return undefined;
+    const holders = nodes.filter(holdsGraph);
+    if (!demanding.length && !hasBranches && !holders.length) return undefined;
     const branches = hasBranches ? certainSteps(before, unseen(seen)).filter(([node]) => isOp(node, "ifelse")) : [];
     if (hasBranches && !outer) this.#budget = VISITS_PER_NODE * toposort(before).length;
     else if (outer) this.#budget -= nodes.length;
 
     const checked = new Checked(outer);
     for (const node of certainNodes(after, unseen(outer))) {
-      if (branches.length) checked.add(node);
+      if (hasBranches || holdsGraph(node)) checked.add(node);
       if (isShapeCheck(node)) checked.add(node.inputs[1]);
       for (const condition of this.#shapes.conditionsOf(node)) checked.addCondition(condition);
     }
     const start = literal(true, "bool");
     let proof: Variable = start;
     for (const node of demanding) proof = onBehalfOf(node, () => this.#demand(node, proof, checked));
+    for (const node of holders) {
+      const remains = this.#current(node.outputs).some(({ owner }) => owner && holdsGraph(owner) && checked.has(owner));
+      if (!remains) proof = this.#demandWithin(node, proof, new Checked(checked));
+    }
 
     const visited = new Checked(seen);
     if (branches.length) for (const node of nodes) visited.add(node);
@@ -142,7 +105,21 @@ class Audit {
         ? reapply(node, [proof, ...operands])[0]
         : proof;
     }
-    return this.#shapes.conditionsOf(node).reduce((sofar, condition) => {
+    return this.#require(this.#shapes.conditionsOf(node), proof, checked);
+  }
+
+  /** The same for the nodes within a loop or subgraph that is gone. A loop of no steps checks nothing. */
+  #demandWithin(node: NodeOf<"scan"> | NodeOf<"call">, proof: Variable, checked: Checked): Variable {
+    const [steps, limit] = isOp(node, "scan") ? this.#current(node.inputs.slice(0, 2)) : [];
+    const idle = steps && prim.le(prim.minimum(steps, limit), 0);
+    return conditionsWithin(node, this.#shapes).reduce(
+      (sofar, [inner, conditions]) => onBehalfOf(inner, () => this.#require(conditions, sofar, checked, idle)),
+      proof,
+    );
+  }
+
+  #require(conditions: readonly SizeCondition[], proof: Variable, checked: Checked, unless?: Variable): Variable {
+    return conditions.reduce((sofar, condition) => {
       if (!checked.addCondition(condition)) return sofar;
       const { relation, why } = condition;
       // A size that comes from data is now held by another variable.
@@ -151,7 +128,8 @@ class Audit {
       const moved = a !== condition.a || b !== condition.b;
       if (moved && (a === b || !checked.addCondition({ relation, a, b }))) return sofar;
       const failure = { error: "shape", message: relation === "atMost" ? why : `${why} ({0} and {1})` } as const;
-      return prim.check(sofar, HOLDS[relation](sizes[0], sizes[1]), failure, ...sizes);
+      const holds = HOLDS[relation](sizes[0], sizes[1]);
+      return prim.check(sofar, unless ? prim.or(unless, holds) : holds, failure, ...sizes);
     }, proof);
   }
 }

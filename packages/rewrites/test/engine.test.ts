@@ -141,7 +141,7 @@ test("effectful nodes are never merged or folded", () => {
     inputs: 1,
     effectful: true,
     types: ([t]) => [t.dtype],
-    shapes: ([shape]) => [shape],
+    shapes: ([{ shape }]) => [shape],
     perform: (values) => values,
   });
   const one = tl.constant(1);
@@ -153,7 +153,7 @@ test("a custom op with the name of a built-in one is not taken for it", () => {
     name: "exp",
     inputs: 1,
     types: ([t]) => [t.dtype],
-    shapes: ([shape]) => [shape],
+    shapes: ([{ shape }]) => [shape],
     perform: (values) => values,
   });
   expect(simplified(tl.log(exp(x)))).toBe("log(exp(x))");

@@ -33,6 +33,14 @@ describe.each(BACKENDS)("loops on $name", (backend) => {
     expect(() => f(0, [1, 2], [1, 2, 3])).toThrow(/lengths/);
   });
 
+  test("a loop that is only measured does not run, but still refuses sizes that do not fit", () => {
+    const [u, v] = [tl.vector("u"), tl.vector("v")];
+    const f = compile([u, v, steps], tl.zerosLike(tl.scan((c) => [c.add(c.dot(v)), null], u, null, { steps })[0]));
+    expect(scansOf(f)).toEqual([]);
+    expect(() => f([1, 2], [1, 2, 3], 1)).toThrow(/^dot: the inner sizes differ/);
+    expect(f([1, 2], [1, 2, 3], 0).toArray()).toEqual([0, 0]);
+  });
+
   test.each([
     ["a carry", (c) => [c.mul(2), c.mul(2)], {}, -1, 8],
     ["another value", (c) => [c.mul(2), c.add(10)], {}, -1, 14],
@@ -100,7 +108,7 @@ describe.each(BACKENDS)("loops on $name", (backend) => {
       inputs: 1,
       effectful: true,
       types: ([x]) => [x.dtype],
-      shapes: ([shape]) => [shape],
+      shapes: ([{ shape }]) => [shape],
       perform: ([x]) => [tl.array(x.item() + calls++)],
     });
     const [, ticks] = tl.scan((k) => [k, tick(k)], a, null, { steps: 3 });

@@ -35,9 +35,9 @@ export function spanOf(node: NodeOf<"slice" | "window">, context: RuleContext): 
 
 /** The one way to write a span of numbers, if it lies within an axis of known length. */
 function boundsOf({ start, count, step: given }: Span, length: Extent): Bounds | undefined {
+  if (count === 0) return { start: null, stop: length === 0 ? null : 0, step: 1 };
   if (typeof start !== "number" || typeof count !== "number" || typeof length !== "number" || count < 0)
     return undefined;
-  if (count === 0) return { start: null, stop: length ? 0 : null, step: 1 };
   const step = count === 1 ? 1 : given;
   const last = start + (count - 1) * step;
   const within = (position: number): boolean => position >= 0 && position < length;
@@ -55,6 +55,7 @@ const sliced = (x: Variable, axis: number, { start, stop, step }: Bounds): Varia
 /** One slice for `x[a:b][c:d:step]`, where its bounds do not depend on the length. */
 function joinBounds(inner: Bounds, outer: Bounds): Bounds | undefined {
   const [a, b, c, d] = [inner.start ?? 0, inner.stop, outer.start ?? 0, outer.stop];
+  if (d === 0 && outer.step > 0) return { start: null, stop: 0, step: 1 };
   if (inner.step !== 1 || outer.step < 0 || a < 0 || c < 0) return undefined;
   const [start, { step }] = [a + c, outer];
   if (d === null) return { start, stop: b, step };
@@ -115,7 +116,6 @@ export const sliceRules = (): Rule[] => [
       return swaps && reapply(inner, reapply(node, [x]));
     }
     if (isFlip(first) && isFlip(second)) return x;
-    if (node.outputs[0].type.shape[first.axis] === 0) return prim.slice(x, first.axis, null, 0);
     const bounds = joinBounds(first, second);
     if (bounds) return sliced(x, first.axis, bounds);
     const [outer, within] = [spanOf(inner, context), spanOf(node, context)];

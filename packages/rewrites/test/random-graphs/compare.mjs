@@ -25,7 +25,7 @@ function noisyResults(program, args) {
   const random = new Random(0);
   const jolt = ({ dtype, shape, data }) => {
     const moved = data.map((x) => {
-      if (!Number.isFinite(x)) return random.pick([x, Number.NaN, 20 * random.next() - 10]);
+      if (!Number.isFinite(x)) return random.pick([x, Number.NaN, 0, 20 * random.next() - 10]);
       return x === 0 ? random.pick([0, -0]) : x * (1 + NOISE[dtype] * random.integer(-2, 2));
     });
     return new NDArray(dtype, shape, moved);
@@ -77,13 +77,26 @@ function isInUnaskedValue(error, { inputs, outputs, nodes }, args) {
   return outcome(() => tl.compile(inputs, outputs, { mode })(...args)).error !== undefined;
 }
 
+/** The documented limit: a softmax is NaN all along a line with Infinity in it, where the naive form has zeros. */
+function meetsSoftmaxOfInfinity({ inputs, outputs }, args) {
+  const operands = [];
+  const listener = ({ rule, before, depth }) => {
+    if (rule === "softmax" && depth === 0) operands.push(before[0].owner.inputs[0].owner.inputs[0]);
+  };
+  tl.rewrite(outputs, { listener });
+  const { values = [] } = outcome(() => tl.compile(inputs, operands, { mode: UNREWRITTEN })(...args));
+  return values.some(({ data }) => data.includes(Infinity));
+}
+
 /**
  * Compares the graph of a seed, unrewritten on the reference backend, with the rewritten graph on each backend.
  * The verdict is "agreed", "illConditioned" (up to noise), "refused" (all threw as they should) or "failed".
  */
 export function checkSeed(seed, backends, mode = "fast_run") {
   const { inputs, outputs, args } = randomGraph(seed);
-  const plain = tl.compile(inputs, outputs, { mode: UNREWRITTEN });
+  const { values: plain, error } = outcome(() => tl.compile(inputs, outputs, { mode: UNREWRITTEN }));
+  if (error instanceof tl.ShapeError) return { verdict: "refused" };
+  if (error) throw error;
   const expected = outcome(() => plain(...args));
   const hasSingles = allNodes(plain.program.nodes).some((node) => node.outputs[0].type.dtype === "float32");
   let runs;
@@ -102,8 +115,8 @@ export function checkSeed(seed, backends, mode = "fast_run") {
       return failed(actual.error ? `threw ${actual.error}` : `hid ${expected.error}`);
     }
     const { fault, excused } = judge(expected.values, actual.values, hasSingles ? 2e-5 : 1e-12, noisy);
-    if (fault) return failed(fault);
-    if (excused) verdict = "illConditioned";
+    if (fault && !meetsSoftmaxOfInfinity(plain.program, args)) return failed(fault);
+    if (fault || excused) verdict = "illConditioned";
   }
   return { verdict };
 }
