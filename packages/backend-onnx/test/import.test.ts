@@ -95,6 +95,39 @@ test("GroupNormalization scales by group before opset 21", () => {
   expect(run(importOnnx(bytes), data)).toEqual([[-2, 2, 103, 97]]);
 });
 
+describe("a model's own functions", () => {
+  const call = (name, ...rest) => ({ ...node(name, rest[0], rest[1], rest[2]), domain: "own" });
+  const define = (name, nodes, more = {}) => ({
+    name,
+    domain: "own",
+    input: ["a"],
+    output: ["b"],
+    node: nodes,
+    ...more,
+  });
+  const using = (functions, ...nodes) => model(18, graph({ x }, nodes, "y"), { functions });
+
+  test("are inlined, with the caller's attributes or their defaults", () => {
+    const leaky = { ...node("LeakyRelu", "x", "b"), attribute: [{ name: "alpha", type: 1, refAttrName: "slope" }] };
+    const flip = define("Flip", [node("Neg", "a", "x"), leaky], {
+      attributeProto: [{ name: "slope", type: 1, f: 10 }],
+    });
+    const nodes = [call("Flip", "x", "a"), call("Flip", "x", "b", { slope: real(0.5) }), node("Add", "a b", "y")];
+    expect(run(importOnnx(using([flip], ...nodes)), x)).toEqual([-10.5, -21]);
+  });
+
+  test("are refused if they recurse, explode or have another opset", () => {
+    const attempt = (functions) => () => importOnnx(using(functions, call("F0", "x", "y")));
+    expect(attempt([define("F0", [call("F0", "a", "b")])])).toThrow(/more than 200 deep/);
+    const doubling = Array.from({ length: 60 }, (_, i) =>
+      define(`F${i}`, [call(`F${i + 1}`, "a", "c"), call(`F${i + 1}`, "c", "b")]),
+    );
+    expect(attempt(doubling)).toThrow(/expand to more than 500000 nodes/);
+    const older = define("F0", [node("Softmax", "a", "b")], { opsetImport: [{ domain: "", version: 11n }] });
+    expect(attempt([older])).toThrow(/the operator own\.F0/);
+  });
+});
+
 test("everything unsupported is listed in one error", () => {
   const body = graph({}, [node("Teleport", "x", "t")], "t");
   const nodes = [

@@ -12,6 +12,7 @@ import {
 } from "@tensorloom/ir";
 import { type GraphProto, type ModelProto, ModelProtoSchema } from "onnx-buf";
 import { checkOptions } from "../options.ts";
+import { inlineFunctions } from "./functions.ts";
 import { GraphReader, Names } from "./graph.ts";
 import { demand } from "./refusal.ts";
 import { isDefaultDomain } from "./resolve.ts";
@@ -97,7 +98,12 @@ export function importOnnx(bytes: Uint8Array | ArrayBuffer, options: ImportOptio
     isFloat(dtype) && (typeof shared === "function" ? shared(name) : shared && ndim > 0);
   const model = decode(bytes);
   try {
-    return readProgram(model.graph, new GraphReader({ opset: opsetOf(model), externalData, isWeight }));
+    const opset = opsetOf(model);
+    // A function that is written for another opset stays a call, and is refused by name.
+    const functions = model.functions.filter(({ opsetImport }) =>
+      opsetImport.every(({ domain, version }) => !isDefaultDomain(domain) || Number(version) === opset),
+    );
+    return readProgram(inlineFunctions(model.graph, functions), new GraphReader({ opset, externalData, isWeight }));
   } catch (cause) {
     if (cause instanceof FormatError || !(cause instanceof TensorloomError)) throw cause;
     throw new FormatError(`the ONNX model is not valid: ${cause.message}`, { cause });
