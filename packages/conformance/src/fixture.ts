@@ -30,7 +30,8 @@ function mapTensors(value: unknown, replace: (position: number, isInput: boolean
 }
 
 function functionAt(path: string): (...args: unknown[]) => Variable | Variable[] {
-  const found = path.split(".").reduce<unknown>((scope, key) => Reflect.get(Object(scope), key), { ...tl, prim });
+  const root = path.startsWith("prim.") ? { prim } : tl;
+  const found = path.split(".").reduce<unknown>((scope, key) => Reflect.get(Object(scope), key), root);
   if (typeof found !== "function") throw new ValueError(`there is no function ${path}`);
   return found as ReturnType<typeof functionAt>;
 }

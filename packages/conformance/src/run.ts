@@ -13,6 +13,8 @@ import {
   selectedSubjects,
   selects,
 } from "./selection.ts";
+import { type SupportTable, supportTable } from "./table.ts";
+import { expectedError } from "./graph.ts";
 
 /** `unsupported`: the backend does not claim what the check needs. `limited`: it fails, as its author declared. */
 export type Status = "passed" | "failed" | "unsupported" | "limited";
@@ -32,6 +34,7 @@ export interface Result {
 export interface Report {
   readonly backend: string;
   readonly counts: Readonly<Record<Status, number>>;
+  readonly table: SupportTable;
   readonly results: readonly Result[];
 }
 
@@ -67,17 +70,21 @@ export async function runSubject(backend: Backend, subject: string, options: Con
   if (!backend?.capabilities) throw new BackendError(`expected a backend, got ${describeValue(backend)}`);
   const results: Result[] = [];
   for (const one of casesOf(subject)) {
+    let refusal: Verdict | undefined;
     for (const check of CHECK_NAMES) {
       if (!selects(options, one, check) || !CHECKS[check].appliesTo(one)) continue;
       const limitation = options.limitations?.find((declared) => selects(declared, one, check));
-      const verdict = allowFor(limitation, await attempt(backend, one, check));
+      // These can be settled before any kernel runs, which is no credit to a backend that lacks the op.
+      const needsNoKernel = check === "infer_shape" || expectedError(one) !== undefined;
+      const verdict: Verdict = (needsNoKernel && refusal) || allowFor(limitation, await attempt(backend, one, check));
+      if (verdict.status === "unsupported") refusal = verdict;
       results.push({ case: one.id, subject, dtype: dtypeOf(one), check, ...verdict });
     }
   }
   return results;
 }
 
-export function countStatuses(results: readonly Result[]): Record<Status, number> {
+function countStatuses(results: readonly Result[]): Record<Status, number> {
   const counts = { passed: 0, failed: 0, unsupported: 0, limited: 0 };
   for (const { status } of results) counts[status]++;
   return counts;
@@ -91,5 +98,5 @@ export async function runConformance(backend: Backend, options: ConformanceOptio
   const results: Result[] = [];
   for (const subject of selectedSubjects(options)) results.push(...(await runSubject(backend, subject, options)));
   if (!results.length) throw new ValueError("the filters select no check");
-  return { backend: backend.name, counts: countStatuses(results), results };
+  return { backend: backend.name, counts: countStatuses(results), table: supportTable(results), results };
 }

@@ -8,7 +8,7 @@ import { expectedValues } from "./graph.ts";
 export interface Selection {
   /** Ops or functions, such as "sum" or "linalg.solve". */
   readonly subjects?: readonly string[];
-  /** The dtype of a case's first input, or of its first output if it has none. */
+  /** The dtype of a case's first input that is not a condition, or else of its first output. */
   readonly dtypes?: readonly DType[];
   readonly checks?: readonly CheckName[];
   /** Ids of cases, as results show them. */
@@ -21,9 +21,11 @@ export interface Limitation extends Selection {
 }
 
 export function dtypeOf(one: Case): DType | undefined {
-  const operands = one.inputs.length ? one.inputs : expectedValues(one);
-  // A condition says little about what is computed.
-  return (operands.find(({ dtype }) => dtype !== "bool") ?? operands[0])?.dtype;
+  const [first, ...rest] = one.inputs.map(({ dtype }) => dtype);
+  if (first && first !== "bool") return first;
+  const result = expectedValues(one)[0]?.dtype;
+  // After a condition, as in `where`, come the values that the case is about.
+  return (result === "bool" ? undefined : rest.find((dtype) => dtype !== "bool")) ?? first ?? result;
 }
 
 const admits = <T>(list: readonly T[] | undefined, item: T): boolean => list?.includes(item) ?? true;
