@@ -1,7 +1,7 @@
 import type { Backend } from "@tensorloom/ir";
 import type { Case } from "../case.ts";
 import { expectedValues } from "../graph.ts";
-import { checkGrad } from "./derivatives.ts";
+import { checkGrad, checkJvp, checkSecondOrder } from "./derivatives.ts";
 import { checkInferShape } from "./infer-shape.ts";
 import { checkPerform } from "./perform.ts";
 import { differentiableInputs } from "./probe.ts";
@@ -12,7 +12,7 @@ interface Check {
   run(backend: Backend, one: Case): Promise<void>;
 }
 
-export type CheckName = "perform" | "perform_static" | "infer_shape" | "grad";
+export type CheckName = "perform" | "perform_static" | "infer_shape" | "grad" | "jvp" | "second_order";
 
 const always = (): boolean => true;
 const hasAxes = (one: Case): boolean => expectedValues(one).some(({ ndim }) => ndim > 0);
@@ -23,6 +23,8 @@ export const CHECKS: Readonly<Record<CheckName, Check>> = {
   perform_static: { appliesTo: always, run: (backend, one) => checkPerform(backend, one, "static") },
   infer_shape: { appliesTo: hasAxes, run: checkInferShape },
   grad: { appliesTo: isDifferentiable, run: checkGrad },
+  jvp: { appliesTo: isDifferentiable, run: checkJvp },
+  second_order: { appliesTo: isDifferentiable, run: checkSecondOrder },
 };
 
 export const CHECK_NAMES = Object.keys(CHECKS) as readonly CheckName[];

@@ -63,6 +63,7 @@ export interface ProbeGraph extends CaseGraph {
 const FINE = { step: 1e-6, noise: 1e-8, rtol: 1e-6 };
 const COARSE = { step: 2e-3, noise: 2e-4, rtol: 2e-2 };
 const FLOAT32_RTOL = 2e-4;
+const FLOAT64_RTOL = 1e-10;
 
 /**
  * Measures a case's derivatives along seeded directions, by central differences. These are taken in float64 on the
@@ -128,6 +129,17 @@ export class Probe {
     }
   }
 
+  get #isNarrow(): boolean {
+    return this.values.some(({ dtype }) => dtype === "float32");
+  }
+
+  /** Throws unless both modes give one number, up to rounding. */
+  checkAgreement(what: string, forward: Total, reverse: Total): void {
+    const rtol = Math.max(this.#isNarrow ? FLOAT32_RTOL : FLOAT64_RTOL, this.#case.rtol ?? 0);
+    if (Math.abs(forward.value - reverse.value) <= rtol * Math.max(forward.magnitude, reverse.magnitude, 0.1)) return;
+    throw new Mismatch(`${what} is ${forward.value} in forward mode, but ${reverse.value} in reverse mode`);
+  }
+
   /**
    * Gives a function that throws unless `claimed` is the rate at which `inner(select(graph), weights)` changes as
    * the inputs at `moved`, which are positions in `wrt`, follow their directions.
@@ -147,7 +159,7 @@ export class Probe {
       }
       return inner(f(...args), weights);
     };
-    const narrow = this.values.some(({ dtype }) => dtype === "float32");
+    const narrow = this.#isNarrow;
     const rtol = Math.max(accuracy.rtol, narrow ? FLOAT32_RTOL : 0, this.#case.rtol ?? 0);
     return (what, claimed, moved) => {
       const [ahead, behind] = [at(accuracy.step, moved), at(-accuracy.step, moved)];

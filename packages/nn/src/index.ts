@@ -1,0 +1,14 @@
+export { ConnectionManager, type ConnectionMap, type Connections, type Edge } from "./connections.ts";
+export { type DefinitionOptions, fromDefinition, type NodeClass, toDefinition } from "./definition.ts";
+export * from "./driver.ts";
+export * from "./files.ts";
+export * from "./graph.ts";
+export * from "./initializers.ts";
+export * from "./minibatch.ts";
+export * from "./module.ts";
+export { type BuildContext, Node, type NodeSettings } from "./node.ts";
+export * from "./nodes/index.ts";
+export * from "./optimizers.ts";
+export { Input, type InputSettings, Output, type Parameter, type Port } from "./ports.ts";
+export * from "./sequential.ts";
+export type { LossStatistics } from "./statistics.ts";
