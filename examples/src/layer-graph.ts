@@ -103,7 +103,7 @@ await runCommand(async () => {
   writeFileSync(plot, driver.plot());
   console.log(`wrote ${definition}, ${params} and ${plot}`);
   console.log(JSON.stringify(JSON.parse(readFileSync(definition, "utf8"))));
-  const paramValues = tl.loadNpz(readFileSync(params));
+  const paramValues = tl.readNpz(readFileSync(params));
   for (const [name, value] of Object.entries(paramValues)) console.log(`${name} ${value}`);
 
   const newTrainer = await nn.load(definition, undefined, { backend });

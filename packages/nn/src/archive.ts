@@ -12,12 +12,12 @@ type Header = Readonly<Record<string, unknown>>;
 
 export function packArchive(type: Kind, fields: Header, arrays: Values): Uint8Array {
   const header = new TextEncoder().encode(JSON.stringify({ type, format_version: FORMAT_VERSION, ...fields }));
-  return tl.saveNpz({ "#header": new NDArray("uint8", [header.length], header), ...arrays });
+  return tl.writeNpz({ "#header": new NDArray("uint8", [header.length], header), ...arrays });
 }
 
 /** The header is absent from a plain npz file. */
 export function splitArchive(bytes: Uint8Array): { header?: Header; arrays: Values } {
-  const { "#header": stored, ...arrays } = tl.loadNpz(bytes);
+  const { "#header": stored, ...arrays } = tl.readNpz(bytes);
   if (!stored) return { arrays };
   const header = stored.dtype === "uint8" && parseJson(stored.data as Uint8Array);
   if (!isRecord(header)) throw new FormatError("the header is damaged");

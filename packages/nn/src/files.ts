@@ -21,7 +21,7 @@ async function read(path: string): Promise<Uint8Array> {
 export async function save(graph: Graph<boolean>, definitionPath: string, paramsPath?: string): Promise<void> {
   const definition = toDefinition(graph);
   if (checkPath(definitionPath) === paramsPath) throw new ValueError("the definition and the parameters need a file each");
-  if (paramsPath !== undefined) await writeAtomically(checkPath(paramsPath), tl.saveNpz(await graph.getParamValuesAsync()));
+  if (paramsPath !== undefined) await writeAtomically(checkPath(paramsPath), tl.writeNpz(await graph.getParamValuesAsync()));
   await writeAtomically(definitionPath, definition);
 }
 

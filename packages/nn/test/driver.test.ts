@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { js } from "@tensorloom/backend-js";
 import * as nn from "@tensorloom/nn";
 import { describe, expect, test } from "vitest";
-import { scratch } from "./support.ts";
+import { scratch } from "../../../test/support/scratch.ts";
 
 const line = (settings = {}) =>
   nn.sequential({ inputShape: [null, 1], layers: [{ type: "Affine", size: 1 }], loss: "MeanSquaredErrorLoss", initializer: nn.constant(0), ...settings });

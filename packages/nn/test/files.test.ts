@@ -2,8 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import * as tl from "@tensorloom/frontend";
 import * as nn from "@tensorloom/nn";
 import { describe, expect, test } from "vitest";
+import { scratch } from "../../../test/support/scratch.ts";
 import { uniformSource } from "../../conformance/src/values.ts";
-import { batch, expectClose, expected, fixture, scratch, smallNetwork } from "./support.ts";
+import { batch, expectClose, expected, fixture, smallNetwork } from "./support.ts";
 
 /** A definition with the fields that Optimus writes: no version and no optimizer. */
 const unversioned = {
@@ -54,7 +55,7 @@ test("a saved graph comes back with its structure, optimizer, dtype and paramete
   await nn.save(graph, ...paths);
   const loaded = await nn.load(...paths);
   expect(JSON.parse(readFileSync(paths[0], "utf8"))).toMatchObject({ format_version: 1, optimizer: { type: "Adam", beta1: 0.5 } });
-  expect(Object.keys(tl.loadNpz(readFileSync(paths[1])))).toEqual(Object.keys(expected.params));
+  expect(Object.keys(tl.readNpz(readFileSync(paths[1])))).toEqual(Object.keys(expected.params));
   expect(nn.toDefinition(loaded)).toBe(nn.toDefinition(graph));
   for (const one of [graph, loaded, graph, loaded]) one.call({ ...batch, learning_rate: 0.1 });
   expect(loaded.paramValues).toEqual(graph.paramValues);
@@ -65,7 +66,7 @@ test("arrays that are extra or absent are reported, and files that are absent or
   await expect(nn.load(definition)).rejects.toThrow(`there is no file ${definition}`);
   writeFileSync(definition, text);
   const { "conv.bias": bias, ...others } = smallNetwork().paramValues;
-  writeFileSync(params, tl.saveNpz({ ...others, "conv.biases": bias }));
+  writeFileSync(params, tl.writeNpz({ ...others, "conv.biases": bias }));
   await nn.load(definition, params, { warn: (line) => warnings.push(line) });
   expect(warnings).toEqual([expect.stringContaining('"conv.biases"'), expect.stringContaining("no conv.bias,")]);
   await expect(nn.load(definition, definition)).rejects.toThrow(`${definition}: `);

@@ -3,8 +3,9 @@ import { copyFileSync, readFileSync } from "node:fs";
 import * as tl from "@tensorloom/frontend";
 import * as nn from "@tensorloom/nn";
 import { describe, expect, test } from "vitest";
+import { scratch } from "../../../test/support/scratch.ts";
 import { BACKENDS } from "../../../test/support/backends.ts";
-import { expectClose, fixture, scratch } from "./support.ts";
+import { expectClose, fixture } from "./support.ts";
 
 const { data, evaluated, laterLosses } = JSON.parse(readFileSync(fixture("frozen-1-results.json"), "utf8"));
 

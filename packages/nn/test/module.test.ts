@@ -48,7 +48,7 @@ test("a state that does not fit is refused, and nothing changes", async () => {
   const [misshapen, other] = [await pair([2]).make().save(), await Accumulator.make().save()];
   expect(() => instance.restore(misshapen)).toThrow(/second: /);
   expect(() => instance.restore(other)).toThrow("no value for first, second");
-  expect(() => instance.restore(tl.saveNpz({}))).toThrow("not a saved module");
+  expect(() => instance.restore(tl.writeNpz({}))).toThrow("not a saved module");
   expect(instance.first.getValue().item()).toBe(5);
   expect(() => Average.make({ state: { sum: 1 } })).toThrow('no state "sum"; it has sum.total, count.total');
   expect(() => new nn.Module({ x: 1 }, () => ({ x: {} })).make()).toThrow('"x" is already in use');

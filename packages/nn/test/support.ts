@@ -1,9 +1,7 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import * as nn from "@tensorloom/nn";
-import { expect, onTestFinished } from "vitest";
+import { expect } from "vitest";
 
 export const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
 export const expected = JSON.parse(readFileSync(fixture("expected.json"), "utf8"));
@@ -29,11 +27,4 @@ export function expectClose(actual, wanted, tolerance = 1e-9) {
   const flat = [wanted].flat(Infinity);
   expect(actual.size).toBe(flat.length);
   expect(Math.max(...flat.map((value, i) => Math.abs(actual.data[i] - value)))).toBeLessThan(tolerance);
-}
-
-/** A path in a folder that lasts as long as the current test. */
-export function scratch(name) {
-  const folder = mkdtempSync(join(tmpdir(), "tensorloom "));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  return join(folder, name);
 }
