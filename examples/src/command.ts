@@ -11,7 +11,9 @@ const BACKENDS: Readonly<Record<string, () => Promise<{ default: () => tl.Backen
 
 export async function backendNamed(name: string): Promise<tl.Backend> {
   if (!Object.hasOwn(BACKENDS, name)) {
-    throw new tl.ValueError(`--backend must be one of ${Object.keys(BACKENDS).join(", ")}, got ${JSON.stringify(name)}`);
+    throw new tl.ValueError(
+      `--backend must be one of ${Object.keys(BACKENDS).join(", ")}, got ${JSON.stringify(name)}`,
+    );
   }
   return (await BACKENDS[name]()).default();
 }

@@ -9,8 +9,10 @@ import { batchesInOrder, batchOf, type Dataset } from "./mnist/dataset.ts";
 import { loadDigits } from "./mnist/load.ts";
 
 function drawDigits({ pixels, labels }: Dataset, positions: readonly number[]): string {
-  const shade = (position: number, row: number, column: number): string => " .+#"[pixels[(position * 28 + row) * 28 + column] >> 6];
-  const line = (row: number): string => positions.map((at) => Array.from({ length: 28 }, (_, column) => shade(at, row, column)).join("")).join("");
+  const shade = (position: number, row: number, column: number): string =>
+    " .+#"[pixels[(position * 28 + row) * 28 + column] >> 6];
+  const line = (row: number): string =>
+    positions.map((at) => Array.from({ length: 28 }, (_, column) => shade(at, row, column)).join("")).join("");
   const captions = positions.map((at) => `${labels[at]}`.padStart(14).padEnd(28)).join("");
   return [...Array.from({ length: 14 }, (_, row) => line(2 * row)), captions].join("\n");
 }
@@ -20,9 +22,25 @@ function buildTrainer(backend: tl.Backend): nn.Graph<boolean> {
   const classLabels = new nn.Input({ name: "labels", shape: [null], dtype: "int32" });
   const learningRate = new nn.Input({ name: "learning_rate", shape: null, dtype: "float32" });
 
-  const conv = new nn.Conv3D({ name: "conv", inputShape: data.shape, weightShape: [15, 1, 9, 9], poolShape: [2, 2], actType: "relu" });
-  const affine = new nn.Affine({ name: "affine", inputShape: conv.output.shape, outputShape: [null, 512], actType: "relu" });
-  const classifier = new nn.Affine({ name: "classifier", inputShape: affine.output.shape, outputShape: [null, 10], actType: "linear" });
+  const conv = new nn.Conv3D({
+    name: "conv",
+    inputShape: data.shape,
+    weightShape: [15, 1, 9, 9],
+    poolShape: [2, 2],
+    actType: "relu",
+  });
+  const affine = new nn.Affine({
+    name: "affine",
+    inputShape: conv.output.shape,
+    outputShape: [null, 512],
+    actType: "relu",
+  });
+  const classifier = new nn.Affine({
+    name: "classifier",
+    inputShape: affine.output.shape,
+    outputShape: [null, 10],
+    actType: "linear",
+  });
   const softmax = new nn.Softmax({ name: "softmax" });
   const nll = new nn.NegativeLogLikelihoodLoss({ name: "nll" });
 
@@ -41,7 +59,10 @@ function buildTrainer(backend: tl.Backend): nn.Graph<boolean> {
   ]);
   const layers = [conv, affine, classifier];
   const updateEdges = new nn.ConnectionManager(
-    layers.flatMap(({ weights, bias }): nn.Edge[] => [[learningRate, weights], [learningRate, bias]]),
+    layers.flatMap(({ weights, bias }): nn.Edge[] => [
+      [learningRate, weights],
+      [learningRate, bias],
+    ]),
   );
   console.log(trainerEdges.connections);
 
@@ -73,7 +94,9 @@ async function validate(title: string, graph: nn.Graph<boolean>, validation: Dat
 }
 
 await runCommand(async () => {
-  const { values } = parseArgs({ options: { backend: { type: "string", default: "wasm" }, out: { type: "string", default: "out" } } });
+  const { values } = parseArgs({
+    options: { backend: { type: "string", default: "wasm" }, out: { type: "string", default: "out" } },
+  });
   const backend = await backendNamed(values.backend);
 
   console.log("1. The data");
@@ -98,7 +121,9 @@ await runCommand(async () => {
   await validate("trained", trainer, validation);
 
   console.log("\n4. Saving and loading");
-  const [definition, params, plot] = ["mnist_trainer.json", "mnist_params.npz", "mnist_loss.svg"].map((name) => join(values.out, name));
+  const [definition, params, plot] = ["mnist_trainer.json", "mnist_params.npz", "mnist_loss.svg"].map((name) =>
+    join(values.out, name),
+  );
   await nn.save(trainer, definition, params);
   writeFileSync(plot, driver.plot());
   console.log(`wrote ${definition}, ${params} and ${plot}`);

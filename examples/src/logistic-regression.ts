@@ -20,7 +20,11 @@ await runCommand(async () => {
 
   const rng = new tl.RandomStream(2498);
   const data = rng.normal({ size: [EXAMPLES, FEATURES] }).eval();
-  const targets = rng.uniform({ size: [EXAMPLES] }).lt(0.5).cast(tl.config.floatX).eval();
+  const targets = rng
+    .uniform({ size: [EXAMPLES] })
+    .lt(0.5)
+    .cast(tl.config.floatX)
+    .eval();
 
   const x = tl.matrix("x");
   const y = tl.vector("y");
@@ -31,7 +35,10 @@ await runCommand(async () => {
   const cost = tl.expr`mean(${crossEntropy}) + 0.01 * sum(${w} ** 2)`;
   const [gw, gb] = tl.grad(cost, [w, b]);
 
-  const updates = [[w, w.sub(gw.mul(0.01))], [b, b.sub(gb.mul(0.01))]] as const;
+  const updates = [
+    [w, w.sub(gw.mul(0.01))],
+    [b, b.sub(gb.mul(0.01))],
+  ] as const;
   const train = tl.compile([x, y], cost, { updates, backend, name: "train" });
   const accuracy = tl.compile([x, y], p.gt(0.5).eq(y).mean(), { backend, name: "accuracy" });
 

@@ -5,7 +5,8 @@ import { type KernelBackend, type KernelTable, NDArray, opsWith, type Shape, str
 /** For each element of `shape` in row-major order, its offset under `strides`. */
 function offsets(shape: Shape, strides: readonly number[]): number[] {
   return shape.reduce(
-    (starts, size, axis) => starts.flatMap((start) => Array.from({ length: size }, (_, i) => start + i * strides[axis])),
+    (starts, size, axis) =>
+      starts.flatMap((start) => Array.from({ length: size }, (_, i) => start + i * strides[axis])),
     [0],
   );
 }
@@ -70,7 +71,10 @@ const kernels: KernelTable = {
   },
   dimshuffle([x], { axes }, [shape]) {
     const strides = stridesOf(x.shape);
-    const places = offsets(shape, axes.map((axis) => strides[axis] ?? 0));
+    const places = offsets(
+      shape,
+      axes.map((axis) => strides[axis] ?? 0),
+    );
     return filled(x.dtype, shape, (i) => at(x, places[i]));
   },
   matmul([a, b], _, [shape]) {

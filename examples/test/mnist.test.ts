@@ -95,9 +95,14 @@ test("on a terminal the bar is redrawn in place, within the width", () => {
 describe("the command", () => {
   test("learns, reports at step 500 and at the end, saves and reloads", () => {
     const folder = dataFolder();
-    const { status, stdout } = runExample("mnist/main", ["--data", ".", "--steps", "520", "--out", "saved/f.tlir"], { env: { INIT_CWD: folder } });
+    const { status, stdout } = runExample("mnist/main", ["--data", ".", "--steps", "520", "--out", "saved/f.tlir"], {
+      env: { INIT_CWD: folder },
+    });
     expect(stdout).toContain("training on 50 images and validating on 10, with the wasm");
-    expect(stdout.match(/^validation error.*/gm)).toEqual(["validation error: 0.00% at step 500", "validation error: 0.00% at step 520"]);
+    expect(stdout.match(/^validation error.*/gm)).toEqual([
+      "validation error: 0.00% at step 500",
+      "validation error: 0.00% at step 520",
+    ]);
     expect(stdout).toContain("the predictions agree on all 10 images");
     expect(stdout).not.toContain("\r");
     expect([status, existsSync(join(folder, "saved/f.tlir"))]).toEqual([0, true]);
@@ -106,7 +111,16 @@ describe("the command", () => {
   test("gives the same loss on other backends", () => {
     const folder = dataFolder();
     const [js, onnx] = ["js", "onnx"].map((backend) => {
-      const { stdout } = runExample("mnist/main", ["--data", folder, "--steps", "3", "--backend", backend, "--out", join(folder, "f")]);
+      const { stdout } = runExample("mnist/main", [
+        "--data",
+        folder,
+        "--steps",
+        "3",
+        "--backend",
+        backend,
+        "--out",
+        join(folder, "f"),
+      ]);
       expect(stdout).toMatch(new RegExp(`with the ${backend} backend.*predictions agree`, "s"));
       return Number(/loss (\S+)/.exec(stdout)[1]);
     });

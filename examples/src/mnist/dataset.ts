@@ -30,18 +30,27 @@ export function batchOf({ pixels, labels, height, width }: Dataset, positions: r
   }
   return {
     images: new NDArray("float32", [positions.length, 1, height, width], scaled),
-    labels: new NDArray("int32", [positions.length], Int32Array.from(positions, (position) => labels[position])),
+    labels: new NDArray(
+      "int32",
+      [positions.length],
+      Int32Array.from(positions, (position) => labels[position]),
+    ),
   };
 }
 
 /** Every example once, in order. The last batch may be short. */
 export function* batchesInOrder(data: Dataset, size: number): Generator<Batch> {
   const positions = [...data.labels.keys()];
-  for (let start = 0; start < positions.length; start += size) yield batchOf(data, positions.slice(start, start + size));
+  for (let start = 0; start < positions.length; start += size)
+    yield batchOf(data, positions.slice(start, start + size));
 }
 
 /** Batches without end, each pass over the data in the order that `shuffle` gives. */
-export function* shuffledBatches(data: Dataset, size: number, shuffle: () => Iterable<number>): Generator<Batch, never> {
+export function* shuffledBatches(
+  data: Dataset,
+  size: number,
+  shuffle: () => Iterable<number>,
+): Generator<Batch, never> {
   let waiting: number[] = [];
   while (true) {
     while (waiting.length < size) waiting = [...shuffle(), ...waiting];

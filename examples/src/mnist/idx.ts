@@ -1,7 +1,13 @@
 import { FormatError, NDArray } from "@tensorloom/frontend";
 
 const UNSIGNED_BYTE = 0x08;
-const OTHER_TYPES: Readonly<Record<number, string>> = { 9: "int8", 11: "int16", 12: "int32", 13: "float32", 14: "float64" };
+const OTHER_TYPES: Readonly<Record<number, string>> = {
+  9: "int8",
+  11: "int16",
+  12: "int32",
+  13: "float32",
+  14: "float64",
+};
 const MAX_RANK = 8;
 
 /**
@@ -22,7 +28,9 @@ export function parseIdx(bytes: Uint8Array): NDArray {
   const shape = Array.from({ length: rank }, (_, axis) => header.getUint32(4 + 4 * axis));
   const [promised, held] = [shape.reduce((count, size) => count * size, 1), bytes.length - start];
   if (promised !== held) {
-    throw new FormatError(`the header promises ${shape.join(" x ")} = ${promised} bytes of data, but there are ${held}`);
+    throw new FormatError(
+      `the header promises ${shape.join(" x ")} = ${promised} bytes of data, but there are ${held}`,
+    );
   }
   return new NDArray("uint8", shape, new Uint8Array(bytes.buffer, bytes.byteOffset + start, held));
 }

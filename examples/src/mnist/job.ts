@@ -29,7 +29,11 @@ async function classify(predict: (images: tl.NDArray) => unknown, data: Dataset)
 const countEqual = (a: readonly number[], b: ArrayLike<number>): number => a.filter((x, i) => x === b[i]).length;
 
 /** Trains, validates, saves and reloads. Every call is awaited, so the backend may be asynchronous. */
-export async function runJob(digits: Digits, { backend, steps, seed, out }: JobOptions, progress: Progress): Promise<void> {
+export async function runJob(
+  digits: Digits,
+  { backend, steps, seed, out }: JobOptions,
+  progress: Progress,
+): Promise<void> {
   const { train: data, validation, classes } = digits;
   const count = validation.labels.length;
   mkdirSync(dirname(out), { recursive: true });
@@ -39,7 +43,9 @@ export async function runJob(digits: Digits, { backend, steps, seed, out }: JobO
   const shuffle = tl.compile([], new tl.RandomStream(seed + 1).permutation(data.labels.length));
   const batches = shuffledBatches(data, BATCH_SIZE, () => shuffle().toArray<number[]>());
 
-  progress.print(`training on ${data.labels.length} images and validating on ${count}, with the ${backend.name} backend`);
+  progress.print(
+    `training on ${data.labels.length} images and validating on ${count}, with the ${backend.name} backend`,
+  );
   let predictions: number[] = [];
   for (let step = 1; step <= steps; step++) {
     const batch = batches.next().value;

@@ -17,7 +17,10 @@ export function mnistFolder(): string {
 
 /** Some unzippers turn `-idx` into `.idx`. */
 function locate(folder: string, name: string): string {
-  const paths = [name, name.replace("-idx", ".idx")].flatMap((stem) => [join(folder, stem), join(folder, `${stem}.gz`)]);
+  const paths = [name, name.replace("-idx", ".idx")].flatMap((stem) => [
+    join(folder, stem),
+    join(folder, `${stem}.gz`),
+  ]);
   const found = paths.find((path) => existsSync(path) && statSync(path).isFile());
   if (!found) throw new ValueError(`${paths[0]}: no such file, with or without .gz`);
   return found;
@@ -51,7 +54,8 @@ export function loadDigits(folder = mnistFolder()): Digits {
   const [count, height, width] = images.shape;
   const labels = labelArray.data as Uint8Array;
   if (labels.length !== count) throw new FormatError(`${labelPath}: ${labels.length} labels for ${count} images`);
-  if (count < VALIDATION_SHARE) throw new FormatError(`${imagePath}: ${count} images are too few to train and validate`);
+  if (count < VALIDATION_SHARE)
+    throw new FormatError(`${imagePath}: ${count} images are too few to train and validate`);
   const all = { pixels: images.data as Uint8Array, labels, height, width };
   const cut = count - Math.floor(count / VALIDATION_SHARE);
   const classes = labels.reduce((most, label) => Math.max(most, label)) + 1;

@@ -30,7 +30,9 @@ export interface Network {
 export function buildNetwork({ height = 28, width = 28, classes = 10, seed = 1 }: NetworkOptions = {}): Network {
   const [rows, columns] = [height, width].map((size) => Math.floor((size - KERNEL + 1) / POOL));
   if (rows < 1 || columns < 1) {
-    throw new tl.ValueError(`images of ${height} x ${width} are too small for ${KERNEL} x ${KERNEL} filters and pooling`);
+    throw new tl.ValueError(
+      `images of ${height} x ${width} are too small for ${KERNEL} x ${KERNEL} filters and pooling`,
+    );
   }
   const features = FILTERS * rows * columns;
   const rng = new tl.RandomStream(seed);

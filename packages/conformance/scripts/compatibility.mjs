@@ -42,7 +42,9 @@ for (const name of PACKAGES) {
 }
 
 const limited = reports.flatMap(({ backend, results }) =>
-  results.filter(({ status }) => status === "limited").map(({ subject, message }) => `- ${backend}, \`${subject}\`: ${message}\n`),
+  results
+    .filter(({ status }) => status === "limited")
+    .map(({ subject, message }) => `- ${backend}, \`${subject}\`: ${message}\n`),
 );
 const text = `# Compatibility
 
@@ -60,7 +62,11 @@ Each cell lists the dtypes on which values, shapes and derivatives are all right
 
 ${table(
   ["op", "dtypes with cases", ...reports.map(({ backend }) => backend)],
-  ops.map((op) => [`\`${op}\``, nameDTypes(dtypesOf(reports[0].table[op]), DTYPE_GROUPS.all).join(", "), ...reports.map((report) => cell(report.table[op]))]),
+  ops.map((op) => [
+    `\`${op}\``,
+    nameDTypes(dtypesOf(reports[0].table[op]), DTYPE_GROUPS.all).join(", "),
+    ...reports.map((report) => cell(report.table[op])),
+  ]),
 )}
 ${limited.length ? `\n## Declared limitations\n\n${[...new Set(limited)].join("")}` : ""}`;
 

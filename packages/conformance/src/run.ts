@@ -4,6 +4,7 @@ import { casesOf } from "./catalog.ts";
 import { Mismatch } from "./checks/compare.ts";
 import { isRefusal } from "./checks/execute.ts";
 import { CHECK_NAMES, CHECKS, type CheckName } from "./checks/index.ts";
+import { expectedError } from "./graph.ts";
 import {
   checkLimitations,
   checkSelection,
@@ -14,7 +15,6 @@ import {
   selects,
 } from "./selection.ts";
 import { type SupportTable, supportTable } from "./table.ts";
-import { expectedError } from "./graph.ts";
 
 /** `unsupported`: the backend does not claim what the check needs. `limited`: it fails, as its author declared. */
 export type Status = "passed" | "failed" | "unsupported" | "limited";
@@ -72,7 +72,7 @@ export async function runSubject(backend: Backend, subject: string, options: Con
   for (const one of casesOf(subject)) {
     let refusal: Verdict | undefined;
     for (const check of CHECK_NAMES) {
-      if (!selects(options, one, check) || !CHECKS[check].appliesTo(one)) continue;
+      if (!selects(options, one, check) || !CHECKS[check].appliesTo(one, backend)) continue;
       const limitation = options.limitations?.find((declared) => selects(declared, one, check));
       // These can be settled before any kernel runs, which is no credit to a backend that lacks the op.
       const needsNoKernel = check === "infer_shape" || expectedError(one) !== undefined;

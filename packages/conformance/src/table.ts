@@ -35,11 +35,18 @@ export function formatTable(table: SupportTable): string {
   const dtypes = DTYPES.filter((dtype) => Object.values(table).some((row) => row[dtype]));
   const rows = [
     ["op", ...dtypes],
-    ...Object.entries(table).map(([subject, row]) => [subject, ...dtypes.map((dtype) => (row[dtype] ? MARKS[row[dtype]] : ""))]),
+    ...Object.entries(table).map(([subject, row]) => [
+      subject,
+      ...dtypes.map((dtype) => (row[dtype] ? MARKS[row[dtype]] : "")),
+    ]),
   ];
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows
-    .toSpliced(1, 0, widths.map((width) => "-".repeat(width)))
+    .toSpliced(
+      1,
+      0,
+      widths.map((width) => "-".repeat(width)),
+    )
     .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`)
     .join("\n");
 }

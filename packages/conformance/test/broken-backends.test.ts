@@ -27,7 +27,8 @@ async function failures(backend, options) {
   return results.filter(({ status }) => status === "failed");
 }
 
-const messages = async (backend, options) => (await failures(backend, options)).map(({ message }) => message).join("\n");
+const messages = async (backend, options) =>
+  (await failures(backend, options)).map(({ message }) => message).join("\n");
 const ADD = { subjects: ["add"], dtypes: ["float32"], checks: ["perform"] };
 
 describe("a backend that claims an op and gets it wrong fails", () => {
@@ -42,10 +43,20 @@ describe("a backend that claims an op and gets it wrong fails", () => {
     ["values past a block", editing(({ data }) => void data.fill(0, 2 ** 16)), /of 272689 values are wrong/],
     ["NaN", editing(({ data }) => data.set(data.map((x) => x || 0))), /is 0, expected NaN/],
     ["dtypes", editing(({ shape, data }) => new NDArray("float64", shape, Float64Array.from(data))), /float64/],
-    ["storage", editing(({ shape, data }) => new NDArray("float32", shape, Float64Array.from(data))), /Float64Array/],
+    [
+      "storage",
+      editing(({ shape, data }) => new NDArray("float32", shape, Float64Array.from(data))),
+      /data of another length or dtype/,
+    ],
     ["shapes", editing(({ data }) => new NDArray("float32", [data.length], data)), /\[30\]/],
     ["overwritten inputs", editing((_, [x]) => void x.data.fill(7)), /overwrote input 0/],
-    ["a crash", editing(() => { throw new BackendError("the device is lost"); }), /the device is lost/],
+    [
+      "a crash",
+      editing(() => {
+        throw new BackendError("the device is lost");
+      }),
+      /the device is lost/,
+    ],
   ])("%s", async (_, wrap, message) => {
     expect(await messages(tampered("add", wrap), ADD)).toMatch(message);
   });
@@ -53,16 +64,22 @@ describe("a backend that claims an op and gets it wrong fails", () => {
   test("a missing kernel", async () => {
     const backend = tampered("add", scaling(1));
     backend.kernels.add = undefined;
-    expect(await messages(backend, ADD)).toMatch(/no kernel/);
+    expect(await messages(backend, ADD)).toMatch(/cannot run add/);
   });
 
   test("float64 computed in float32", async () => {
-    const backend = tampered("exp", editing(({ data }) => data.set(data.map(Math.fround))));
+    const backend = tampered(
+      "exp",
+      editing(({ data }) => data.set(data.map(Math.fround))),
+    );
     expect(await messages(backend, { subjects: ["exp"], dtypes: ["float64"], checks: ["perform"] })).toMatch(/wrong/);
   });
 
   test("int64 computed in doubles", async () => {
-    const backend = tampered("add", editing(({ data }) => data.set(data.map((x) => BigInt(Number(x))))));
+    const backend = tampered(
+      "add",
+      editing(({ data }) => data.set(data.map((x) => BigInt(Number(x))))),
+    );
     expect(await messages(backend, { ...ADD, dtypes: ["int64"] })).toMatch(/wrong/);
   });
 
@@ -79,7 +96,16 @@ describe("a backend that claims an op and gets it wrong fails", () => {
 
   test("gradients, where the values are right", async () => {
     const failed = await failures(tampered("cos", scaling(1.001)), { subjects: ["sin"], dtypes: ["float64"] });
-    expect(new Set(failed.map(({ check }) => check))).toEqual(new Set(["grad", "jvp", "second_order"]));
+    expect(new Set(failed.map(({ check }) => check))).toEqual(new Set(["grad", "jvp"]));
+  });
+
+  test("second derivatives, where the gradients are right", async () => {
+    const failed = await failures(tampered("sin", scaling(1.001)), {
+      subjects: ["sin"],
+      dtypes: ["float64"],
+      checks: ["grad", "second_order"],
+    });
+    expect(new Set(failed.map(({ check }) => check))).toEqual(new Set(["second_order"]));
   });
 
   test("gradients, on a backend with no float64, NaN or infinity", async () => {
@@ -106,14 +132,20 @@ describe("a backend that claims an op and gets it wrong fails", () => {
 describe("unsupported", () => {
   test("is what a backend does not claim, and nothing of it counts as passed", async () => {
     const backend = tampered("add", scaling(1), { ops: opsWith(["add"], ["int64"]) });
-    const { counts, table } = await runConformance(backend, { subjects: ["matmul"], dtypes: ["float32"], checks: ["perform", "perform_static", "infer_shape"] });
+    const { counts, table } = await runConformance(backend, {
+      subjects: ["matmul"],
+      dtypes: ["float32"],
+      checks: ["perform", "perform_static", "infer_shape"],
+    });
     expect(counts.unsupported).toBeGreaterThan(10 * counts.passed);
     expect(counts.failed).toBe(0);
     expect(table.matmul.float32).not.toBe("passed");
   });
 
   test("is also an error that names a declared limit", async () => {
-    const refuse = editing(() => { throw new BackendError("past maxElements"); });
+    const refuse = editing(() => {
+      throw new BackendError("past maxElements");
+    });
     const { results } = await runConformance(tampered("add", refuse, { limits: { maxElements: 0 } }), ADD);
     expect(results[0]).toMatchObject({ status: "unsupported", message: expect.stringContaining("maxElements") });
   });

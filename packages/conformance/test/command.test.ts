@@ -9,7 +9,10 @@ const folder = mkdtempSync(join(tmpdir(), "conformance "));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const run = (args, cwd = ".") =>
-  spawnSync(process.execPath, [resolve("packages/conformance/bin/tensorloom-conformance.js"), ...args], { cwd, encoding: "utf8" });
+  spawnSync(process.execPath, [resolve("packages/conformance/bin/tensorloom-conformance.js"), ...args], {
+    cwd,
+    encoding: "utf8",
+  });
 
 writeFileSync(
   join(folder, "wrong.mjs"),
@@ -20,21 +23,46 @@ writeFileSync(join(folder, "bare.mjs"), "export const backend = 1;");
 
 test("a package name, filters, the table and the JSON report", () => {
   const file = join(folder, "reports", "js.json");
-  const { status, stdout } = run(["@tensorloom/backend-js", "--op", "shiftLeft,neg", "--dtype", "int8", "--dtype", "uint8", "--check", "perform", "--table", "--json", file]);
+  const { status, stdout } = run([
+    "@tensorloom/backend-js",
+    "--op",
+    "shiftLeft,neg",
+    "--dtype",
+    "int8",
+    "--dtype",
+    "uint8",
+    "--check",
+    "perform",
+    "--table",
+    "--json",
+    file,
+  ]);
   const report = JSON.parse(readFileSync(file, "utf8"));
   expect(status).toBe(0);
   expect(stdout).toContain("| shiftLeft | yes   | yes  |");
   expect(stdout).toContain(`js: ${report.results.length} passed, 0 failed, 0 unsupported, 0 limited`);
-  expect(report.table).toEqual({ neg: { int8: "passed", uint8: "passed" }, shiftLeft: { int8: "passed", uint8: "passed" } });
+  expect(report.table).toEqual({
+    neg: { int8: "passed", uint8: "passed" },
+    shiftLeft: { int8: "passed", uint8: "passed" },
+  });
 });
 
 test("a failure is listed and sets the status, until it is declared", () => {
   const id = "scalarOps/neg/float32[3,7]";
   const args = ["wrong.mjs", "--case", id, "--check", "perform,infer_shape"];
-  expect(run(args, folder)).toMatchObject({ status: 1, stdout: expect.stringContaining(`FAILED ${id} (perform): output 0`) });
-  writeFileSync(join(folder, "known.json"), JSON.stringify([{ cases: [id], checks: ["perform"], reason: "no sign bit" }]));
+  expect(run(args, folder)).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining(`FAILED ${id} (perform): output 0`),
+  });
+  writeFileSync(
+    join(folder, "known.json"),
+    JSON.stringify([{ cases: [id], checks: ["perform"], reason: "no sign bit" }]),
+  );
   const declared = run([...args, "--limitations", "known.json", "--verbose"], folder);
-  expect(declared).toMatchObject({ status: 0, stdout: expect.stringContaining(`LIMITED ${id} (perform): no sign bit`) });
+  expect(declared).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining(`LIMITED ${id} (perform): no sign bit`),
+  });
 });
 
 test("a run in which nothing is supported is no success", () => {

@@ -5,7 +5,9 @@ import { expect, test } from "vitest";
 import { expectedError, graphOf } from "../src/graph.ts";
 
 const cases = subjects().flatMap(casesOf);
-const nodes = cases.filter((one) => !expectedError(one)).flatMap((one) => allNodes(toposort(graphOf(one, "unknown").outputs)));
+const nodes = cases
+  .filter((one) => !expectedError(one))
+  .flatMap((one) => allNodes(toposort(graphOf(one, "unknown").outputs)));
 
 /** Whether the op's type rule takes this node's operands with its working dtype changed. */
 function admits(node, dtype) {
@@ -24,7 +26,9 @@ test("every op has cases on every real dtype that it admits", () => {
     if (!own.length) return [name];
     const covered = new Set(own.map(workingDType));
     const sample = own.find((node) => workingDType(node) === "float64") ?? own[0];
-    return DTYPE_GROUPS.real.filter((dtype) => !covered.has(dtype) && admits(sample, dtype)).map((dtype) => `${name} on ${dtype}`);
+    return DTYPE_GROUPS.real
+      .filter((dtype) => !covered.has(dtype) && admits(sample, dtype))
+      .map((dtype) => `${name} on ${dtype}`);
   });
   expect(missing).toEqual([]);
 });

@@ -6,9 +6,13 @@ import { isRecord } from "./settings.ts";
 import { readState, restoreState } from "./state.ts";
 
 /** The bytes of a checkpoint; none if some state is not finite, since that must not replace a good one. */
-export async function packCheckpoint(graph: Graph<boolean>, losses: readonly number[]): Promise<Uint8Array | undefined> {
+export async function packCheckpoint(
+  graph: Graph<boolean>,
+  losses: readonly number[],
+): Promise<Uint8Array | undefined> {
   const values = await readState(graph.state);
-  const isSound = ({ dtype, data }: NDArray): boolean => !isFloat(dtype) || (data as Float64Array).every(Number.isFinite);
+  const isSound = ({ dtype, data }: NDArray): boolean =>
+    !isFloat(dtype) || (data as Float64Array).every(Number.isFinite);
   if (!Object.values(values).every(isSound)) return undefined;
   const history = new NDArray("float64", [losses.length], Float64Array.from(losses));
   return packArchive("Checkpoint", { definition: JSON.parse(toDefinition(graph)) }, { "#losses": history, ...values });
@@ -20,7 +24,9 @@ function difference(saved: unknown, own: unknown, path: string): string | undefi
   if (!areLists && !areRecords) return saved === own ? undefined : path;
   if (areLists && (saved as unknown[]).length !== (own as unknown[]).length) return path;
   return Object.entries(saved as object)
-    .map(([key, value]) => (key === "format_version" ? undefined : difference(value, Reflect.get(own as object, key), `${path}.${key}`)))
+    .map(([key, value]) =>
+      key === "format_version" ? undefined : difference(value, Reflect.get(own as object, key), `${path}.${key}`),
+    )
     .find(Boolean);
 }
 

@@ -33,7 +33,12 @@ export function toDefinition(graph: Graph<boolean>): string {
     type: "Graph",
     format_version: FORMAT_VERSION,
     name: graph.name,
-    inputs: graph.inputs.map(({ name, dtype, shape }) => ({ type: "Input", name, dtype, shape: shape.length ? shape : null })),
+    inputs: graph.inputs.map(({ name, dtype, shape }) => ({
+      type: "Input",
+      name,
+      dtype,
+      shape: shape.length ? shape : null,
+    })),
     nodes: graph.nodes.map(({ type, settings }) => ({ type, ...renamed(settings, snakeCase) })),
     outputs: graph.outputs.map(output),
     connections: graph.connections,
@@ -48,7 +53,9 @@ export function toDefinition(graph: Graph<boolean>): string {
 export function checkVersion(version: unknown, newest: number): void {
   if (!param.positive.accepts(version)) throw new FormatError(`the format version is ${describeValue(version)}`);
   if (version > newest) {
-    throw new FormatError(`format version ${version} is newer than ${newest}, which this release reads; upgrade @tensorloom/nn`);
+    throw new FormatError(
+      `format version ${version} is newer than ${newest}, which this release reads; upgrade @tensorloom/nn`,
+    );
   }
 }
 
@@ -83,7 +90,8 @@ function revive<T>(entry: unknown, makers: Readonly<Record<string, (settings: ne
   try {
     return makers[type](renamed(fields, camelCase) as never);
   } catch (error) {
-    if (error instanceof ValueError) error.message = error.message.replace(/(?<= )[a-z]+[A-Z]\w*/g, snakeCase);
+    if (error instanceof ValueError)
+      error.message = error.message.replace(/(?<= |setting ")[a-z]+[A-Z]\w*/g, snakeCase);
     throw error;
   }
 }
@@ -100,7 +108,10 @@ interface GraphEntry {
   readonly optimizer?: Entry;
 }
 
-function reviveGraph<Async extends boolean>(entry: GraphEntry, { backend, nodeTypes }: DefinitionOptions<Async>): Graph<Async> {
+function reviveGraph<Async extends boolean>(
+  entry: GraphEntry,
+  { backend, nodeTypes }: DefinitionOptions<Async>,
+): Graph<Async> {
   checkVersion(entry.formatVersion ?? FORMAT_VERSION, FORMAT_VERSION);
   const list = param.spec("a list", Array.isArray);
   const read = readSettings("Graph", entry, {
@@ -115,7 +126,9 @@ function reviveGraph<Async extends boolean>(entry: GraphEntry, { backend, nodeTy
     optimizer: [aRecord, { type: "SGD" }],
   });
   const classes = Object.entries<NodeClass>({ ...builtInNodes, ...nodeTypes });
-  const nodeMakers = Object.fromEntries(classes.map(([type, Class]) => [type, (settings: never) => new Class(settings)]));
+  const nodeMakers = Object.fromEntries(
+    classes.map(([type, Class]) => [type, (settings: never) => new Class(settings)]),
+  );
   // What a file means must not depend on `config.floatX`.
   const input = (settings: InputSettings): Input => new Input({ dtype: "float64", ...settings });
   const output = (item: unknown): Output => revive(item, { Output: (settings) => new Output(settings) });
@@ -133,7 +146,10 @@ function reviveGraph<Async extends boolean>(entry: GraphEntry, { backend, nodeTy
 }
 
 /** The graph that a JSON definition describes, with parameters of zero. Bytes may be UTF-8 or UTF-16. */
-export function fromDefinition<Async extends boolean = false>(source: string | Uint8Array, options: DefinitionOptions<Async> = {}): Graph<Async> {
+export function fromDefinition<Async extends boolean = false>(
+  source: string | Uint8Array,
+  options: DefinitionOptions<Async> = {},
+): Graph<Async> {
   const read = readSettings("fromDefinition", options, { backend: [aBackend, undefined], nodeTypes: [aRecord, {}] });
   if (typeof source !== "string" && !(source instanceof Uint8Array)) {
     throw new ValueError(`a definition is JSON text or its bytes, got ${describeValue(source)}`);

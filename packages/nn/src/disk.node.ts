@@ -16,7 +16,8 @@ export async function readIfPresent(path: string): Promise<Uint8Array | undefine
 export async function writeAtomically(path: string, content: Uint8Array | string): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
-    const data = typeof content === "string" ? content : Buffer.from(content.buffer, content.byteOffset, content.length);
+    const data =
+      typeof content === "string" ? content : Buffer.from(content.buffer, content.byteOffset, content.length);
     await writeFileAtomic(path, data);
   } catch (cause) {
     throw new ValueError(`cannot write ${path}: ${(cause as Error).message}`, { cause });

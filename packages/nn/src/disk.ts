@@ -2,7 +2,9 @@
 import { ValueError } from "@tensorloom/ir";
 
 function refuse(path: string): never {
-  throw new ValueError(`cannot reach ${path}: files need Node.js; here, use toDefinition, fromDefinition and npz bytes`);
+  throw new ValueError(
+    `cannot reach ${path}: files need Node.js; here, use toDefinition, fromDefinition and npz bytes`,
+  );
 }
 
 export const readIfPresent: (path: string) => Promise<Uint8Array | undefined> = refuse;

@@ -1,5 +1,5 @@
-import { readIfPresent, writeAtomically } from "#disk";
 import { GraphError, param, ValueError } from "@tensorloom/ir";
+import { readIfPresent, writeAtomically } from "#disk";
 import { packCheckpoint, restoreCheckpoint } from "./checkpoint.ts";
 import { type Arguments, Graph } from "./graph.ts";
 import type { Batches } from "./minibatch.ts";
@@ -44,7 +44,10 @@ export interface FitResult {
   readonly iterations: number;
 }
 
-const aSource = param.spec("an iterable of batches", (value) => Symbol.iterator in Object(value) || Symbol.asyncIterator in Object(value));
+const aSource = param.spec(
+  "an iterable of batches",
+  (value) => Symbol.iterator in Object(value) || Symbol.asyncIterator in Object(value),
+);
 const someHyperparams = param.spec("an object or a function", (value) => isRecord(value) || aFunction.accepts(value));
 
 /** Trains a graph, with progress, statistics and checkpoints. */
@@ -103,7 +106,8 @@ export class Driver {
     const ended = await this.#train(settings);
     const status = ended === "diverged" || (await this.#save()) ? ended : "diverged";
     const iterations = this.#losses.length;
-    if (status === "diverged") this.#report(`stopped after ${iterations} iterations: training diverged, with a loss of ${this.#losses.at(-1)}`);
+    if (status === "diverged")
+      this.#report(`stopped after ${iterations} iterations: training diverged, with a loss of ${this.#losses.at(-1)}`);
     return { status, iterations };
   }
 

@@ -1,6 +1,6 @@
-import { readIfPresent, writeAtomically } from "#disk";
 import * as tl from "@tensorloom/frontend";
 import { describeValue, ValueError } from "@tensorloom/ir";
+import { readIfPresent, writeAtomically } from "#disk";
 import { splitArchive } from "./archive.ts";
 import { type DefinitionOptions, fromDefinition, toDefinition } from "./definition.ts";
 import type { Graph } from "./graph.ts";
@@ -20,8 +20,10 @@ async function read(path: string): Promise<Uint8Array> {
 /** Writes the JSON definition and, if a second path is given, an `.npz` of the `node.param` arrays. */
 export async function save(graph: Graph<boolean>, definitionPath: string, paramsPath?: string): Promise<void> {
   const definition = toDefinition(graph);
-  if (checkPath(definitionPath) === paramsPath) throw new ValueError("the definition and the parameters need a file each");
-  if (paramsPath !== undefined) await writeAtomically(checkPath(paramsPath), tl.writeNpz(await graph.getParamValuesAsync()));
+  if (checkPath(definitionPath) === paramsPath)
+    throw new ValueError("the definition and the parameters need a file each");
+  if (paramsPath !== undefined)
+    await writeAtomically(checkPath(paramsPath), tl.writeNpz(await graph.getParamValuesAsync()));
   await writeAtomically(definitionPath, definition);
 }
 

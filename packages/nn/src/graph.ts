@@ -37,7 +37,10 @@ export interface GraphSettings<Async extends boolean = false> extends Parts {
 /** A value for each input, by name. */
 export type Arguments = Readonly<Record<string, unknown>>;
 
-const someConnections = param.spec("a list of [from, to] pairs", (value) => typeof value === "object" && value !== null);
+const someConnections = param.spec(
+  "a list of [from, to] pairs",
+  (value) => typeof value === "object" && value !== null,
+);
 const anOptimizer = param.spec("an optimizer, such as adam()", (value) => isRecord(value) && "updates" in value);
 
 /** Named inputs, nodes and outputs, joined in any acyclic shape. It is compiled when first called. */
@@ -111,9 +114,11 @@ export class Graph<Async extends boolean = false> {
   #cost(): Variable | undefined {
     if (!this.loss) return undefined;
     const { name } = this.loss;
-    if (!this.outputs.some((output) => output.name === name)) throw new GraphError(`the loss ${name} is not among the outputs`);
+    if (!this.outputs.some((output) => output.name === name))
+      throw new GraphError(`the loss ${name} is not among the outputs`);
     const cost = this.#trained.get(name) as Variable;
-    if (cost.ndim || !isFloat(cost.type.dtype)) throw new GraphError(`the loss ${name} must be a float scalar, got ${cost.type}`);
+    if (cost.ndim || !isFloat(cost.type.dtype))
+      throw new GraphError(`the loss ${name} must be a float scalar, got ${cost.type}`);
     return cost;
   }
 
@@ -126,17 +131,27 @@ export class Graph<Async extends boolean = false> {
       const [parameter, rate] = [this.params.get(name), this.#variables.find((input) => input.name === source)];
       const problem = `cannot update ${name} by ${source}`;
       if (!isShared(parameter)) throw new GraphError(`${problem}: ${name} is no parameter of this graph`);
-      if (!rate || rate.ndim || !isFloat(rate.type.dtype)) throw new GraphError(`${problem}: ${source} is no scalar float Input of this graph`);
+      if (!rate || rate.ndim || !isFloat(rate.type.dtype))
+        throw new GraphError(`${problem}: ${source} is no scalar float Input of this graph`);
       if (!used.has(parameter)) throw new GraphError(`${problem}: the loss does not depend on it`);
       return { parameter, rate };
     });
-    const gradients = tl.grad(cost, moves.map(({ parameter }) => parameter));
+    const gradients = tl.grad(
+      cost,
+      moves.map(({ parameter }) => parameter),
+    );
     return moves.flatMap(({ parameter, rate }, i) => this.optimizer.updates(parameter, gradients[i], rate));
   }
 
   /** Gives every output by name, and moves each parameter that has a learning rate. */
   call(args: Arguments): Eventually<Values, Async> {
-    return this.#run("", args, this.#trained, this.outputs.map(({ name }) => name), this.#steps);
+    return this.#run(
+      "",
+      args,
+      this.#trained,
+      this.outputs.map(({ name }) => name),
+      this.#steps,
+    );
   }
 
   /** Gives outputs, all by default, with no update and no dropout. It needs only the inputs that they depend on. */
@@ -146,17 +161,28 @@ export class Graph<Async extends boolean = false> {
     return this.#run(JSON.stringify(outputs), args, this.#evaluated, outputs, []);
   }
 
-  #run(key: string, args: Arguments, values: ReadonlyMap<string, Variable>, names: readonly string[], updates: readonly Update[]): Eventually<Values, Async> {
+  #run(
+    key: string,
+    args: Arguments,
+    values: ReadonlyMap<string, Variable>,
+    names: readonly string[],
+    updates: readonly Update[],
+  ): Eventually<Values, Async> {
     const known = this.inputs.map(({ name }) => name);
     if (!isRecord(args)) throw new ValueError(`${this.name} takes { ${known.join(", ")} }, got ${describeValue(args)}`);
     const unknown = Object.keys(args).find((name) => !known.includes(name));
-    if (unknown !== undefined) throw new ValueError(`${this.name} has no input "${unknown}"; it has ${known.join(", ")}`);
+    if (unknown !== undefined)
+      throw new ValueError(`${this.name} has no input "${unknown}"; it has ${known.join(", ")}`);
     const run = this.#compiled.get(key) ?? this.#compile(values, names, updates);
     this.#compiled.set(key, run);
     return run(args);
   }
 
-  #compile(values: ReadonlyMap<string, Variable>, names: readonly string[], updates: readonly Update[]): (args: Arguments) => Eventually<Values, Async> {
+  #compile(
+    values: ReadonlyMap<string, Variable>,
+    names: readonly string[],
+    updates: readonly Update[],
+  ): (args: Arguments) => Eventually<Values, Async> {
     const outputs = names.map((name) => values.get(name) as Variable);
     const needed = new Set(leavesOf([...outputs, ...updates.map(([, value]) => value)]));
     const inputs = this.#variables.filter((input) => needed.has(input));

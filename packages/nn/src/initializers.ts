@@ -46,16 +46,27 @@ export function he(): Initializer {
 }
 
 /** Sets a parameter. The values depend only on the seed, 0 by default, and the parameter's name. */
-export function initialize(parameter: Parameter, initializer: Initializer, options: { readonly seed?: number } = {}): void {
+export function initialize(
+  parameter: Parameter,
+  initializer: Initializer,
+  options: { readonly seed?: number } = {},
+): void {
   const { seed } = readSettings("initialize", options, { seed: [param.natural, 0] });
-  if (!(parameter instanceof Parameter)) throw new ValueError(`expected a parameter, such as node.weights, got ${describeValue(parameter)}`);
-  const values = typeof initializer === "function" && initializer(parameter.shape, new tl.RandomStream(seedFor(parameter.name, seed)));
-  if (!(values instanceof tl.Variable)) throw new ValueError(`expected an initializer, such as he(), got ${describeValue(initializer)}`);
+  if (!(parameter instanceof Parameter))
+    throw new ValueError(`expected a parameter, such as node.weights, got ${describeValue(parameter)}`);
+  const values =
+    typeof initializer === "function" &&
+    initializer(parameter.shape, new tl.RandomStream(seedFor(parameter.name, seed)));
+  if (!(values instanceof tl.Variable))
+    throw new ValueError(`expected an initializer, such as he(), got ${describeValue(initializer)}`);
   parameter.setValue(values.eval());
 }
 
 /** `initialize` with `normal`. */
-export function randomInit(parameter: Parameter, options: { readonly mean?: number; readonly std?: number; readonly seed?: number } = {}): void {
+export function randomInit(
+  parameter: Parameter,
+  options: { readonly mean?: number; readonly std?: number; readonly seed?: number } = {},
+): void {
   const { seed, ...spread } = options;
   initialize(parameter, normal(spread), { seed });
 }

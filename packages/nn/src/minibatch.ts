@@ -20,7 +20,8 @@ export interface Batches<Batch = Record<string, NDArray>> extends Iterable<Batch
 function rowsOf(array: NDArray, rows: readonly number[]): NDArray {
   const batch = NDArray.zeros(array.dtype, [rows.length, ...array.shape.slice(1)]);
   const width = batch.data.length / rows.length;
-  for (const [i, row] of rows.entries()) batch.data.set(array.data.subarray(row * width, (row + 1) * width) as never, i * width);
+  for (const [i, row] of rows.entries())
+    batch.data.set(array.data.subarray(row * width, (row + 1) * width) as never, i * width);
   return batch;
 }
 

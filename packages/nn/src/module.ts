@@ -80,9 +80,15 @@ function inline(name: string, method: Required<Method>, args: readonly Variable[
     throw new GraphError(`${name} takes ${method.inputs.length} symbolic variables`);
   }
   const results = resultsOf(method);
-  const rebuilt = rebuild(results, method.inputs.map((input, i) => [input, within(name, () => prim.narrow(args[i], input.type))]));
+  const rebuilt = rebuild(
+    results,
+    method.inputs.map((input, i) => [input, within(name, () => prim.narrow(args[i], input.type))]),
+  );
   const image = (variable: Variable): Variable => rebuilt[results.indexOf(variable)];
-  return { outputs: mapOutputs(method.outputs, image), updates: method.updates.map(([target, value]) => [target, image(value)]) };
+  return {
+    outputs: mapOutputs(method.outputs, image),
+    updates: method.updates.map(([target, value]) => [target, image(value)]),
+  };
 }
 
 /** Makes the variables and functions of one instance. */
@@ -98,7 +104,11 @@ class Instantiation {
     const [symbolic, compiled] = [new Map<string, unknown>(), new Map<string, unknown>()];
     for (const [name, member] of Object.entries(members)) {
       const nested = member instanceof Module ? this.views(member, `${path}${name}.`) : undefined;
-      if (!nested) this.state.set(path + name, within(path + name, () => tl.shared(member as ArrayData, { name: path + name })));
+      if (!nested)
+        this.state.set(
+          path + name,
+          within(path + name, () => tl.shared(member as ArrayData, { name: path + name })),
+        );
       symbolic.set(name, nested?.symbolic ?? this.state.get(path + name));
       compiled.set(name, nested?.compiled ?? this.state.get(path + name));
     }
@@ -110,14 +120,20 @@ class Instantiation {
       if (compiled.has(name) || RESERVED.includes(name)) throw new GraphError(`the name "${name}" is already in use`);
       const list = param.spec("an array", Array.isArray);
       const variables = param.spec("a variable, or an array or object of them", (value) => value instanceof Object);
-      const method = readSettings(`the method ${path}${name}`, given, { inputs: [list, []], outputs: [variables, []], updates: [list, []] });
+      const method = readSettings(`the method ${path}${name}`, given, {
+        inputs: [list, []],
+        outputs: [variables, []],
+        updates: [list, []],
+      });
       const options = { updates: method.updates, backend: this.#backend, name: path + name };
       compiled.set(name, tl.compile(method.inputs, method.outputs, options));
       symbolic.set(name, (...args: Variable[]) => inline(path + name, method, args));
       results.push(...resultsOf(method));
     }
     // State that the methods made for themselves, such as random streams and an optimizer's memory.
-    const own = leavesOf(results).filter(isShared).filter(({ id }) => id > newest);
+    const own = leavesOf(results)
+      .filter(isShared)
+      .filter(({ id }) => id > newest);
     for (const [i, variable] of own.sort((a, b) => a.id - b.id).entries()) this.state.set(`${path}#${i}`, variable);
     return { symbolic: Object.fromEntries(symbolic), compiled: Object.fromEntries(compiled) };
   }
@@ -150,7 +166,10 @@ export class Module<S extends Members = Members, const M extends Methods = Metho
     const instantiation = new Instantiation(backend);
     const { compiled } = instantiation.views(this, "");
     const [unknown] = writeState(instantiation.state, state);
-    if (unknown) throw new ValueError(`the module has no state "${unknown}"; it has ${[...instantiation.state.keys()].join(", ")}`);
+    if (unknown)
+      throw new ValueError(
+        `the module has no state "${unknown}"; it has ${[...instantiation.state.keys()].join(", ")}`,
+      );
     return { ...compiled, ...persistence(instantiation.state) } as Instance<S, M, Async>;
   }
 }

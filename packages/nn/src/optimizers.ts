@@ -13,7 +13,10 @@ export interface Optimizer {
 /** Makes a piece of memory that starts as zeros, and gives its value after this step. */
 type Remember = (name: string, next: (old: Variable) => Variable, isScalar?: boolean) => Variable;
 
-function optimizer(settings: Optimizer["settings"], direction: (gradient: Variable, remember: Remember) => Variable): Optimizer {
+function optimizer(
+  settings: Optimizer["settings"],
+  direction: (gradient: Variable, remember: Remember) => Variable,
+): Optimizer {
   return {
     settings,
     updates(parameter, gradient, givenRate) {
@@ -67,7 +70,11 @@ export interface AdamSettings {
 
 /** Adam (Kingma and Ba, 2015), with bias correction. */
 export function adam(settings: AdamSettings = {}): Optimizer {
-  const read = readSettings("adam", settings, { beta1: [fraction, 0.9], beta2: [fraction, 0.999], epsilon: [aboveZero, 1e-8] });
+  const read = readSettings("adam", settings, {
+    beta1: [fraction, 0.9],
+    beta2: [fraction, 0.999],
+    epsilon: [aboveZero, 1e-8],
+  });
   return optimizer({ type: "Adam", ...read }, (gradient, remember) => {
     const step = remember("step", (old) => old.add(1), true);
     const average = (name: string, beta: number, sample: Variable): Variable => {

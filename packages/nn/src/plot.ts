@@ -5,7 +5,8 @@ const FRAME = { left: 70, right: 615, top: 36, bottom: 316 };
 const MAX_POINTS = 200;
 const INK = "#1f5fa8";
 
-const escapeXml = (text: string): string => text.replace(/[<>&"]/g, (sign) => `&#${sign.charCodeAt(0)};`).replace(/[\p{Cc}\p{Cs}]/gu, " ");
+const escapeXml = (text: string): string =>
+  text.replace(/[<>&"]/g, (sign) => `&#${sign.charCodeAt(0)};`).replace(/[\p{Cc}\p{Cs}]/gu, " ");
 
 /** About five round values from `low` to `high`. */
 function ticks(low: number, high: number): number[] {
@@ -13,7 +14,9 @@ function ticks(low: number, high: number): number[] {
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * ([1, 2, 5].find((factor) => factor * decade >= rough) ?? 10);
   const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(12)));
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) =>
+    Number(((first + i) * step).toPrecision(12)),
+  );
 }
 
 /** An SVG picture of the loss by iteration: the mean of each short stretch as a line, and its range as a band. */

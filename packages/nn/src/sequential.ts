@@ -1,4 +1,12 @@
-import { type Backend, type DType, describeValue, param, type Shape, type StaticShape, ValueError } from "@tensorloom/ir";
+import {
+  type Backend,
+  type DType,
+  describeValue,
+  param,
+  type Shape,
+  type StaticShape,
+  ValueError,
+} from "@tensorloom/ir";
 import type { Edge } from "./connections.ts";
 import { Graph } from "./graph.ts";
 import { glorot, he, type Initializer, initialize } from "./initializers.ts";
@@ -55,7 +63,11 @@ function nodeFor(layer: Layer, position: number, inputShape: StaticShape, seed: 
   const { type, ...settings } = named;
   if (named.type === "Conv3D") {
     const { type: _, kernels, kernelShape, ...rest } = named;
-    readSettings(type, { name: rest.name, kernels, kernelShape }, { name: param.text, kernels: param.positive, kernelShape: sizes(2) });
+    readSettings(
+      type,
+      { name: rest.name, kernels, kernelShape },
+      { name: param.text, kernels: param.positive, kernelShape: sizes(2) },
+    );
     return new Conv3D({ ...rest, inputShape, weightShape: [kernels, inputShape[1] as number, ...kernelShape] });
   }
   if (named.type === "Affine") {
@@ -66,7 +78,9 @@ function nodeFor(layer: Layer, position: number, inputShape: StaticShape, seed: 
   if (type === "Activation") return new Activation(settings as ActivationSettings);
   if (type === "Dropout") return new Dropout({ seed, ...settings } as DropoutSettings);
   if (type === "Softmax") return new Softmax(settings);
-  throw new ValueError(`layer ${position} has type ${describeValue(type)}; use Conv3D, Affine, Activation, Dropout or Softmax`);
+  throw new ValueError(
+    `layer ${position} has type ${describeValue(type)}; use Conv3D, Affine, Activation, Dropout or Softmax`,
+  );
 }
 
 /**
@@ -108,7 +122,11 @@ export function sequential<Async extends boolean = false>(settings: SequentialSe
   if (isIndex && !nodes.some((node) => node instanceof Softmax)) {
     throw new ValueError(`${loss} takes probabilities, so end the layers with { type: "Softmax" }`);
   }
-  const labels = new Input({ name: "labels", shape: isIndex ? shape.slice(0, -1) : shape, dtype: isIndex ? "int32" : dtype });
+  const labels = new Input({
+    name: "labels",
+    shape: isIndex ? shape.slice(0, -1) : shape,
+    dtype: isIndex ? "int32" : dtype,
+  });
   const rate = new Input({ name: "learning_rate", shape: null, dtype });
   const cost = new Output({ name: "loss" });
   return new Graph({
@@ -116,7 +134,12 @@ export function sequential<Async extends boolean = false>(settings: SequentialSe
     inputs: [data, labels, rate],
     nodes: [...nodes, criterion],
     outputs: [cost, output],
-    connections: [...connections, [last, criterion.inputs[0]], [labels, criterion.inputs[1]], [criterion.outputs[0], cost]],
+    connections: [
+      ...connections,
+      [last, criterion.inputs[0]],
+      [labels, criterion.inputs[1]],
+      [criterion.outputs[0], cost],
+    ],
     loss: cost,
     updates: nodes.flatMap(({ params }) => params.map((parameter): Edge => [rate, parameter])),
   });

@@ -1,7 +1,17 @@
-import { describeValue, LIMITS, type ParamSpec, param, type StaticShape, TensorloomError, ValueError } from "@tensorloom/ir";
+import {
+  describeValue,
+  LIMITS,
+  type ParamSpec,
+  param,
+  type StaticShape,
+  TensorloomError,
+  ValueError,
+} from "@tensorloom/ir";
 
 /** A spec for each setting. One that may be left out comes with its default. */
-export type Specs<S> = { readonly [K in keyof S]-?: ParamSpec<unknown> | readonly [ParamSpec<unknown>, S[K] | undefined] };
+export type Specs<S> = {
+  readonly [K in keyof S]-?: ParamSpec<unknown> | readonly [ParamSpec<unknown>, S[K] | undefined];
+};
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -18,7 +28,8 @@ export function readSettings<S extends object>(what: string, given: S, specs: Sp
   if (!isRecord(given)) throw new ValueError(`${what} takes one object, { ${names} }, got ${show(given)}`);
   const label = typeof given.name === "string" ? `${what} ${describeValue(given.name)}` : what;
   const unknown = Object.keys(given).find((key) => !Object.hasOwn(specs, key));
-  if (unknown !== undefined) throw new ValueError(`${label} has no setting ${describeValue(unknown)}; it takes ${names}`);
+  if (unknown !== undefined)
+    throw new ValueError(`${label} has no setting ${describeValue(unknown)}; it takes ${names}`);
   const entries = Object.entries<Specs<S>[keyof S]>(specs).map(([key, entry]) => {
     const [spec, fallback] = ("accepts" in entry ? [entry] : entry) as [ParamSpec<unknown>, unknown?];
     const value = given[key];

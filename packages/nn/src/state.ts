@@ -1,4 +1,12 @@
-import { DTypeError, describeValue, FormatError, isComplex, NDArray, type SharedVariable, ValueError } from "@tensorloom/ir";
+import {
+  DTypeError,
+  describeValue,
+  FormatError,
+  isComplex,
+  NDArray,
+  type SharedVariable,
+  ValueError,
+} from "@tensorloom/ir";
 import { isRecord, within } from "./settings.ts";
 
 /** Shared variables by the names that they are saved under. */
@@ -20,7 +28,8 @@ export function writeState(state: State, values: Readonly<Record<string, unknown
     const variable = state.get(name);
     if (!variable) return [];
     const { dtype } = variable.type;
-    if (data instanceof NDArray && isComplex(data.dtype) && !isComplex(dtype)) throw new DTypeError(`${name} cannot take ${data}`);
+    if (data instanceof NDArray && isComplex(data.dtype) && !isComplex(dtype))
+      throw new DTypeError(`${name} cannot take ${data}`);
     const allowDowncast = dtype === "float32" || undefined;
     return [{ variable, value: within(name, () => variable.type.filter(data, { strict, allowDowncast })) }];
   });

@@ -105,7 +105,8 @@ export class Wiring {
       const inputs = node.inputs.map(feed);
       within(`${node.type} "${node.name}"`, () => {
         const results = node.build(inputs, contextFor(node));
-        if (results?.length !== node.outputs.length) throw new GraphError("build must give a value for each output port");
+        if (results?.length !== node.outputs.length)
+          throw new GraphError("build must give a value for each output port");
         for (const [i, port] of node.outputs.entries()) {
           checkFit(port, results[i], "the node");
           values.set(port.name, results[i]);

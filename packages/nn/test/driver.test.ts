@@ -8,14 +8,23 @@ import { describe, expect, test } from "vitest";
 import { scratch } from "../../../test/support/scratch.ts";
 
 const line = (settings = {}) =>
-  nn.sequential({ inputShape: [null, 1], layers: [{ type: "Affine", size: 1 }], loss: "MeanSquaredErrorLoss", initializer: nn.constant(0), ...settings });
+  nn.sequential({
+    inputShape: [null, 1],
+    layers: [{ type: "Affine", size: 1 }],
+    loss: "MeanSquaredErrorLoss",
+    initializer: nn.constant(0),
+    ...settings,
+  });
 const points = { data: [[1], [2], [3], [4], [5]], labels: [[3], [5], [7], [9], [11]] };
 const source = nn.minibatch(points, { batchSize: 2 });
 const hyperparams = { learning_rate: 0.02 };
 const quiet = (settings = {}) => new nn.Driver({ graph: line(), log() {}, ...settings });
 
 describe("minibatch", () => {
-  const rows = { id: Int32Array.from({ length: 10 }, (_, i) => i), pair: Array.from({ length: 10 }, (_, i) => [i, -i - 1]) };
+  const rows = {
+    id: Int32Array.from({ length: 10 }, (_, i) => i),
+    pair: Array.from({ length: 10 }, (_, i) => [i, -i - 1]),
+  };
   const ids = (batches) => [...batches].flatMap(({ id }) => id.toArray());
 
   test("visits each row once a pass, in a new order, and keeps rows together", () => {
@@ -39,11 +48,26 @@ test("fit learns, reports progress, and keeps statistics and a plot", async () =
   const lines = [];
   const driver = quiet({ graph: line({ name: "<b>&" }), log: (text) => lines.push(text.replace(/^\[.*?\] /, "")) });
   // On the one point (1, 3), a rate of 1/8 halves the error at each step.
-  const result = await driver.fit({ source: Array(9).fill({ data: [[1]], labels: [[3]] }), hyperparams: { learning_rate: 0.125 }, maxIter: 4, printFreq: 2 });
+  const result = await driver.fit({
+    source: Array(9).fill({ data: [[1]], labels: [[3]] }),
+    hyperparams: { learning_rate: 0.125 },
+    maxIter: 4,
+    printFreq: 2,
+  });
   expect(result).toEqual({ status: "finished", iterations: 4 });
   expect(lines).toEqual(["0 / 4: 9.0000", "2 / 4: 0.5625", "4 / 4: 0.1406"]);
-  expect(driver.statistics({ last: 2 })).toEqual({ count: 2, last: 9 / 64, min: 9 / 64, max: 9 / 16, mean: 45 / 128, std: 27 / 128 });
-  const heights = /<polyline points="(.*?)"/.exec(driver.plot())[1].split(" ").map((point) => Number(point.split(",")[1]));
+  expect(driver.statistics({ last: 2 })).toEqual({
+    count: 2,
+    last: 9 / 64,
+    min: 9 / 64,
+    max: 9 / 16,
+    mean: 45 / 128,
+    std: 27 / 128,
+  });
+  const heights = /<polyline points="(.*?)"/
+    .exec(driver.plot())[1]
+    .split(" ")
+    .map((point) => Number(point.split(",")[1]));
   expect((heights[1] - heights[0]) / (heights[2] - heights[1])).toBeCloseTo(4, 1);
   expect(driver.plot()).toContain("Loss of &#60;b&#62;&#38;");
   expect(quiet().plot()).not.toContain("NaN");
@@ -71,7 +95,10 @@ describe("a checkpoint", () => {
       if (iteration === 3) stopper.abort();
       return hyperparams;
     };
-    expect(await start().fit({ source: batches(), hyperparams: stopAtFourth, signal: stopper.signal })).toEqual({ status: "stopped", iterations: 4 });
+    expect(await start().fit({ source: batches(), hyperparams: stopAtFourth, signal: stopper.signal })).toEqual({
+      status: "stopped",
+      iterations: 4,
+    });
     const [driver, rest] = [start(), batches()];
     for (const maxIter of [4, 6, 9]) await driver.fit({ source: rest, hyperparams, maxIter });
     expect(await driver.graph.getParamValuesAsync()).toEqual(await uninterrupted());
@@ -80,9 +107,19 @@ describe("a checkpoint", () => {
   test("from before divergence is kept", async () => {
     const [checkpoint, lines] = [scratch("run.npz"), []];
     const driver = quiet({ checkpoint, log: (text) => lines.push(text) });
-    const result = await driver.fit({ source, hyperparams: (i) => ({ learning_rate: i < 5 ? 0.02 : Infinity }), saveFreq: 2 });
-    expect([result, lines.at(-1)]).toEqual([{ status: "diverged", iterations: 6 }, expect.stringContaining("diverged")]);
-    expect(await quiet({ checkpoint }).fit({ source, hyperparams, maxIter: 0 })).toEqual({ status: "finished", iterations: 4 });
+    const result = await driver.fit({
+      source,
+      hyperparams: (i) => ({ learning_rate: i < 5 ? 0.02 : Infinity }),
+      saveFreq: 2,
+    });
+    expect([result, lines.at(-1)]).toEqual([
+      { status: "diverged", iterations: 6 },
+      expect.stringContaining("diverged"),
+    ]);
+    expect(await quiet({ checkpoint }).fit({ source, hyperparams, maxIter: 0 })).toEqual({
+      status: "finished",
+      iterations: 4,
+    });
     expect((await quiet().fit({ source, hyperparams: { learning_rate: 9 } })).status).toBe("diverged");
     expect((await quiet().fit({ source, hyperparams: { learning_rate: 9 }, maxLoss: 1e3 })).iterations).toBe(2);
   });
@@ -91,8 +128,12 @@ describe("a checkpoint", () => {
     const checkpoint = scratch("run.npz");
     await quiet({ checkpoint }).fit({ source, hyperparams, maxIter: 3 });
     const other = line({ layers: [{ type: "Affine", size: 1, actType: "tanh" }] });
-    await expect(quiet({ graph: other, checkpoint }).fit({ source, hyperparams })).rejects.toThrow("nodes.0.act_type differs");
-    await expect(quiet({ checkpoint }).fit({ source: [points], hyperparams })).rejects.toThrow("the source has 1 batches");
+    await expect(quiet({ graph: other, checkpoint }).fit({ source, hyperparams })).rejects.toThrow(
+      "nodes.0.act_type differs",
+    );
+    await expect(quiet({ checkpoint }).fit({ source: [points], hyperparams })).rejects.toThrow(
+      "the source has 1 batches",
+    );
     const cut = readFileSync(checkpoint).subarray(0, 300);
     writeFileSync(checkpoint, cut);
     await expect(quiet({ checkpoint }).fit({ source, hyperparams })).rejects.toThrow(`${checkpoint}: `);
@@ -106,7 +147,10 @@ describe("a checkpoint", () => {
     // Most of each iteration goes on writing its checkpoint, so that is where kills tend to land.
     for (const iteration of [3, 20, 41]) {
       const child = spawn(process.execPath, [script, checkpoint]);
-      child.stdout.on("data", (text) => Number(/(\d+) \/ 120[^/]*$/.exec(text)?.[1]) >= iteration && child.kill("SIGKILL"));
+      child.stdout.on(
+        "data",
+        (text) => Number(/(\d+) \/ 120[^/]*$/.exec(text)?.[1]) >= iteration && child.kill("SIGKILL"),
+      );
       await once(child, "close");
     }
     const resumed = finish(checkpoint);

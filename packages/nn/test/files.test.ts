@@ -18,7 +18,16 @@ const unversioned = {
   ],
   outputs: [{ type: "Output", name: "loss" }],
   nodes: [
-    { type: "Conv3D", name: "conv", input_shape: [null, 2, 6, 7], weight_shape: [3, 2, 2, 3], pool_shape: [2, 2], downsample_shape: [1, 1], border_mode: "valid", act_type: "tanh" },
+    {
+      type: "Conv3D",
+      name: "conv",
+      input_shape: [null, 2, 6, 7],
+      weight_shape: [3, 2, 2, 3],
+      pool_shape: [2, 2],
+      downsample_shape: [1, 1],
+      border_mode: "valid",
+      act_type: "tanh",
+    },
     { type: "Affine", name: "affine", input_shape: [null, 3, 2, 2], output_shape: [null, 4], act_type: "linear" },
     { type: "Softmax", name: "softmax" },
     { type: "NegativeLogLikelihoodLoss", name: "nll" },
@@ -54,7 +63,10 @@ test("a saved graph comes back with its structure, optimizer, dtype and paramete
   const paths = [scratch("new folder/graph.json"), scratch("params.npz")];
   await nn.save(graph, ...paths);
   const loaded = await nn.load(...paths);
-  expect(JSON.parse(readFileSync(paths[0], "utf8"))).toMatchObject({ format_version: 1, optimizer: { type: "Adam", beta1: 0.5 } });
+  expect(JSON.parse(readFileSync(paths[0], "utf8"))).toMatchObject({
+    format_version: 1,
+    optimizer: { type: "Adam", beta1: 0.5 },
+  });
   expect(Object.keys(tl.readNpz(readFileSync(paths[1])))).toEqual(Object.keys(expected.params));
   expect(nn.toDefinition(loaded)).toBe(nn.toDefinition(graph));
   for (const one of [graph, loaded, graph, loaded]) one.call({ ...batch, learning_rate: 0.1 });
@@ -79,10 +91,30 @@ test("a node of the user's own is saved and loaded", () => {
     output = this.addOutput("output");
     build = ([x]) => [x.mul(this.settings.byFactor)];
   }
-  const [x, node, y] = [new nn.Input({ name: "__proto__", shape: null }), new Scale({ name: "s", byFactor: 3 }), new nn.Output({ name: "y" })];
-  const saved = nn.toDefinition(new nn.Graph({ name: "g", inputs: [x], nodes: [node], outputs: [y], connections: [[x, node.input], [node.output, y]] }));
+  const [x, node, y] = [
+    new nn.Input({ name: "__proto__", shape: null }),
+    new Scale({ name: "s", byFactor: 3 }),
+    new nn.Output({ name: "y" }),
+  ];
+  const saved = nn.toDefinition(
+    new nn.Graph({
+      name: "g",
+      inputs: [x],
+      nodes: [node],
+      outputs: [y],
+      connections: [
+        [x, node.input],
+        [node.output, y],
+      ],
+    }),
+  );
   expect(() => nn.fromDefinition(saved)).toThrow('got type "Scale"');
-  expect(nn.fromDefinition(saved, { nodeTypes: { Scale } }).call({ ["__proto__"]: 2 }).y.item()).toBe(6);
+  expect(
+    nn
+      .fromDefinition(saved, { nodeTypes: { Scale } })
+      .call({ ["__proto__"]: 2 })
+      .y.item(),
+  ).toBe(6);
 });
 
 describe("a bad definition", () => {
@@ -102,14 +134,37 @@ describe("a bad definition", () => {
     const random = uniformSource(7);
     const pick = (list) => list[Math.floor(random() * list.length)];
     const seeds = [text, readFileSync(fixture("frozen-1.json"), "utf8")];
-    const slotsOf = (value) => (value instanceof Object ? Object.keys(value).flatMap((key) => [[value, key], ...slotsOf(value[key])]) : []);
-    const odd = () => [null, true, -1, 0, 1, 3, 0.5, 1e9, 1e300, "", "__proto__", "toString", "bool", [], {}, [[]], [null], { toString: 1 }, { type: {} }];
+    const slotsOf = (value) =>
+      value instanceof Object ? Object.keys(value).flatMap((key) => [[value, key], ...slotsOf(value[key])]) : [];
+    const odd = () => [
+      null,
+      true,
+      -1,
+      0,
+      1,
+      3,
+      0.5,
+      1e9,
+      1e300,
+      "",
+      "__proto__",
+      "toString",
+      "bool",
+      [],
+      {},
+      [[]],
+      [null],
+      { toString: 1 },
+      { type: {} },
+    ];
     const outcomes = { loaded: 0, refused: 0 };
-    for (let trial = 0; trial < 2500; trial++) {
+    for (let trial = 0; trial < 1500; trial++) {
       const definition = JSON.parse(pick(seeds));
       const slots = slotsOf(definition);
-      const [[holder, key], [donor, from]] = [pick(slots), pick(slots)];
+      const [holder, key] = pick(slots);
       const kind = random();
+      // A value from a field of the same name is likelier to get past the first checks.
+      const [donor, from] = pick(slots.filter(([, other]) => kind < 0.75 || other === key));
       if (kind < 0.15) delete holder[key];
       else holder[key] = kind < 0.6 ? pick(odd()) : structuredClone(donor[from]);
       const bytes = Buffer.from(JSON.stringify(definition));

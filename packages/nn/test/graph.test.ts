@@ -8,12 +8,25 @@ import { batch, expectClose, expected, smallNetwork } from "./support.ts";
 function alone(node, shapes, settings = {}) {
   const inputs = shapes.map((shape, i) => new nn.Input({ name: `x${i}`, shape }));
   const connections = [...inputs.map((input, i) => [input, node.inputs[i]]), [node.output, "y"]];
-  return new nn.Graph({ name: "g", inputs, nodes: [node], outputs: [new nn.Output({ name: "y" })], connections, ...settings });
+  return new nn.Graph({
+    name: "g",
+    inputs,
+    nodes: [node],
+    outputs: [new nn.Output({ name: "y" })],
+    connections,
+    ...settings,
+  });
 }
 
 describe.each(BACKENDS)("on $name", (backend) => {
   test.each(["valid", "same", "full"])("Conv3D is SciPy's convolve2d in mode %s", (borderMode) => {
-    const conv = new nn.Conv3D({ name: "conv", inputShape: [null, 2, 6, 7], weightShape: [3, 2, 2, 3], downsampleShape: [2, 3], borderMode });
+    const conv = new nn.Conv3D({
+      name: "conv",
+      inputShape: [null, 2, 6, 7],
+      weightShape: [3, 2, 2, 3],
+      downsampleShape: [2, 3],
+      borderMode,
+    });
     conv.weights.setValue(expected.params["conv.weights"]);
     conv.bias.setValue(expected.params["conv.bias"]);
     const { y } = alone(conv, [conv.input.shape], { backend }).call({ x0: expected.x });
@@ -31,13 +44,16 @@ describe.each(BACKENDS)("on $name", (backend) => {
     const results = [0.05, 0, 0.05, 0, 0.05].map((rate) => graph.call({ ...batch, learning_rate: rate }));
     expectClose(results[0].loss, expected.loss);
     expectClose(results[0].output, expected.likelihoods);
-    for (const [name, value] of Object.entries(graph.paramValues)) expectClose(value, expected.trained[rule][name], 1e-7);
+    for (const [name, value] of Object.entries(graph.paramValues))
+      expectClose(value, expected.trained[rule][name], 1e-7);
   });
 
   test("a float32 graph stays float32", () => {
     const graph = smallNetwork({ dtype: "float32", optimizer: nn.adam(), backend });
     const results = [1, 2, 3].map(() => graph.call({ ...batch, learning_rate: 0.05 }));
-    expect(new Set([results[0].loss.dtype, ...[...graph.state.values()].map(({ type }) => type.dtype)])).toEqual(new Set(["float32"]));
+    expect(new Set([results[0].loss.dtype, ...[...graph.state.values()].map(({ type }) => type.dtype)])).toEqual(
+      new Set(["float32"]),
+    );
     expectClose(graph.paramValues["conv.weights"], expected.trained.adam["conv.weights"], 1e-4);
   });
 
@@ -52,8 +68,17 @@ describe.each(BACKENDS)("on $name", (backend) => {
   });
 
   test("dropout acts only in training, keeps the mean, and draws anew", () => {
-    const layers = [{ type: "Affine", size: 2000 }, { type: "Dropout", rate: 0.25 }];
-    const graph = nn.sequential({ inputShape: [null, 1], layers, loss: "MeanSquaredErrorLoss", initializer: nn.constant(3), backend });
+    const layers = [
+      { type: "Affine", size: 2000 },
+      { type: "Dropout", rate: 0.25 },
+    ];
+    const graph = nn.sequential({
+      inputShape: [null, 1],
+      layers,
+      loss: "MeanSquaredErrorLoss",
+      initializer: nn.constant(3),
+      backend,
+    });
     const train = () => graph.call({ data: [[1]], labels: [Array(2000).fill(0)], learning_rate: 0 }).output.data;
     const kept = train();
     expect(new Set(kept)).toEqual(new Set([0, 4]));
@@ -73,7 +98,10 @@ describe.each(BACKENDS)("on $name", (backend) => {
 });
 
 test("branches join, each parameter has its own rate or is frozen, and a parameter can feed a penalty", () => {
-  const [x, target] = [["x", 1], ["target", 3]].map(([name, size]) => new nn.Input({ name, shape: [null, size] }));
+  const [x, target] = [
+    ["x", 1],
+    ["target", 3],
+  ].map(([name, size]) => new nn.Input({ name, shape: [null, size] }));
   const [fast, slow] = ["fast", "slow"].map((name) => new nn.Input({ name, shape: null }));
   const [a, b] = ["a", "b"].map((name) => new nn.Affine({ name, inputShape: x.shape, outputShape: [null, 1] }));
   const [sum, total] = ["sum", "total"].map((name) => new nn.Add({ name }));
@@ -101,7 +129,10 @@ test("branches join, each parameter has its own rate or is frozen, and a paramet
       "total.output": ["loss"],
     },
     loss,
-    updates: [[fast, a.weights], [slow, b.weights]],
+    updates: [
+      [fast, a.weights],
+      [slow, b.weights],
+    ],
   });
   const results = graph.call({ x: [[1]], target: [[2, 0, 2]], fast: 0.25, slow: 0.125 });
   // The errors are (0, 3, 3). So the loss is 18 / 3 + 2, and its slopes are 2 + 2 in a and 4 in b.
@@ -126,8 +157,21 @@ describe("a faulty graph is named", () => {
   const [y, loss] = ["y", "loss"].map((name) => new nn.Output({ name }));
   const [a, b] = ["a", "b"].map((name) => new nn.Affine({ name, inputShape: [null, 2], outputShape: [null, 2] }));
   const penalty = new nn.L2Penalty({ name: "p", weight: 1 });
-  const [first, ...rest] = [[x, a.input], [a.output, b.input], [b.output, y], [a.output, penalty.input], [penalty.output, loss]];
-  const sound = { name: "g", inputs: [x, rate], nodes: [a, b, penalty], outputs: [y, loss], connections: [first, ...rest], loss };
+  const [first, ...rest] = [
+    [x, a.input],
+    [a.output, b.input],
+    [b.output, y],
+    [a.output, penalty.input],
+    [penalty.output, loss],
+  ];
+  const sound = {
+    name: "g",
+    inputs: [x, rate],
+    nodes: [a, b, penalty],
+    outputs: [y, loss],
+    connections: [first, ...rest],
+    loss,
+  };
 
   test.each([
     [{ connections: [first, ...rest, [x, b.input]] }, "b.input is connected twice: from a.output and from x"],
@@ -139,8 +183,14 @@ describe("a faulty graph is named", () => {
     [{ nodes: [a, penalty] }, "b.input is no Output or node input of this graph"],
     [{ connections: [[a.input, x], ...rest] }, "a.input is no Input or node output"],
     [{ connections: [[x, a], ...rest] }, "a connection joins ports"],
-    [{ inputs: [new nn.Input({ name: "x", shape: [null, 3] })] }, "a.input has shape [?, 2], but x gives float64[?, 3]"],
-    [{ inputs: [new nn.Input({ name: "x", shape: [null, 2], dtype: "uint8" })] }, 'Affine "a": the input must be float'],
+    [
+      { inputs: [new nn.Input({ name: "x", shape: [null, 3] })] },
+      "a.input has shape [?, 2], but x gives float64[?, 3]",
+    ],
+    [
+      { inputs: [new nn.Input({ name: "x", shape: [null, 2], dtype: "uint8" })] },
+      'Affine "a": the input must be float',
+    ],
     [{ loss: y }, "the loss y must be a float scalar"],
     [{ updates: [[x, a.bias]] }, "x is no scalar float Input"],
     [{ updates: [[rate, a.output]] }, "a.output is no parameter"],
@@ -161,14 +211,19 @@ describe("a faulty graph is named", () => {
 describe("setting parameters", () => {
   test("reports and skips an unknown name", () => {
     const [graph, warnings] = [smallNetwork(), []];
-    const skipped = graph.setParamValues({ "conv.extra": [1], "conv.bias": [1, 2, 3] }, { warn: (line) => warnings.push(line) });
+    const skipped = graph.setParamValues(
+      { "conv.extra": [1], "conv.bias": [1, 2, 3] },
+      { warn: (line) => warnings.push(line) },
+    );
     expect([skipped, warnings]).toEqual([["conv.extra"], [expect.stringContaining('"conv.extra"')]]);
     expect(graph.paramValues["conv.bias"].toArray()).toEqual([1, 2, 3]);
   });
 
   test("changes nothing if one has a wrong shape", () => {
     const graph = smallNetwork();
-    expect(() => graph.setParamValues({ "conv.bias": [1, 2, 3], "affine.bias": [1] })).toThrow(/affine.bias: expected float64\[4\]/);
+    expect(() => graph.setParamValues({ "conv.bias": [1, 2, 3], "affine.bias": [1] })).toThrow(
+      /affine.bias: expected float64\[4\]/,
+    );
     expect(graph.paramValues["conv.bias"].toArray()).toEqual(expected.params["conv.bias"]);
   });
 });
@@ -178,15 +233,18 @@ test.each([
   ["uniform", nn.uniform({ low: 1, high: 4 }), 2.5, 0.75],
   ["glorot", nn.glorot(), 0, 2 / (250 + 1000)],
   ["he", nn.he(), 0, 2 / 250],
-])("the %s initializer has its mean and variance, and follows the seed and the name", (_, initializer, mean, variance) => {
-  const draw = (name, seed) => {
-    const { weights } = new nn.Conv3D({ name, inputShape: [1, 10, 5, 5], weightShape: [40, 10, 5, 5] });
-    nn.initialize(weights, initializer, { seed });
-    return weights.getValue().data;
-  };
-  const values = draw("a", 1);
-  const scores = values.map((x) => (x - mean) / Math.sqrt(variance));
-  expect(Math.abs(scores.reduce((sum, z) => sum + z) / 1e4)).toBeLessThan(0.04);
-  expect(Math.abs(scores.reduce((sum, z) => sum + z * z, 0) / 1e4 - 1)).toBeLessThan(0.06);
-  expect([draw("a", 1), draw("a", 2), draw("b", 1)].map(([x]) => x === values[0])).toEqual([true, false, false]);
-});
+])(
+  "the %s initializer has its mean and variance, and follows the seed and the name",
+  (_, initializer, mean, variance) => {
+    const draw = (name, seed) => {
+      const { weights } = new nn.Conv3D({ name, inputShape: [1, 10, 5, 5], weightShape: [40, 10, 5, 5] });
+      nn.initialize(weights, initializer, { seed });
+      return weights.getValue().data;
+    };
+    const values = draw("a", 1);
+    const scores = values.map((x) => (x - mean) / Math.sqrt(variance));
+    expect(Math.abs(scores.reduce((sum, z) => sum + z) / 1e4)).toBeLessThan(0.04);
+    expect(Math.abs(scores.reduce((sum, z) => sum + z * z, 0) / 1e4 - 1)).toBeLessThan(0.06);
+    expect([draw("a", 1), draw("a", 2), draw("b", 1)].map(([x]) => x === values[0])).toEqual([true, false, false]);
+  },
+);

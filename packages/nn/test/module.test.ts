@@ -28,7 +28,10 @@ describe.each(BACKENDS)("on $name", (backend) => {
 
   test("saving keeps random streams and an optimizer's memory too", async () => {
     const Walker = new nn.Module({ position: [1, 2] }, ({ position }) => {
-      const cost = position.sub(new tl.RandomStream(1).normal({ size: [2] })).square().sum();
+      const cost = position
+        .sub(new tl.RandomStream(1).normal({ size: [2] }))
+        .square()
+        .sum();
       return { step: { outputs: cost, updates: nn.adam().updates(position, tl.grad(cost, position), 0.1) } };
     });
     const Outer = new nn.Module({ walker: Walker }, () => ({}));

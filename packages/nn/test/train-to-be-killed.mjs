@@ -3,7 +3,11 @@ import * as nn from "@tensorloom/nn";
 
 const graph = nn.sequential({
   inputShape: [null, 2],
-  layers: [{ type: "Affine", size: 8, actType: "tanh" }, { type: "Dropout", rate: 0.3 }, { type: "Affine", size: 1 }],
+  layers: [
+    { type: "Affine", size: 8, actType: "tanh" },
+    { type: "Dropout", rate: 0.3 },
+    { type: "Affine", size: 1 },
+  ],
   loss: "MeanSquaredErrorLoss",
   optimizer: nn.adam(),
 });

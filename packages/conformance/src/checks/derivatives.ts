@@ -1,55 +1,73 @@
 import * as tl from "@tensorloom/frontend";
-import { type Backend, prim, type Variable } from "@tensorloom/ir";
+import { type Backend, type NDArray, prim, type Variable } from "@tensorloom/ir";
 import type { Case } from "../case.ts";
+import type { Sizes } from "../graph.ts";
 import { compareTypes } from "./compare.ts";
-import { compileOn } from "./execute.ts";
+import { compileOn, isRefusal } from "./execute.ts";
 import { inner, Probe, type ProbeGraph } from "./probe.ts";
 
+const outputsOf = ({ outputs }: ProbeGraph): readonly Variable[] => outputs;
 const gradientsOf = ({ cost, wrt }: ProbeGraph): readonly Variable[] => tl.grad(cost, wrt, { disconnected: "zero" });
+const tangentsOf = (outputs: readonly Variable[], { wrt, directions }: ProbeGraph): readonly Variable[] =>
+  tl.jvp(outputs, wrt, directions, { disconnected: "zero" });
+
+/** With unknown sizes, or with static ones for a backend that lacks the integer arithmetic on sizes. */
+async function evaluate(backend: Backend, probe: Probe, derive: typeof outputsOf): Promise<readonly NDArray[]> {
+  const run = (sizes: Sizes): Promise<readonly NDArray[]> => {
+    const graph = probe.graph(sizes);
+    return compileOn(backend, { ...graph, outputs: derive(graph) })(probe.values);
+  };
+  try {
+    return await run("unknown");
+  } catch (error) {
+    if (isRefusal(backend, error)) return run("static");
+    throw error;
+  }
+}
 
 /** The gradient in each input agrees with finite differences. */
 export async function checkGrad(backend: Backend, one: Case): Promise<void> {
   const probe = new Probe(one);
-  const graph = probe.graph();
-  const gradients = await compileOn(backend, { ...graph, outputs: gradientsOf(graph) })(probe.values);
+  const gradients = await evaluate(backend, probe, gradientsOf);
   probe.checkTypes("the gradient", gradients);
-  const checkSlope = probe.slopeChecker(({ outputs }) => outputs, probe.weights);
-  for (const [k, gradient] of gradients.entries()) {
-    checkSlope(`the gradient in ${graph.wrt[k].name}`, inner([gradient], [probe.directions[k]]), [k]);
+  const checkSlope = probe.slopeChecker(outputsOf, probe.weights);
+  for (const [k, direction] of probe.directions.entries()) {
+    checkSlope(`gradient ${k}`, inner([gradients[k]], [direction]), [k]);
   }
 }
-
-const tangentsOf = (outputs: readonly Variable[], { wrt, directions }: ProbeGraph): readonly Variable[] =>
-  tl.jvp(outputs, wrt, directions, { disconnected: "zero" });
 
 /** Forward mode agrees with finite differences, and with reverse mode. */
 export async function checkJvp(backend: Backend, one: Case): Promise<void> {
   const probe = new Probe(one);
-  const graph = probe.graph();
-  const outputs = [...tangentsOf(graph.outputs, graph), ...gradientsOf(graph)];
-  const results = await compileOn(backend, { ...graph, outputs })(probe.values);
-  const [tangents, gradients] = [results.slice(0, graph.outputs.length), results.slice(graph.outputs.length)];
+  const results = await evaluate(backend, probe, (graph) => [
+    ...tangentsOf(graph.outputs, graph),
+    ...gradientsOf(graph),
+  ]);
+  const [tangents, gradients] = [results.slice(0, probe.weights.length), results.slice(probe.weights.length)];
   for (const [i, tangent] of tangents.entries()) compareTypes(`the tangent of output ${i}`, tangent, probe.weights[i]);
   const forward = inner(tangents, probe.weights);
-  probe.slopeChecker(({ outputs }) => outputs, probe.weights)("forward mode", forward, [...graph.wrt.keys()]);
+  probe.slopeChecker(outputsOf, probe.weights)("forward mode", forward, [...probe.directions.keys()]);
   probe.checkAgreement("the slope", forward, inner(gradients, probe.directions));
 }
 
-/** The gradient's own derivative agrees with finite differences of the gradient, in reverse and in forward mode. */
-export async function checkSecondOrder(backend: Backend, one: Case): Promise<void> {
-  const probe = new Probe(one);
-  const graph = probe.graph();
+/** The Hessian times the directions: in reverse mode, and then in forward mode. */
+function curvaturesOf(graph: ProbeGraph): Variable[] {
   const gradients = gradientsOf(graph);
   const cost = gradients.map((g, k) => prim.sum(prim.mul(g, graph.directions[k]))).reduce((a, b) => tl.add(a, b));
-  const outputs = [...gradientsOf({ ...graph, cost }), ...tangentsOf(gradients, graph)];
-  const results = await compileOn(backend, { ...graph, outputs })(probe.values);
-  const [reverse, forward] = [results.slice(0, gradients.length), results.slice(gradients.length)];
+  return [...gradientsOf({ ...graph, cost }), ...tangentsOf(gradients, graph)];
+}
+
+/** The gradient's own derivative agrees with finite differences of the gradient, in both modes. */
+export async function checkSecondOrder(backend: Backend, one: Case): Promise<void> {
+  const probe = new Probe(one);
+  const results = await evaluate(backend, probe, curvaturesOf);
+  const [reverse, forward] = [results.slice(0, probe.directions.length), results.slice(probe.directions.length)];
   probe.checkTypes("the second derivative", reverse);
   probe.checkTypes("the tangent of the gradient", forward);
   const checkSlope = probe.slopeChecker(gradientsOf, probe.directions);
   for (const [k, direction] of probe.directions.entries()) {
     const curvature = inner([reverse[k]], [direction]);
-    checkSlope(`the second derivative in ${graph.wrt[k].name}`, curvature, [k]);
+    checkSlope(`second derivative ${k}`, curvature, [k]);
     probe.checkAgreement("the curvature", inner([forward[k]], [direction]), curvature);
   }
 }

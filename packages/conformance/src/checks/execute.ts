@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { type Backend, BackendError, type NDArray, type TypedArray } from "@tensorloom/ir";
+import { type Backend, BackendError, type NDArray, type OpName, type TypedArray } from "@tensorloom/ir";
 import type { CaseGraph } from "../graph.ts";
 import { Mismatch } from "./compare.ts";
 
@@ -9,8 +9,11 @@ export class Unsupported extends Error {
 }
 
 /** Whether the error is for a node that the backend does not claim, or names one of its declared limits. */
-export function isRefusal({ capabilities }: Backend, error: unknown): boolean {
+export function isRefusal(backend: Backend, error: unknown): boolean {
   if (!(error instanceof BackendError)) return error instanceof Unsupported;
+  const { capabilities } = backend;
+  const op = /cannot run (\w+)/.exec(error.message)?.[1] as OpName;
+  if ("kernels" in backend && capabilities.ops[op] && !backend.kernels[op]) return false;
   return ["fallback is off", ...Object.keys(capabilities.limits ?? {})].some((text) => error.message.includes(text));
 }
 

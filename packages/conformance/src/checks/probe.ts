@@ -13,7 +13,7 @@ import {
   type Variable,
 } from "@tensorloom/ir";
 import type { Case } from "../case.ts";
-import { type CaseGraph, expectedValues, inputsFor } from "../graph.ts";
+import { type CaseGraph, expectedValues, inputsFor, type Sizes } from "../graph.ts";
 import { allFinite, seeded, tabulate } from "../values.ts";
 import { compareTypes, Mismatch } from "./compare.ts";
 
@@ -93,11 +93,11 @@ export class Probe {
     const wide = this.#widened();
     this.#reference = wide
       ? { graph: wide, values: this.values.map(widen), accuracy: FINE }
-      : { graph: this.graph(), values: this.values, accuracy: COARSE };
+      : { graph: this.graph("static"), values: this.values, accuracy: COARSE };
   }
 
-  graph(values = this.values): ProbeGraph {
-    const inputs = inputsFor(values, "unknown");
+  graph(sizes: Sizes, values = this.values): ProbeGraph {
+    const inputs = inputsFor(values, sizes);
     const rest = [...inputs];
     const next = (): Variable => rest.shift() as Variable;
     const args = this.#case.inputs.map(({ dtype }) => (isComplex(dtype) ? prim.complex(next(), next()) : next()));
@@ -113,7 +113,7 @@ export class Probe {
   #widened(): ProbeGraph | undefined {
     const isNarrow = (dtype: DType): boolean => realDType(dtype) === "float32";
     try {
-      const graph = this.graph(this.values.map(widen));
+      const graph = this.graph("static", this.values.map(widen));
       const results = allNodes(toposort([graph.cost])).flatMap((node) => node.outputs);
       return results.some(({ type }) => isNarrow(type.dtype)) ? undefined : graph;
     } catch (error) {

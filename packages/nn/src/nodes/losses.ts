@@ -79,10 +79,13 @@ export class CrossEntropyLoss extends ElementwiseLoss {
 
   protected penalty(prediction: Variable, target: Variable): Variable {
     const scores = ownerIf(prediction, "sigmoid")?.inputs[0];
-    const term = (weight: Variable, chance: Variable): Variable => weight.mul(prim.where(weight.eq(0), 1, chance).log());
+    const term = (weight: Variable, chance: Variable): Variable =>
+      weight.mul(prim.where(weight.eq(0), 1, chance).log());
     const miss = prim.sub(1, target);
     if (scores) return target.mul(scores.neg().softplus()).add(miss.mul(scores.softplus()));
-    return term(target, prediction).add(term(miss, prim.sub(1, prediction))).neg();
+    return term(target, prediction)
+      .add(term(miss, prim.sub(1, prediction)))
+      .neg();
   }
 }
 
