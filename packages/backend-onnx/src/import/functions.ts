@@ -11,6 +11,11 @@ interface Call {
   readonly attributes: readonly AttributeProto[];
 }
 
+/** A copy with other fields. A spread would lose the defaults of absent fields, which a message inherits. */
+function changed<T extends object>(message: T, fields: Partial<T>): T {
+  return Object.assign(Object.create(Object.getPrototypeOf(message)), message, fields);
+}
+
 const keyOf = (domain: string, name: string, overload: string): string => JSON.stringify([domain, name, overload]);
 
 /** The graph with each call of one of the model's own functions replaced by that function's body. */
@@ -21,23 +26,29 @@ export function inlineFunctions(main: GraphProto, functions: readonly FunctionPr
 
   function inGraph(graph: GraphProto, call: Call, depth: number): GraphProto {
     const renamed = <T extends { name: string }>(items: T[]): T[] =>
-      items.map((item) => ({ ...item, name: call.rename(item.name) }));
+      items.map((item) => changed(item, { name: call.rename(item.name) } as Partial<T>));
     const [input, output, initializer] = [renamed(graph.input), renamed(graph.output), renamed(graph.initializer)];
-    return { ...graph, input, output, initializer, node: graph.node.flatMap((node) => inNode(node, call, depth + 1)) };
+    return changed(graph, {
+      input,
+      output,
+      initializer,
+      node: graph.node.flatMap((node) => inNode(node, call, depth + 1)),
+    });
   }
 
   function inAttribute(attribute: AttributeProto, call: Call, depth: number): AttributeProto[] {
     const { name, refAttrName, g } = attribute;
-    if (!refAttrName) return [g ? { ...attribute, g: inGraph(g, call, depth) } : attribute];
+    if (!refAttrName) return [g ? changed(attribute, { g: inGraph(g, call, depth) }) : attribute];
     const given = call.attributes.find((candidate) => candidate.name === refAttrName);
-    return given ? [{ ...given, name }] : [];
+    demand(!given?.g, `a graph as the attribute ${refAttrName} of a function is not supported`);
+    return given ? [changed(given, { name })] : [];
   }
 
   function inNode(original: NodeProto, outer: Call, depth: number): NodeProto[] {
     demand(depth <= LIMITS.nesting, `the model's functions call each other more than ${LIMITS.nesting} deep`);
     const [input, output] = [original.input, original.output].map((names) => names.map(outer.rename));
     const attribute = original.attribute.flatMap((own) => inAttribute(own, outer, depth));
-    const node = { ...original, input, output, attribute };
+    const node = changed(original, { input, output, attribute });
     const definition = definitions.get(keyOf(node.domain, node.opType, node.overload));
     if (!definition) return [node];
 
@@ -49,7 +60,7 @@ export function inlineFunctions(main: GraphProto, functions: readonly FunctionPr
     const call = { rename, attributes: [...attribute, ...definition.attributeProto] };
     const results = output.map((name, i): NodeProto => {
       const source = rename(definition.output[i] ?? "");
-      return { ...node, domain: "", opType: "Identity", attribute: [], input: [source], output: [name] };
+      return changed(node, { domain: "", opType: "Identity", attribute: [], input: [source], output: [name] });
     });
     return [...definition.node.flatMap((inner) => inNode(inner, call, depth + 1)), ...results];
   }
