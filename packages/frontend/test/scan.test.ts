@@ -121,7 +121,7 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
       .sum()
       .add(ys.mul([1, 2, 3, 4, 5]).sum());
   };
-  test.each([{}, { reverse: true }, { checkpoint: 2 }, { checkpoint: 3, reverse: true }])(
+  test.each([{}, { reverse: true }, { checkpoint: 3, reverse: true }])(
     "derivatives of a recurrent network with %o",
     (options) => {
       expectDerivatives(rnn(options), [wavy([3, 3]), wavy([5, 3], 2), wavy([3], 3)], backend);

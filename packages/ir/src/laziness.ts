@@ -1,4 +1,5 @@
 import type { Apply } from "./apply.ts";
+import { GraphError } from "./errors.ts";
 import { branchesOf, controlOps } from "./ops/control.ts";
 import { type Boundary, toposort } from "./traverse.ts";
 import type { Variable } from "./variable.ts";
@@ -80,4 +81,25 @@ export function certainSteps(outputs: readonly Variable[], boundary?: Boundary):
   }
   const rank = ([node]: Apply[]): number => 2 * (levels.get(node) as number) - Number(choices.has(node));
   return [...steps.values()].sort((a, b) => rank(a) - rank(b));
+}
+
+/**
+ * Bounds a walk that visits work once for each branch that needs it. Branches under different conditions that share
+ * further branches, level upon level, would make that take exponentially long.
+ */
+export class BranchBudget {
+  #left: number;
+
+  /** `size` is that of the flat graph. */
+  constructor(size: number) {
+    this.#left = 20_000 + 100 * size;
+  }
+
+  spend(nodes: number): void {
+    this.#left -= nodes + 1;
+    if (this.#left >= 0) return;
+    throw new GraphError(
+      "too many branches share work that only they need; choose values together in one ifelse, or use where or scan",
+    );
+  }
 }

@@ -16,11 +16,12 @@ import {
   toposort,
   Variable,
 } from "@tensorloom/ir";
+import { sizesDependOn } from "../control/extents.ts";
 
 const named =
   (...names: OpName[]) =>
   (node: Apply): boolean =>
-    names.includes(node.op.name as OpName);
+    names.some((name) => isOp(node, name));
 /** Storing the input of one of these is as good as storing its output. */
 const isView = named("dimshuffle", "reshape", "broadcast", "assertShape", "identity");
 /** Doing one of these again costs about as much as reading its result back. */
@@ -40,7 +41,7 @@ export class StepAnalysis {
   readonly #params: ScanParams;
   readonly #shapes = new SymbolicShapes();
   readonly #varying: Set<Variable>;
-  readonly #steadySizes = new Map<Extent, boolean>();
+  readonly #changesSize = sizesDependOn(({ variable }) => this.varies(variable));
 
   /** `cotangents` pairs each placeholder of the gradient with the variable of the body whose shape it has. */
   constructor(params: ScanParams, cotangents: ReadonlyMap<Variable, Variable>, results: readonly Variable[]) {
@@ -75,16 +76,7 @@ export class StepAnalysis {
 
   /** Whether the variable has one shape at every step, so that its values can be stacked. */
   isStackable(variable: Variable): boolean {
-    if (!(variable.type instanceof TensorType)) return false;
-    const steady = this.#steadySizes;
-    const partsOf = (extent: Extent): Extent[] =>
-      typeof extent !== "number" && "left" in extent.term ? [extent.term.left, extent.term.right] : [];
-    const shape = this.#shapes.of(variable);
-    for (const extent of postorder(shape, (each) => (steady.has(each) ? [] : partsOf(each)))) {
-      const varies = typeof extent !== "number" && "variable" in extent.term && this.#varying.has(extent.term.variable);
-      steady.set(extent, !varies && partsOf(extent).every((part) => steady.get(part)));
-    }
-    return shape.every((extent) => steady.get(extent));
+    return variable.type instanceof TensorType && !this.#changesSize(this.#shapes.of(variable));
   }
 
   /** Whether the variable may differ from step to step. */

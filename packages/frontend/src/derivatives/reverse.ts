@@ -1,7 +1,7 @@
 import {
   type Apply,
   type Boundary,
-  branchesOf,
+  branchesOf, BranchBudget,
   builtBefore,
   certainSteps,
   decompose,
@@ -32,11 +32,13 @@ class ReverseSweep {
   /** The variables whose nodes some region that is under way has yet to visit. */
   readonly #enclosing = new Set<Variable>();
   readonly #boundary: Boundary;
+  readonly #budget: BranchBudget;
 
   constructor(outputs: readonly Variable[], wrt: readonly Variable[], shapes: SymbolicShapes) {
     this.#wrt = new Set(wrt);
     this.#active = activeVariables(outputs, wrt);
     this.#shapes = shapes;
+    this.#budget = new BranchBudget(this.#active.size);
     const inactive = outside(this.#active);
     this.#boundary = { has: (variable) => inactive.has(variable) || this.#enclosing.has(variable) };
   }
@@ -48,6 +50,7 @@ class ReverseSweep {
     const totals: Totals = new Map();
     this.#accumulate(totals, outputs, cotangents);
     const steps = certainSteps([...totals.keys()], this.#boundary);
+    this.#budget.spend(steps.length);
     for (const step of steps) for (const node of step) for (const output of node.outputs) this.#enclosing.add(output);
     for (const step of steps.toReversed()) {
       const [node] = step;

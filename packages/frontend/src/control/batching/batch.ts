@@ -18,13 +18,15 @@ import {
   reapply,
   rebuild,
   type ScalarPrimitiveName,
-  toposort,
+  toposort, size, SymbolicShapes,
   Variable,
 } from "@tensorloom/ir";
+import { sizesDependOn } from "../extents.ts";
+import { selected, spread } from "../../derivatives/activity.ts";
 import { customRule } from "../../derivatives/custom-rules.ts";
 import { overrideOp, stopGradientOp } from "../../derivatives/markers.ts";
 import { batchBranches, batchLoop, batchOverride } from "./control-rules.ts";
-import { type BatchRule, type BatchTable, common, type Image, perExample } from "./rule.ts";
+import { type BatchRule, type BatchTable, common, commonValues, type Image, perExample } from "./rule.ts";
 import { elementwise, tensorRules } from "./tensor-rules.ts";
 
 /** Scalar ops share one rule. A composite with no entry goes through its decomposition. */
@@ -42,7 +44,6 @@ function ruleOf({ op: { def } }: Apply): BatchRule<never> | undefined {
   return isBuiltIn(def) ? table[def.name as OpName] : undefined;
 }
 
-type ImageOf = (variable: Variable) => Image;
 
 function byRule(node: Apply, inputs: readonly Image[], count: Extent): readonly Image[] | undefined {
   const { def, params } = node.op;
@@ -58,50 +59,84 @@ function byRule(node: Apply, inputs: readonly Image[], count: Extent): readonly 
   return batch(decompose(node, operands) as readonly Variable[], images, count);
 }
 
-/** Computes `outputs` from the variables at `boundary` for one example after another. */
-function byLoop(outputs: readonly Variable[], boundary: Boundary, imageOf: ImageOf, count: Extent): Image[] {
-  const sources = leavesOf(outputs, boundary);
-  const varying = sources.filter((source) => imageOf(source).batched);
-  const { emitted } = prim.loop({ steps: count, sequences: varying.map((v) => imageOf(v).value) }, (_, rows) => {
-    const pairs = sources.map((source) => [source, rows[varying.indexOf(source)] ?? imageOf(source).value] as const);
-    // Copied even where nothing changed, so that work which only a branch needs moves into the loop.
-    const copy = (node: Apply, inputs: readonly Variable[]): readonly Variable[] =>
-      applyAll(node.op.def, inputs, node.op.params);
-    return { carries: [], emitted: rebuild(outputs, pairs, copy) };
-  });
-  return emitted.map(perExample);
+/** One pass over a graph, from the variables whose images are given. */
+class Batching {
+  readonly #outputs: readonly Variable[];
+  readonly #seeds: ReadonlyMap<Variable, Image>;
+  readonly #count: Extent;
+  readonly #images: Map<Variable, Image>;
+  /** Variables whose shape may differ between examples. They have no image: what uses them loops over the examples. */
+  readonly #ragged = new Set<Variable>();
+  readonly #start: Boundary;
+  readonly #shapes: SymbolicShapes;
+  readonly #differs = sizesDependOn(
+    ({ kind, variable }) => this.#ragged.has(variable) || (kind === "value" && this.#imageOf(variable).batched),
+  );
+  #certain: Set<Apply | undefined> | undefined;
+
+  constructor(outputs: readonly Variable[], seeds: ReadonlyMap<Variable, Image>, count: Extent) {
+    this.#outputs = outputs;
+    this.#seeds = seeds;
+    this.#count = count;
+    this.#images = new Map(seeds);
+    const older = builtBefore([...seeds.keys()]);
+    this.#start = { has: (variable) => seeds.has(variable) || older.has(variable) };
+    this.#shapes = new SymbolicShapes(this.#start);
+  }
+
+  run(): Image[] {
+    for (const node of toposort(this.#outputs, this.#start)) {
+      if (!node.inputs.some((input) => this.#images.has(input) || this.#ragged.has(input))) continue;
+      const results = onBehalfOf(node, () => this.#visit(node));
+      for (const [i, output] of node.outputs.entries()) {
+        const image = results[i];
+        if (this.#seeds.has(output)) continue;
+        if (image) this.#images.set(output, image);
+        else this.#ragged.add(output);
+      }
+    }
+    // The call fails if the sizes of a result do turn out to differ.
+    return this.#outputs.map((output) => (this.#ragged.has(output) ? this.#loop([output])[0] : this.#imageOf(output)));
+  }
+
+  #imageOf(variable: Variable): Image {
+    return this.#images.get(variable) ?? common(variable);
+  }
+
+  /** The images of the node's outputs, with none for those that are ragged. */
+  #visit(node: Apply): readonly (Image | undefined)[] {
+    const inputs = node.inputs.map((input) => this.#imageOf(input));
+    const isWhole = !node.inputs.some((input) => this.#ragged.has(input));
+    const values = commonValues(inputs);
+    if (isWhole && values) return reapply(node, values).map(common);
+    const shapes = node.outputs.map((output) => this.#shapes.of(output));
+    const ruled = isWhole && !shapes.some(this.#differs) && byRule(node, inputs, this.#count);
+    if (ruled) return ruled;
+    const isRegular = node.outputs.map((output, i) => {
+      const onlyDataTells = shapes[i].some((own, axis) => typeof own !== "number" && own === size.of(output, axis));
+      return !onlyDataTells && !this.#differs(shapes[i]);
+    });
+    return isRegular.includes(true) ? spread(this.#loop(selected(node.outputs, isRegular)), isRegular) : [];
+  }
+
+  /** Computes outputs of one node for one example after another, from the nearest values that all of them need. */
+  #loop(outputs: readonly Variable[]): Image[] {
+    this.#certain ??= new Set(certainNodes(this.#outputs, this.#seeds));
+    const [certain, node] = [this.#certain, outputs[0].owner as Apply];
+    const isSure = (v: Variable): boolean => certain.has(v.owner) || (isOp(node, "ifelse") ? v === node.inputs[0] : node.inputs.includes(v));
+    const boundary = { has: (v: Variable) => this.#seeds.has(v) || (v.owner !== node && !this.#ragged.has(v) && isSure(v)) };
+    const sources = leavesOf(outputs, boundary).map((source) => [source, this.#imageOf(source)] as const);
+    const sequences = sources.filter(([, { batched }]) => batched).map(([, { value }]) => value);
+    const { emitted } = prim.loop({ steps: this.#count, sequences }, (_, rows) => {
+      const pairs = sources.map(([source, { value, batched }]) => [source, batched ? rows[sequences.indexOf(value)] : value] as const);
+      // Copied even where nothing changed, so that work which only a branch needs moves into the loop.
+      return { carries: [], emitted: rebuild(outputs, pairs, ({ op }, inputs) => applyAll(op.def, inputs, op.params)) };
+    });
+    return emitted.map(perExample);
+  }
 }
 
 /** The images of `outputs` for `count` examples, given the images of some variables that they depend on. */
-export function batch(
-  outputs: readonly Variable[],
-  given: Iterable<readonly [Variable, Image]>,
-  count: Extent,
-): Image[] {
-  const seeds = new Map(given);
-  const images = new Map(seeds);
-  const imageOf: ImageOf = (variable) => images.get(variable) ?? common(variable);
-  const older = builtBefore([...seeds.keys()]);
-  const start: Boundary = { has: (variable) => seeds.has(variable) || older.has(variable) };
-  let certain: Set<Apply | undefined> | undefined;
-  const loopStart = (node: Apply): Boundary => {
-    if (!isOp(node, "ifelse")) return new Set(node.inputs);
-    const outsideBranches = certain ?? new Set(certainNodes(outputs, seeds));
-    certain = outsideBranches;
-    return { has: (v) => seeds.has(v) || v === node.inputs[0] || (v.owner !== node && outsideBranches.has(v.owner)) };
-  };
-  for (const node of toposort(outputs, start)) {
-    if (!node.inputs.some((input) => images.has(input))) continue;
-    const inputs = node.inputs.map(imageOf);
-    const results = onBehalfOf(node, () => {
-      if (!inputs.some(({ batched }) => batched))
-        return reapply(
-          node,
-          inputs.map(({ value }) => value),
-        ).map(common);
-      return byRule(node, inputs, count) ?? byLoop(node.outputs, loopStart(node), imageOf, count);
-    });
-    for (const [i, output] of node.outputs.entries()) if (!seeds.has(output)) images.set(output, results[i]);
-  }
-  return outputs.map(imageOf);
+export function batch(outputs: readonly Variable[], given: Iterable<readonly [Variable, Image]>, count: Extent): Image[] {
+  return new Batching(outputs, new Map(given), count).run();
 }
