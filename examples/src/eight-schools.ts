@@ -38,7 +38,14 @@ function transition(q: tl.Variable): tl.Variable {
     null,
     { steps: 10 },
   );
-  return tl.ifelse(rng.uniform().log().lt(energy(q, p).sub(energy(end.q, end.p))), end.q, q);
+  return tl.ifelse(
+    rng
+      .uniform()
+      .log()
+      .lt(energy(q, p).sub(energy(end.q, end.p))),
+    end.q,
+    q,
+  );
 }
 
 const warm = tl.reduce(transition, tl.zeros([10]), null, { steps: 500 });

@@ -4,7 +4,10 @@ import { BACKENDS } from "../../../test/support/backends.ts";
 import { expectClose, expectDerivatives, wavy } from "./support/differences.ts";
 
 describe.each(BACKENDS)("derivatives on $name", (backend) => {
-  const run = (inputs, outputs, ...args) => tl.compile(inputs, outputs, { backend })(...args).map((r) => r.toArray());
+  const run = (inputs, outputs, ...args) =>
+    tl
+      .compile(inputs, outputs, { backend })(...args)
+      .map((r) => r.toArray());
   const [x, y, s] = [tl.vector("x"), tl.vector("y"), tl.scalar("s")];
 
   test("a size that turns out to be 1 is summed back, and stretched going forward", () => {
@@ -18,13 +21,27 @@ describe.each(BACKENDS)("derivatives on $name", (backend) => {
 
   test.each(["reverse", "forward"])("products are exact at zeros in %s mode", (mode) => {
     const hessian = tl.hessian(x.prod(), x, { mode });
-    expect(run([x], [hessian], [0, 2, 3])).toEqual([[[0, 3, 2], [3, 0, 0], [2, 0, 0]]]);
+    expect(run([x], [hessian], [0, 2, 3])).toEqual([
+      [
+        [0, 3, 2],
+        [3, 0, 0],
+        [2, 0, 0],
+      ],
+    ]);
     // The third derivative in three different elements is 1 everywhere.
     expect(run([x], [tl.grad(hessian.at(0, 1), x)], [0, 0, 0])).toEqual([[0, 0, 1]]);
     const running = tl.cumprod(x);
     expect(run([x], [tl.jacobian(running, x, { mode }), tl.hessian(running.sum(), x, { mode })], [0, 2, 0])).toEqual([
-      [[1, 0, 0], [2, 0, 0], [0, 0, 0]],
-      [[0, 1, 2], [1, 0, 0], [2, 0, 0]],
+      [
+        [1, 0, 0],
+        [2, 0, 0],
+        [0, 0, 0],
+      ],
+      [
+        [0, 1, 2],
+        [1, 0, 0],
+        [2, 0, 0],
+      ],
     ]);
   });
 
@@ -35,7 +52,8 @@ describe.each(BACKENDS)("derivatives on $name", (backend) => {
 
   test("a stable pattern is found through a reshape, in both modes", () => {
     const cost = tl.reshape(s.sigmoid(), [1]).log().neg().sum();
-    for (const slope of run([s], [tl.grad(cost, s), tl.jvp(cost, s, 1)], 30)) expect(slope / -9.3576e-14).toBeCloseTo(1, 4);
+    for (const slope of run([s], [tl.grad(cost, s), tl.jvp(cost, s, 1)], 30))
+      expect(slope / -9.3576e-14).toBeCloseTo(1, 4);
     expect(run([s], [tl.grad(s.exp().add(1).log(), s)], 1000)).toEqual([1]);
   });
 
@@ -48,8 +66,33 @@ describe.each(BACKENDS)("derivatives on $name", (backend) => {
   test("Jacobians have the axes of the result, then those of the variable", () => {
     const m = tl.matrix("m");
     const both = ["reverse", "forward"].map((mode) => tl.jacobian(m.matmul(x), [m, x], { mode }));
-    const expected = [[[[5, 6], [0, 0]], [[0, 0], [5, 6]]], [[1, 2], [3, 4]]];
-    expect(run([m, x], both.flat(), [[1, 2], [3, 4]], [5, 6])).toEqual([...expected, ...expected]);
+    const expected = [
+      [
+        [
+          [5, 6],
+          [0, 0],
+        ],
+        [
+          [0, 0],
+          [5, 6],
+        ],
+      ],
+      [
+        [1, 2],
+        [3, 4],
+      ],
+    ];
+    expect(
+      run(
+        [m, x],
+        both.flat(),
+        [
+          [1, 2],
+          [3, 4],
+        ],
+        [5, 6],
+      ),
+    ).toEqual([...expected, ...expected]);
   });
 
   test("hvp is the Hessian times a vector that is held constant", () => {
@@ -59,16 +102,34 @@ describe.each(BACKENDS)("derivatives on $name", (backend) => {
   test("the Hessian of a loop", () => {
     // Horner's rule for x0 s^2 + x1 s + x2, squared: twice the outer product of the powers.
     const value = tl.reduce((sum, c) => sum.mul(s).add(c), 0, x);
-    expect(run([x, s], [tl.hessian(value.pow(2), x)], [1, 1, 1], 2)).toEqual([[[32, 16, 8], [16, 8, 4], [8, 4, 2]]]);
+    expect(run([x, s], [tl.hessian(value.pow(2), x)], [1, 1, 1], 2)).toEqual([
+      [
+        [32, 16, 8],
+        [16, 8, 4],
+        [8, 4, 2],
+      ],
+    ]);
   });
 
   test("stopGradient and clipping", () => {
     const clipped = tl.clipGradient(x, -1, 2).pow(2);
     const outputs = [tl.grad(x.mul(tl.stopGradient(x)).sum(), x), tl.grad(clipped.sum(), x), tl.jvp(clipped, x, 1)];
-    expect(run([x], outputs, [-3, 0.5, 4])).toEqual([[-3, 0.5, 4], [-1, 1, 2], [-6, 1, 8]]);
+    expect(run([x], outputs, [-3, 0.5, 4])).toEqual([
+      [-3, 0.5, 4],
+      [-1, 1, 2],
+      [-6, 1, 8],
+    ]);
     const f = tl.compile([x, s], tl.clipByNorm([x, s], 1), { backend });
-    for (const [scale, expected] of [[1, 0.2], [1e200, 0.2], [0.1, 0.1], [0, 0]]) {
-      expectClose(f([3 * scale], 4 * scale).map((r) => r.item()), [3 * expected, 4 * expected]);
+    for (const [scale, expected] of [
+      [1, 0.2],
+      [1e200, 0.2],
+      [0.1, 0.1],
+      [0, 0],
+    ]) {
+      expectClose(
+        f([3 * scale], 4 * scale).map((r) => r.item()),
+        [3 * expected, 4 * expected],
+      );
     }
   });
 
@@ -76,20 +137,37 @@ describe.each(BACKENDS)("derivatives on $name", (backend) => {
     const roundThrough = tl.customGradient((v) => tl.round(v).mul(s), { [kind]: ({ inputs: [v] }, [d]) => [d.mul(v)] });
     const [out, m] = [roundThrough(x), tl.matrix("m")];
     const outputs = [out, ...tl.grad(out.sum(), [x, s]), tl.jvp(out, x, 2), tl.hessian(out.sum(), x)];
-    expect(run([x, s], outputs, [0.75, 2.25], 10)).toEqual([[10, 20], [0.75, 2.25], 3, [1.5, 4.5], [[1, 0], [0, 1]]]);
+    expect(run([x, s], outputs, [0.75, 2.25], 10)).toEqual([
+      [10, 20],
+      [0.75, 2.25],
+      3,
+      [1.5, 4.5],
+      [
+        [1, 0],
+        [0, 1],
+      ],
+    ]);
     expect(run([m, s], [tl.grad(tl.vectorize(roundThrough)(m).sum(), m)], [[1], [2.5]], 1)).toEqual([[[1], [2.5]]]);
   });
 
   test("a real cost of complex numbers", () => {
     const cost = (re, im) => {
       const z = tl.complex(re, im);
-      return tl.abs(z.matmul(z.exp()).prod().add(tl.cumprod(z.div(z.add(3))).sum()).add(re.sum()));
+      return tl.abs(
+        z
+          .matmul(z.exp())
+          .prod()
+          .add(tl.cumprod(z.div(z.add(3))).sum())
+          .add(re.sum()),
+      );
     };
     expectDerivatives(cost, [wavy([2, 2]), wavy([2, 2], 2)], backend);
   });
 
   test("a direction of the wrong size is an error, not a broadcast", () => {
-    expect(() => run([x, y], [tl.vjp(x.exp(), x, y)], [1, 2], [1])).toThrow(/the cotangent has size 1 where 2 is needed/);
+    expect(() => run([x, y], [tl.vjp(x.exp(), x, y)], [1, 2], [1])).toThrow(
+      /the cotangent has size 1 where 2 is needed/,
+    );
   });
 });
 
@@ -116,7 +194,12 @@ test("not differentiable, not implemented and not connected are told apart", () 
   expect(() => tl.grad(custom({})(x), x)).toThrow(/the derivative of mystery is not implemented/);
   expect(() => tl.grad(x, other)).toThrow(/other: float64 is not connected/);
   expect(tl.grad(x, other, { disconnected: "zero" }).eval().item()).toBe(0);
-  expect(tl.grad(tl.stopGradient(custom({})(x)).mul(x), x).eval([[x, 8]]).item()).toBe(2);
+  expect(
+    tl
+      .grad(tl.stopGradient(custom({})(x)).mul(x), x)
+      .eval([[x, 8]])
+      .item(),
+  ).toBe(2);
 });
 
 describe("verifyGrad", () => {

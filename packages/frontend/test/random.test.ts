@@ -6,9 +6,21 @@ import { expectClose } from "./support/differences.ts";
 
 /** Counter, key and result: the known answers of Random123 for threefry2x32 with 20 rounds. */
 const KNOWN_ANSWERS = [
-  [[0, 0], [0, 0], [0x6b200159, 0x99ba4efe]],
-  [[0xffffffff, 0xffffffff], [0xffffffff, 0xffffffff], [0x1cb996fc, 0xbb002be7]],
-  [[0x243f6a88, 0x85a308d3], [0x13198a2e, 0x03707344], [0xc4923a9c, 0x483df7a0]],
+  [
+    [0, 0],
+    [0, 0],
+    [0x6b200159, 0x99ba4efe],
+  ],
+  [
+    [0xffffffff, 0xffffffff],
+    [0xffffffff, 0xffffffff],
+    [0x1cb996fc, 0xbb002be7],
+  ],
+  [
+    [0x243f6a88, 0x85a308d3],
+    [0x13198a2e, 0x03707344],
+    [0xc4923a9c, 0x483df7a0],
+  ],
 ];
 const distinct = (...results) => new Set(results.flatMap((result) => [...result.data])).size;
 
@@ -28,7 +40,10 @@ describe.each(BACKENDS)("RandomStream on $name", (backend) => {
     const u = new tl.RandomStream(0).uniform({ size: backend.name === "js" ? 101 : 200_001 });
     const f = compile(u);
     u.rng.setValue([0xffffffff, 7]);
-    for (const key of [[0xffffffff, 7], [0, 8]]) {
+    for (const key of [
+      [0xffffffff, 7],
+      [0, 8],
+    ]) {
       const expected = (i) => {
         const [high, low] = threefryOnHost(key, [i, 0]);
         return ((high >>> 5) * 2 ** 26 + (low >>> 6)) / 2 ** 53;
@@ -83,6 +98,15 @@ describe.each(BACKENDS)("RandomStream on $name", (backend) => {
     expect(distinct(...first, ...second)).toBe(222);
   });
 
+  test("a draw made in a vectorized function differs between examples", () => {
+    const rng = new tl.RandomStream(6);
+    const outside = rng.normal();
+    const f = compile(tl.vectorize((x) => [rng.normal({ loc: x }), rng.gamma(x), outside.add(x)])(tl.ones([5])));
+    const [first, second] = [f(), f()];
+    expect(first.map((result) => distinct(result))).toEqual([5, 5, 1]);
+    expect(distinct(...first, ...second)).toBe(22);
+  });
+
   test.each([undefined, 2])("a gradient sees the same draws as the value (checkpoint %s)", (checkpoint) => {
     const [rng, scale] = [new tl.RandomStream(4), tl.scalar("scale")];
     const walk = tl.reduce((x) => rng.normal({ loc: x, scale }), 0, null, { steps: 5, checkpoint });
@@ -101,7 +125,17 @@ describe.each(BACKENDS)("RandomStream on $name", (backend) => {
       [rng.categorical([p, 0]), 0, /positive, finite sum/],
       [rng.multinomial(3, [p, 0.5]), 0.2, /must sum to 1/],
       [rng.choice(2, { p: [p, 1], size: 2, replace: false }), 0, /cannot take 2 of 1 elements with a positive weight/],
-      [rng.multivariateNormal([0, 0], [[1, p], [p, 1]]), 2, /positive definite/],
+      [
+        rng.multivariateNormal(
+          [0, 0],
+          [
+            [1, p],
+            [p, 1],
+          ],
+        ),
+        2,
+        /positive definite/,
+      ],
       [rng.integers(tl.cast(p, "int64")), 0, /low must be less than high/],
     ];
     for (const [draw, value, message] of cases) {
@@ -129,7 +163,13 @@ test("continuous draws follow floatX and their parameters", () => {
   tl.config.floatX = "float32";
   try {
     const draws = [rng.uniform(), rng.laplace(), rng.gamma(2), rng.beta(1, 2), rng.studentT(3), rng.dirichlet([1, 2])];
-    expect(new Set(tl.compile([], draws)().map(({ dtype }) => dtype))).toEqual(new Set(["float32"]));
+    expect(
+      new Set(
+        tl
+          .compile([], draws)()
+          .map(({ dtype }) => dtype),
+      ),
+    ).toEqual(new Set(["float32"]));
   } finally {
     tl.config.floatX = before;
   }

@@ -1,5 +1,6 @@
+import { wasm } from "@tensorloom/backend-wasm-simd";
 import * as tl from "@tensorloom/frontend";
-import { allNodes } from "@tensorloom/ir";
+import { allNodes, link } from "@tensorloom/ir";
 import { describe, expect, test } from "vitest";
 import { BACKENDS } from "../../../test/support/backends.ts";
 import { expectClose, expectDerivatives, wavy } from "./support/differences.ts";
@@ -172,6 +173,39 @@ describe("scan", () => {
       [1, 1],
       [1, 1],
     ]);
+  });
+
+  const measured = (inputs, output, ...args) => {
+    const runner = link(tl.compile(inputs, output).program, wasm(), { fallback: false });
+    return { value: runner.call(...args)[0], bytes: runner.bytes };
+  };
+
+  test("a million steps with only the last state asked for keep no history", () => {
+    const x = tl.scalar("x");
+    const [last] = tl.scan((c) => [c.add(x), c], 0, null, { steps: 1e6 });
+    for (const [output, expected] of [
+      [last, 5e5],
+      [tl.grad(last, x), 1e6],
+    ]) {
+      const { value, bytes } = measured([x], output, 0.5);
+      expect([value.item(), bytes < 1e5]).toEqual([expected, true]);
+    }
+  });
+
+  test("checkpoints bound the memory of a gradient", () => {
+    const h = tl.vector("h");
+    const [plain, bounded] = [undefined, 100].map((checkpoint) => {
+      const last = tl.reduce((c) => c.sin(), h, null, { steps: 10_000, checkpoint });
+      return measured([h], tl.grad(last.sum(), h), wavy([64]));
+    });
+    expect(bounded.bytes).toBeLessThan(plain.bytes / 20);
+    expectClose(bounded.value, plain.value, 1e-14);
+  });
+
+  test("work that is the same at every step is done before the loop", () => {
+    const [u, w] = [tl.vector("u"), tl.vector("w")];
+    const { body } = tl.reduce((c, x) => c.mul(w.exp().sum()).add(x), 0.5, u).owner.op.params;
+    expect(body.nodes.map((node) => node.op.name)).toEqual(["mul", "add"]);
   });
 
   test("checkpoints change no value", () => {

@@ -11,9 +11,20 @@ const definite = (m) => m.matmul(m.T).add(tl.eye(3));
 const CASES = {
   elementwise: (m, v) => tl.where(m.gt(v), m.mul(v.sum()), v.exp()),
   layout: (m, v) => tl.concatenate([m.T.reshape([-1]), tl.broadcastTo(v, [2, 3]).reshape([6]).at("::-2")]),
-  reductions: (m, v) => [m.mul(v).max({ axis: 0 }), tl.cumsum(m, { axis: 1 }), tl.sort(v), tl.softmax(m), tl.logsumexp(v)],
+  reductions: (m, v) => [
+    m.mul(v).max({ axis: 0 }),
+    tl.cumsum(m, { axis: 1 }),
+    tl.sort(v),
+    tl.softmax(m),
+    tl.logsumexp(v),
+  ],
   products: (m, v) => [m.matmul(v), v.matmul(m), m.matmul(m), tl.stack([m, m]).matmul(v)],
-  indexing: (m, v) => [m.at(index(v)), m.at(tl.argsort(v)), tl.incSubtensor(m.at(index(v)), v), tl.setSubtensor(m.at([2, 0]), v)],
+  indexing: (m, v) => [
+    m.at(index(v)),
+    m.at(tl.argsort(v)),
+    tl.incSubtensor(m.at(index(v)), v),
+    tl.setSubtensor(m.at([2, 0]), v),
+  ],
   gradients: (m, v) => tl.grad(m.at(tl.argsort(v)).mul(v).sin().prod(), [m, v]),
   linalg: (m, v) => [tl.linalg.solve(definite(m), v), tl.linalg.cholesky(definite(m)), tl.linalg.det(m.add(v))],
   convolution: (m, v) => tl.maxPool2d(tl.conv2d(m.reshape([1, 1, 3, 3]), v.at(":2").reshape([1, 1, 1, 2])), 2),
@@ -29,22 +40,53 @@ describe.each(BACKENDS)("vectorize on $name", (backend) => {
     const outputs = [CASES[name](m, v)].flat();
     const single = tl.compile([m, v], outputs, { backend: BACKENDS[0] });
     const [matrices, vectors] = [wavy([4, 3, 3]).toArray(), wavy([4, 3], 3).toArray()];
-    const choices = [[true, false], [false, true], [true, true]];
-    const batched = choices.map(([a, b]) => tl.vectorize(outputs, [[m, a ? ms : ms.at(0)], [v, b ? vs : vs.at(0)]]));
+    const choices = [
+      [true, false],
+      [false, true],
+      [true, true],
+    ];
+    const batched = choices.map(([a, b]) =>
+      tl.vectorize(outputs, [
+        [m, a ? ms : ms.at(0)],
+        [v, b ? vs : vs.at(0)],
+      ]),
+    );
     const results = tl.compile([ms, vs], batched, { backend })(matrices, vectors);
     for (const [c, [a, b]] of choices.entries()) {
       const examples = matrices.map((_, i) => single(matrices[a ? i : 0], vectors[b ? i : 0]));
       for (const [k, result] of results[c].entries()) {
         expect(result.shape).toEqual([4, ...examples[0][k].shape]);
-        expectClose(result, examples.map((example) => example[k].toArray()));
+        expectClose(
+          result,
+          examples.map((example) => example[k].toArray()),
+        );
       }
     }
   });
 
   test("several leading axes broadcast", () => {
     const [a, b, as, bs] = [tl.vector("a"), tl.vector("b"), tl.tensor3("as"), tl.matrix("bs")];
-    const f = tl.compile([as, bs], tl.vectorize(a.matmul(b), [[a, as], [b, bs]]), { backend });
-    expect(f([[[1, 2]], [[3, 4]]], [[1, 0], [0, 1], [1, 1]]).toArray()).toEqual([[1, 2, 3], [3, 4, 7]]);
+    const f = tl.compile(
+      [as, bs],
+      tl.vectorize(a.matmul(b), [
+        [a, as],
+        [b, bs],
+      ]),
+      { backend },
+    );
+    expect(
+      f(
+        [[[1, 2]], [[3, 4]]],
+        [
+          [1, 0],
+          [0, 1],
+          [1, 1],
+        ],
+      ).toArray(),
+    ).toEqual([
+      [1, 2, 3],
+      [3, 4, 7],
+    ]);
     expect(f(tl.array([], { shape: [0, 1, 2] }), [[1, 0]]).shape).toEqual([0, 1]);
   });
 
@@ -52,7 +94,10 @@ describe.each(BACKENDS)("vectorize on $name", (backend) => {
     const xs = tl.vector("xs");
     const ys = tl.vectorize((x) => tl.ifelse(x.gt(0), x.add(1), x.exp()))(xs);
     const results = tl.compile([xs], [ys, tl.grad(ys.sum(), xs)], { backend })([1000, 0]);
-    expect(results.map((r) => r.toArray())).toEqual([[1001, 1], [1, 1]]);
+    expect(results.map((r) => r.toArray())).toEqual([
+      [1001, 1],
+      [1, 1],
+    ]);
   });
 
   test("an index out of range in one example is an error", () => {
@@ -69,7 +114,15 @@ describe.each(BACKENDS)("vectorize on $name", (backend) => {
     const y = outer(x);
     expect(y.owner.op.name).toBe(inline ? "add" : "call");
     const results = tl.compile([x], [y, ...tl.grad(y.sum(), [x, w]), tl.jacobian(y, x)], { backend })([1, 3]);
-    expect(results.map((r) => r.toArray())).toEqual([[4, 22], [5, 13], 10, [[5, 0], [0, 13]]]);
+    expect(results.map((r) => r.toArray())).toEqual([
+      [4, 22],
+      [5, 13],
+      10,
+      [
+        [5, 0],
+        [0, 13],
+      ],
+    ]);
   });
 });
 
@@ -82,14 +135,25 @@ test("a Jacobian has no loop of its own", () => {
 test("a subgraph op's own gradient is used, and the function can be saved", () => {
   const [a, x] = [tl.scalar("a"), tl.scalar("x")];
   const y = tl.opFromGraph([a], a.exp(), { grad: ({ outputs: [out] }, [g]) => [g.mul(out).neg()] })(x);
-  expect(tl.load(tl.save(tl.compile([x], [y, tl.grad(y, x)])))(0).map((r) => r.item())).toEqual([1, -1]);
+  expect(
+    tl
+      .load(tl.save(tl.compile([x], [y, tl.grad(y, x)])))(0)
+      .map((r) => r.item()),
+  ).toEqual([1, -1]);
 });
 
 test("graphReplace substitutes all at once and leaves the graph alone", () => {
   const [a, b] = [tl.scalar("a"), tl.scalar("b")];
   const y = tl.reduce((c) => c.mul(a), b, null, { steps: 2 });
-  const swapped = tl.graphReplace(y, [[a, b], [b, a]]);
-  expect(tl.compile([a, b], [y, swapped])(2, 3).map((r) => r.item())).toEqual([12, 18]);
+  const swapped = tl.graphReplace(y, [
+    [a, b],
+    [b, a],
+  ]);
+  expect(
+    tl
+      .compile([a, b], [y, swapped])(2, 3)
+      .map((r) => r.item()),
+  ).toEqual([12, 18]);
   expect(() => tl.graphReplace(a.exp(), [[b, 1]])).toThrow(/b: float64 is not part of the graph/);
   expect(() => tl.graphReplace(y, [[a, tl.vector()]])).toThrow(/cannot be given float64\[\?\]/);
 });

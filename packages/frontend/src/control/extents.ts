@@ -7,7 +7,9 @@ export type SizeSource = Extract<size.SizeTerm, { kind: "dim" | "value" }>;
 export function sizesDependOn(matches: (source: SizeSource) => boolean): (shape: readonly Extent[]) => boolean {
   const known = new Map<Extent, boolean>();
   const partsOf = (extent: Extent): Extent[] =>
-    typeof extent !== "number" && "left" in extent.term && !known.has(extent) ? [extent.term.left, extent.term.right] : [];
+    typeof extent !== "number" && "left" in extent.term && !known.has(extent)
+      ? [extent.term.left, extent.term.right]
+      : [];
   return (shape) => {
     for (const extent of postorder(shape, partsOf)) {
       if (typeof extent === "number" || known.has(extent)) continue;

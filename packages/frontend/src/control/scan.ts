@@ -2,7 +2,6 @@ import {
   closeOver,
   describeValue,
   type Extent,
-  leavesOf,
   param,
   prim,
   rebuildWithin,
@@ -16,7 +15,7 @@ import { requireAtMost } from "../core/checks.ts";
 import { asSize, asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
-import { advance, fork, isRandomState } from "../random/state.ts";
+import { advance, drawsSince, fork } from "../random/state.ts";
 import { checkpointed } from "./checkpoints.ts";
 import { type Step, type StepFunction, settledStep } from "./step.ts";
 import { type DataVariables, isPlainArray, type Structure, type Variables } from "./structure.ts";
@@ -50,7 +49,7 @@ function aligned(sequences: readonly Variable[], given: SizeArgument | undefined
 /** The body of the loop. Each draw made in the step gets a carry for its state, so that every step draws anew. */
 function bodyOf(step: Step): Pick<Required<prim.ScanSpec>, "body" | "carries" | "captured" | "until"> {
   const results = [...step.next, ...step.emitted.leaves, ...(step.done ? [step.done] : [])];
-  const draws = leavesOf(results, step.older).filter((leaf) => isRandomState(leaf) && !step.older.has(leaf));
+  const draws = drawsSince(step.older, results);
   const states = draws.map(({ type }) => new Variable(type));
   const pairs = draws.map((draw, i) => [draw, states[i]] as const);
   const outputs = rebuildWithin(results, pairs, step.older).toSpliced(step.next.length, 0, ...states.map(advance));

@@ -1,5 +1,6 @@
 import {
   broadcastShapes,
+  builtBefore,
   DTypeError,
   type Extent,
   prim,
@@ -12,13 +13,21 @@ import {
 } from "@tensorloom/ir";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
+import { drawsSince, split } from "../random/state.ts";
 import { batch } from "./batching/batch.ts";
 import { common, type Image, perExample, stacked } from "./batching/rule.ts";
 import { checkReached, type Replacements, replacementList } from "./graphs.ts";
 import { anyVariable, type DataVariables, isPlainArray, type Structure, type Variables } from "./structure.ts";
 
-/** The outputs for every example. The leading axes broadcast, and are joined into one while the graph is batched. */
-function overLeadingAxes(outputs: readonly Variable[], pairs: readonly (readonly [Variable, Variable])[]): Variable[] {
+/**
+ * The outputs for every example. The leading axes broadcast, and are joined into one while the graph is batched.
+ * Each example gets a state of its own for each of `draws`.
+ */
+function overLeadingAxes(
+  outputs: readonly Variable[],
+  pairs: readonly (readonly [Variable, Variable])[],
+  draws: readonly Variable[] = [],
+): Variable[] {
   const leads = pairs.map(([target, value]) => {
     if (value.type.dtype !== target.type.dtype) throw new DTypeError(`${target} cannot be given ${value.type}`);
     if (value.ndim < target.ndim) throw new ShapeError(`${value.type} has fewer axes than ${target}`);
@@ -32,6 +41,7 @@ function overLeadingAxes(outputs: readonly Variable[], pairs: readonly (readonly
     const own = size.shapeOf(known).slice(leads[i].length);
     return [target, perExample(prim.reshape(prim.broadcast(known, [...lead, ...own]), [count, ...own]))];
   });
+  for (const state of draws) images.push([state, perExample(split(state, count))]);
   return batch(outputs, images, count).map((image) => {
     if (!image.batched) return prim.broadcast(image.value, [...lead, ...size.shapeOf(image.value)]);
     const values = stacked(image, count);
@@ -53,6 +63,7 @@ function vectorized(body: (...args: unknown[]) => unknown): (...args: unknown[])
       return [new Variable(value.type.clone({ shape: value.type.shape.slice(1) }), value.name), value] as const;
     });
     if (pairs.length === 0) throw new ValueError("a vectorized function needs a tensor to map over");
+    const older = builtBefore(pairs.map(([example]) => example));
     const examples = Object.values(
       unflatten(
         layout,
@@ -61,7 +72,7 @@ function vectorized(body: (...args: unknown[]) => unknown): (...args: unknown[])
     );
     return overOutputs(
       withOrigin(undefined, () => body(...examples)),
-      (outputs) => overLeadingAxes(outputs, pairs),
+      (outputs) => overLeadingAxes(outputs, pairs, drawsSince(older, outputs)),
     );
   });
 }

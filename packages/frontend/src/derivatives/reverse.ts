@@ -1,7 +1,8 @@
 import {
   type Apply,
   type Boundary,
-  branchesOf, BranchBudget,
+  BranchBudget,
+  branchesOf,
   builtBefore,
   certainSteps,
   decompose,

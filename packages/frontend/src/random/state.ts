@@ -1,6 +1,9 @@
 import {
+  type Boundary,
   Cell,
   describeValue,
+  type Extent,
+  leavesOf,
   literal,
   NDArray,
   prim,
@@ -38,11 +41,6 @@ export class RandomState extends SharedVariable {
   }
 }
 
-/** Whether the variable is the state of a draw. */
-export function isRandomState(variable: Variable): boolean {
-  return variable instanceof RandomState;
-}
-
 /** The next key: one more, as a 64-bit number with its low word first. */
 export function advance(key: Variable): Variable {
   const overflows = prim.cast(prim.eq(prim.window(key, 0, 0, 1), LAST_WORD), "uint32");
@@ -52,4 +50,18 @@ export function advance(key: Variable): Variable {
 /** An unrelated key, for a loop to count on from. It comes from a position past the end of any array. */
 export function fork(key: Variable, lane = LAST_WORD): Variable {
   return prim.concat(threefry(key, prim.full([1], LAST_WORD, "uint32"), literal(lane, "uint32")), 0);
+}
+
+/** `count` unrelated keys, as the rows of a matrix. They come from a lane that no draw uses. */
+export function split(key: Variable, count: Extent): Variable {
+  const words = threefry(key, prim.cast(prim.iota(count), "uint32"), literal(LAST_WORD, "uint32"));
+  return prim.concat(
+    words.map((word) => prim.expandDims(word, [1])),
+    1,
+  );
+}
+
+/** The states of the draws that `outputs` use and that are not `older`. */
+export function drawsSince(older: Boundary, outputs: readonly Variable[]): Variable[] {
+  return leavesOf(outputs, older).filter((leaf) => leaf instanceof RandomState && !older.has(leaf));
 }

@@ -18,13 +18,15 @@ import {
   reapply,
   rebuild,
   type ScalarPrimitiveName,
-  toposort, size, SymbolicShapes,
+  SymbolicShapes,
+  size,
+  toposort,
   Variable,
 } from "@tensorloom/ir";
-import { sizesDependOn } from "../extents.ts";
 import { selected, spread } from "../../derivatives/activity.ts";
 import { customRule } from "../../derivatives/custom-rules.ts";
 import { overrideOp, stopGradientOp } from "../../derivatives/markers.ts";
+import { sizesDependOn } from "../extents.ts";
 import { batchBranches, batchLoop, batchOverride } from "./control-rules.ts";
 import { type BatchRule, type BatchTable, common, commonValues, type Image, perExample } from "./rule.ts";
 import { elementwise, tensorRules } from "./tensor-rules.ts";
@@ -43,7 +45,6 @@ function ruleOf({ op: { def } }: Apply): BatchRule<never> | undefined {
   if ((def as unknown) === overrideOp) return batchOverride;
   return isBuiltIn(def) ? table[def.name as OpName] : undefined;
 }
-
 
 function byRule(node: Apply, inputs: readonly Image[], count: Extent): readonly Image[] | undefined {
   const { def, params } = node.op;
@@ -123,12 +124,17 @@ class Batching {
   #loop(outputs: readonly Variable[]): Image[] {
     this.#certain ??= new Set(certainNodes(this.#outputs, this.#seeds));
     const [certain, node] = [this.#certain, outputs[0].owner as Apply];
-    const isSure = (v: Variable): boolean => certain.has(v.owner) || (isOp(node, "ifelse") ? v === node.inputs[0] : node.inputs.includes(v));
-    const boundary = { has: (v: Variable) => this.#seeds.has(v) || (v.owner !== node && !this.#ragged.has(v) && isSure(v)) };
+    const isSure = (v: Variable): boolean =>
+      certain.has(v.owner) || (isOp(node, "ifelse") ? v === node.inputs[0] : node.inputs.includes(v));
+    const boundary = {
+      has: (v: Variable) => this.#seeds.has(v) || (v.owner !== node && !this.#ragged.has(v) && isSure(v)),
+    };
     const sources = leavesOf(outputs, boundary).map((source) => [source, this.#imageOf(source)] as const);
     const sequences = sources.filter(([, { batched }]) => batched).map(([, { value }]) => value);
     const { emitted } = prim.loop({ steps: this.#count, sequences }, (_, rows) => {
-      const pairs = sources.map(([source, { value, batched }]) => [source, batched ? rows[sequences.indexOf(value)] : value] as const);
+      const pairs = sources.map(
+        ([source, { value, batched }]) => [source, batched ? rows[sequences.indexOf(value)] : value] as const,
+      );
       // Copied even where nothing changed, so that work which only a branch needs moves into the loop.
       return { carries: [], emitted: rebuild(outputs, pairs, ({ op }, inputs) => applyAll(op.def, inputs, op.params)) };
     });
@@ -137,6 +143,10 @@ class Batching {
 }
 
 /** The images of `outputs` for `count` examples, given the images of some variables that they depend on. */
-export function batch(outputs: readonly Variable[], given: Iterable<readonly [Variable, Image]>, count: Extent): Image[] {
+export function batch(
+  outputs: readonly Variable[],
+  given: Iterable<readonly [Variable, Image]>,
+  count: Extent,
+): Image[] {
   return new Batching(outputs, new Map(given), count).run();
 }
