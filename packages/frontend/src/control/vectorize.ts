@@ -79,6 +79,8 @@ function vectorized(body: (...args: unknown[]) => unknown): (...args: unknown[])
 
 export interface Vectorize {
   /** `body`, written for one example, as a function of arguments that each have a new first axis. */
+  <R extends Structure>(body: (...args: Variable[]) => R): (...args: TensorLike[]) => DataVariables<R>;
+  /** The same, for arguments that are arrays or records of tensors. */
   <A extends unknown[], R extends Structure>(
     body: (...args: A) => R,
   ): (...args: { [K in keyof A]: Structure }) => DataVariables<R>;
