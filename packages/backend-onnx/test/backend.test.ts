@@ -1,12 +1,12 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as tl from "@tensorloom/frontend";
 import { BackendError, IndexError, prim, traced, ValueError } from "@tensorloom/ir";
 import { InferenceSession } from "onnxruntime-node";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { scratch } from "../../../test/support/scratch.ts";
 import { onnx } from "../src/index.ts";
 
 const backend = onnx({ threads: 1 });
@@ -86,8 +86,7 @@ test("releases a session when its function is collected", async () => {
 });
 
 test("without onnxruntime-node, exports and imports, and says what running needs", () => {
-  const folder = mkdtempSync(join(tmpdir(), "tensorloom-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = scratch();
   const [root, modules] = [fileURLToPath(new URL("../../..", import.meta.url)), join(folder, "node_modules")];
   mkdirSync(join(modules, "@tensorloom"), { recursive: true });
   for (const part of ["package.json", "dist"]) {
