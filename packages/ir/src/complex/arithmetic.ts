@@ -18,7 +18,7 @@ export type Pair = readonly [Variable, Variable];
 
 const { abs, add, and, eq, lt, maximum, minimum, mul, neg, or, sub, where } = r;
 
-const both = ([x, y]: Pair, change: (part: Variable) => Variable): Pair => [change(x), change(y)];
+export const both = ([x, y]: readonly Variable[], change: (part: Variable) => Variable): Pair => [change(x), change(y)];
 const choose = (condition: Variable, a: Pair, b: Pair): Pair => [
   where(condition, a[0], b[0]),
   where(condition, a[1], b[1]),

@@ -10,9 +10,8 @@ import * as size from "../size.ts";
 import { negatedIf } from "../special/formula.ts";
 import { literal } from "../type.ts";
 import type { Variable } from "../variable.ts";
-import { multiply, type Pair } from "./arithmetic.ts";
+import { both, multiply, type Pair } from "./arithmetic.ts";
 
-const both = ([x, y]: readonly Variable[], change: (part: Variable) => Variable): Pair => [change(x), change(y)];
 const head = (z: readonly Variable[], count: size.Extent, start: size.Extent = 0): Pair =>
   both(z, (part) => window(part, part.ndim - 1, start, count));
 const padded = (z: Pair, length: size.Extent): Pair =>
