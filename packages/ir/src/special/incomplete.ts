@@ -124,7 +124,8 @@ function tailIntegral(
   const scale = add(abs(slope), sqrt(curvature));
   const [s, c] = [div(slope, scale), div(div(curvature, scale), scale)];
   const guess = div(div(2 * depth, add(s, sqrt(add(square(s), mul(c, 2 * depth))))), scale);
-  const reach = mul(guess, pow(div(depth, drop(guess)), 0.6));
+  const lack = div(depth, drop(guess));
+  const reach = mul(guess, where(lt(1, lack), pow(lack, 0.75), pow(lack, 0.25)));
   const rule = [GAUSS_LEGENDRE.nodes, GAUSS_LEGENDRE.weights].map((values) => constantOf(toNDArray(values, { dtype })));
   return mul(
     reach,
