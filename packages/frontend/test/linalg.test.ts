@@ -140,3 +140,30 @@ test.each([
   const [below, at, above] = [-step, 0, step].map((offset) => f(scattered(rows, columns), offset).map((y) => y.item()));
   for (const order of [0, 1]) expect((above[order] - below[order]) / (2 * step) / at[order + 1]).toBeCloseTo(1, 5);
 });
+
+test("at equal values, only what depends on their vectors has a NaN derivative", () => {
+  const a = tl.matrix("a");
+  const at = (y) => y.eval([[a, [[1, 0, 0], [0, 1, 0], [0, 0, 3]]]]);
+  const ones = filled(3, 3, () => 1);
+  const [[w, v], [u, s]] = [linalg.eigh(a), linalg.svd(a)];
+  const column = (vectors, j) => tl.sum(prim.slice(vectors, 1, j, j + 1));
+  for (const values of [w, s]) {
+    expect(largest(at(tl.sub(tl.grad(tl.sum(values), a), linalg.matrixPower(a, 0))))).toBeLessThan(1e-15);
+    expect(at(tl.jvp(tl.sum(values), a, ones)).item()).toBeCloseTo(3, 14);
+  }
+  // By perturbation theory, each of the other two axes turns into the lone vector at the rate 1 / (3 - 1).
+  for (const lone of [column(v, 2), column(u, 0)]) {
+    expect(at(tl.sum(tl.grad(lone, a))).item()).toBeCloseTo(1, 14);
+    expect(at(tl.jvp(lone, a, ones)).item()).toBeCloseTo(1, 14);
+  }
+  for (const loose of [column(v, 0), column(u, 1)]) {
+    expect(at(tl.sum(tl.grad(loose, a))).item()).toBeNaN();
+    expect(at(tl.jvp(loose, a, ones)).item()).toBeNaN();
+  }
+});
+
+test("the gradient of a complex row's nuclear norm is its direction", () => {
+  const z = tl.matrix("z", { dtype: "complex128" });
+  const { data } = tl.grad(linalg.norm(z, { ord: "nuc" }), z).eval([[z, [[{ re: 1, im: 2 }, { re: -2, im: 4 }]]]]);
+  for (const [i, part] of [1, 2, -2, 4].entries()) expect(data[i]).toBeCloseTo(part / 5, 14);
+});

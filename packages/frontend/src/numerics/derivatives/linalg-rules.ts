@@ -61,11 +61,13 @@ function cofactors(a: Variable, determinant: Variable): Variable {
   const viaInverse = (b: Variable, scale = prim.det(b)): Variable => mul(perMatrix(scale), T(prim.inv(b)));
   const [packed, order] = prim.lu(a);
   const vanishes = eq(matrices.diagonalOf(packed), 0);
-  const isEmptyColumn = asRow(prim.all(eq(a, 0), [a.ndim - 2]));
-  const step = mul(
-    where(isEmptyColumn, 1, matrices.scaleOf(a, [a.ndim - 2])),
-    a.type.dtype === "float32" ? 2 ** -12 : 2 ** -26,
+  const [height, width] = matrixAxes(a).map((axis) =>
+    where(prim.expandDims(prim.all(eq(a, 0), [axis]), [axis]), 1, matrices.scaleOf(a, [axis])),
   );
+  // With several such pivots the mean is off by the square of the step, so that must be small.
+  const several = perMatrix(prim.lt(1, prim.sum(prim.cast(vanishes, "int32"), [a.ndim - 2])));
+  const extent = prim.minimum(height, width);
+  const step = where(several, mul(extent, a.type.dtype === "float32" ? 2 ** -12 : 2 ** -26), extent);
   const nudge = where(prim.and(asRow(vanishes), eq(matrices.rowIndex(a), asRow(order))), step, 0);
   const mean = mul(add(viaInverse(add(a, nudge)), viaInverse(sub(a, nudge))), 0.5);
   return prim.ifelse(prim.any(vanishes), [mean], [viaInverse(a, determinant)])[0];

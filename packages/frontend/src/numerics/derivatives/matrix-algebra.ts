@@ -1,5 +1,5 @@
 import { matrices, prim, size, type Variable } from "@tensorloom/ir";
-import type { Derivatives, Rule } from "../../derivatives/rule.ts";
+import type { Derivatives, PullbackRule } from "../../derivatives/rule.ts";
 
 export const T = (a: Variable): Variable => prim.matrixTranspose(a);
 export const product = (...factors: Variable[]): Variable => factors.reduce((a, b) => prim.matmul(a, b));
@@ -27,7 +27,7 @@ export function toBatchOf(a: Variable, g: Variable): Variable {
 /** The rule of an op that takes one matrix and gives several results. */
 export function ofFactors<P>(
   vjp: (cotangents: Derivatives, factors: readonly Variable[], a: Variable, params: P) => Variable | undefined,
-): Rule<P> {
+): PullbackRule<P> {
   return { vjp: ({ inputs, outputs, params }, cotangents) => [() => vjp(cotangents, outputs, inputs[0], params)] };
 }
 

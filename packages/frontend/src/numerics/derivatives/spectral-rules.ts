@@ -1,11 +1,12 @@
 import { matrices, prim, type Variable } from "@tensorloom/ir";
 import { type Derivatives, pullback, type RuleTable } from "../../derivatives/rule.ts";
+import { looseEigenvectors, looseSingularVectors, withLooseVectors } from "./loose-vectors.ts";
 import { leadingColumns, ofFactors, ontoLowerTriangle, T, total } from "./matrix-algebra.ts";
 
 const { add, div, eq, matmul, mul, sub, where } = prim;
 const { asColumn, asRow } = matrices;
 
-/** `1 / x`, and 0 at 0: vectors of equal values may turn freely into each other, so they are taken not to. */
+/** `1 / x`, and 0 at 0. */
 const inverted = (x: Variable): Variable => where(eq(x, 0), 0, div(1, where(eq(x, 0), 1, x)));
 const gaps = (values: Variable): Variable => sub(asRow(values), asColumn(values));
 const skew = (a: Variable): Variable => sub(a, T(a));
@@ -28,7 +29,7 @@ function svdCotangent(
   const count = matrices.diagonalLength(a);
   const [u, gU] = leadingColumns(left, gLeft, count);
   const [v, gV] = leadingColumns(T(right), gRight && T(gRight), count);
-  // Split so that a cost in which `u` and `v` turn together, like their product, is right at equal values too.
+  // 1 / (a * a - b * b) in partial fractions, so that no singular value is squared.
   const [apart, together] = [inverted(gaps(s)), inverted(add(asRow(s), asColumn(s)))];
   const [turnU, turnV] = [gU && skew(matmul(T(u), gU)), gV && skew(matmul(T(v), gV))];
   const turning =
@@ -61,8 +62,8 @@ function throughDropped(g: Variable, a: Variable, tolerance: number): Variable {
 }
 
 export const spectralRules = {
-  eigh: ofFactors(eighCotangent),
-  svd: ofFactors(svdCotangent),
+  eigh: withLooseVectors(ofFactors(eighCotangent), looseEigenvectors),
+  svd: withLooseVectors(ofFactors(svdCotangent), looseSingularVectors),
   pinv: pullback((g, [a], { tolerance }, p) => [
     () => {
       const whole = pinvCotangent(g, a, p);
