@@ -143,7 +143,17 @@ test.each([
 
 test("at equal values, only what depends on their vectors has a NaN derivative", () => {
   const a = tl.matrix("a");
-  const at = (y) => y.eval([[a, [[1, 0, 0], [0, 1, 0], [0, 0, 3]]]]);
+  const at = (y) =>
+    y.eval([
+      [
+        a,
+        [
+          [1, 0, 0],
+          [0, 1, 0],
+          [0, 0, 3],
+        ],
+      ],
+    ]);
   const ones = filled(3, 3, () => 1);
   const [[w, v], [u, s]] = [linalg.eigh(a), linalg.svd(a)];
   const column = (vectors, j) => tl.sum(prim.slice(vectors, 1, j, j + 1));
@@ -164,6 +174,16 @@ test("at equal values, only what depends on their vectors has a NaN derivative",
 
 test("the gradient of a complex row's nuclear norm is its direction", () => {
   const z = tl.matrix("z", { dtype: "complex128" });
-  const { data } = tl.grad(linalg.norm(z, { ord: "nuc" }), z).eval([[z, [[{ re: 1, im: 2 }, { re: -2, im: 4 }]]]]);
+  const { data } = tl.grad(linalg.norm(z, { ord: "nuc" }), z).eval([
+    [
+      z,
+      [
+        [
+          { re: 1, im: 2 },
+          { re: -2, im: 4 },
+        ],
+      ],
+    ],
+  ]);
   for (const [i, part] of [1, 2, -2, 4].entries()) expect(data[i]).toBeCloseTo(part / 5, 14);
 });

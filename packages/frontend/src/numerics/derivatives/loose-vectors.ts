@@ -12,7 +12,10 @@ type Looseness = (node: NodeView<unknown>) => Derivatives;
 
 /** Differences up to this are rounding. */
 function resolution(values: Variable): Variable {
-  return prim.mul(matrices.greatestMagnitude(values, [values.ndim - 1]), values.type.dtype === "float32" ? 2 ** -19 : 2 ** -48);
+  return prim.mul(
+    matrices.greatestMagnitude(values, [values.ndim - 1]),
+    values.type.dtype === "float32" ? 2 ** -19 : 2 ** -48,
+  );
 }
 
 function isRepeated(values: Variable): Variable {
