@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { js } from "@tensorloom/backend-js";
+import * as tl from "@tensorloom/frontend";
 import * as nn from "@tensorloom/nn";
 import { describe, expect, test } from "vitest";
 import { scratch } from "../../../test/support/scratch.ts";
@@ -21,9 +22,10 @@ const hyperparams = { learning_rate: 0.02 };
 const quiet = (settings = {}) => new nn.Driver({ graph: line(), log() {}, ...settings });
 
 describe("minibatch", () => {
+  const pairs = Array.from({ length: 10 }, (_, i) => [i, -i - 1]);
   const rows = {
     id: Int32Array.from({ length: 10 }, (_, i) => i),
-    pair: Array.from({ length: 10 }, (_, i) => [i, -i - 1]),
+    pair: tl.array(pairs),
   };
   const ids = (batches) => [...batches].flatMap(({ id }) => id.toArray());
 
@@ -32,14 +34,14 @@ describe("minibatch", () => {
     const [first, second] = [ids(batches).slice(0, 10), ids(batches).slice(10)];
     expect([first.toSorted(), second.toSorted()]).toEqual([[...rows.id], [...rows.id]]);
     expect(first).not.toEqual(second);
-    for (const { id, pair } of batches) expect(pair.toArray()).toEqual(id.toArray().map((i) => rows.pair[i]));
+    for (const { id, pair } of batches) expect(pair.toArray()).toEqual(id.toArray().map((i) => pairs[i]));
     expect(ids(batches.skip(3))).toEqual(ids(batches).slice(12));
     expect(ids(nn.minibatch(rows, { batchSize: 4, maxIter: 5, seed: 1 }))).not.toEqual(ids(batches));
     expect(ids(nn.minibatch(rows, { batchSize: 12, maxIter: 1, shuffle: false }))).toEqual([...rows.id, 0, 1]);
   });
 
   test("refuses unequal or empty arrays", () => {
-    expect(() => nn.minibatch({ ...rows, extra: [1] }, { batchSize: 1 })).toThrow("extra: float64[1]");
+    expect(() => nn.minibatch({ ...rows, extra: [1] }, { batchSize: 1 })).toThrow("10 in pair, 1 in extra");
     expect(() => nn.minibatch({ none: [] }, { batchSize: 1 })).toThrow("at least one");
   });
 });
