@@ -1,13 +1,13 @@
 import {
-  type Apply,
+  Apply,
   type Constant,
   isComplex,
   isConstant,
   NDArray,
   OPS,
+  type Op,
   type OpDef,
   type OpName,
-  reapply,
   type Variable,
 } from "@tensorloom/ir";
 import type { RuleContext } from "./rule.ts";
@@ -27,7 +27,7 @@ const COMMUTATIVE = /* @__PURE__ */ builtIns(
   "logaddexp",
 );
 const REARRANGING = /* @__PURE__ */ builtIns("reshape", "dimshuffle", "broadcast", "assertShape", "slice");
-const PICKING = /* @__PURE__ */ builtIns("window", "gather");
+const PICKING = /* @__PURE__ */ builtIns("window", "gather", "check", "identity");
 
 /** Whether the op's two operands may change places. */
 export function commutes(def: OpDef): boolean {
@@ -70,6 +70,11 @@ export function uniformValue(variable: Variable): number | undefined {
   return Object.is(value, 0) || value === 1 ? value : undefined;
 }
 
+/** The node's op, or another, on other inputs. It keeps the origin but not the names, since the values are new. */
+export function applyLike(node: Apply, inputs: readonly Variable[], op: Op = node.op): readonly Variable[] {
+  return new Apply(op, inputs, node.origin).outputs;
+}
+
 /** A variable as a selection or arrangement of the elements of another. */
 export interface View {
   readonly source: Variable;
@@ -88,7 +93,7 @@ export function viewOf(variable: Variable): View {
     steps.push(node);
     source = node.inputs[0];
   }
-  return { source, of: (other) => steps.reduceRight((x, step) => reapply(step, step.inputs.with(0, x))[0], other) };
+  return { source, of: (other) => steps.reduceRight((x, step) => applyLike(step, step.inputs.with(0, x))[0], other) };
 }
 
 /** Whether every element of the node's result is an element of its first input. */

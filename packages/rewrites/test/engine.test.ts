@@ -135,6 +135,14 @@ test("names and source lines survive, and the user's variables get none", () => 
   expect([stable.name, stable.owner.origin, inner.name]).toEqual(["loss", loss.owner.origin, undefined]);
 });
 
+test("a name stays with its value when ops change places", () => {
+  const growth = tl.exp(x);
+  const peak = tl.max(growth);
+  [growth.name, peak.name] = ["growth", "peak"];
+  const swapped = tl.rewrite(peak);
+  expect([show(swapped), swapped.name, swapped.owner.inputs[0].name]).toEqual(["exp(max(x))", "peak", undefined]);
+});
+
 test("effectful nodes are never merged or folded", () => {
   const draw = tl.defineOp({
     name: "draw",

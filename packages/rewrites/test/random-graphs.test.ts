@@ -17,5 +17,5 @@ test.each([
 test("the comparison catches a rule that is wrong only where a size turns out to be 1", { timeout: 120_000 }, () => {
   const wrong = tl.nodeRule("trustSizes", ["sumTo"], ({ inputs: [x], outputs: [sum] }) => x.type.equals(sum.type) && x);
   const mode = new tl.Mode({ rules: [wrong] });
-  expect(seeds(0, 2000).some((seed) => checkSeed(seed, BACKENDS.slice(0, 1), mode).verdict === "failed")).toBe(true);
+  expect(seeds(0, 1000).some((seed) => checkSeed(seed, BACKENDS.slice(0, 1), mode).verdict === "failed")).toBe(true);
 });

@@ -40,3 +40,10 @@ test.each([
 ])("stable form %#", (naive, stable) => {
   expect(simplified(naive, { including: ["fast_compile"] })).toBe(stable);
 });
+
+test("a softmax is found when the sum is reshaped to a column, and a sigmoid behind a whole slice", () => {
+  const A = tl.matrix("A");
+  const totals = tl.exp(A).sum({ axis: 1 }).reshape([-1, 1]);
+  expect(show(stabilize([tl.exp(A).div(totals)], { wrt: [A] })[0])).toBe("softmax(A)");
+  expect(show(stabilize([tl.log(tl.sigmoid(x).at(":"))], { wrt: [x] })[0])).toBe("neg(softplus(neg(identity(x))))");
+});

@@ -1,5 +1,5 @@
-import { type Apply, branchesOf, isOp, onBehalfOf, prim, range, reapply, type Variable } from "@tensorloom/ir";
-import { same, uniformValue } from "../inspect.ts";
+import { type Apply, branchesOf, isOp, onBehalfOf, prim, range, type Variable } from "@tensorloom/ir";
+import { applyLike, same, uniformValue } from "../inspect.ts";
 import { graphPass, nodeRule, type Rule } from "../rule.ts";
 
 export const branchRules = (): Rule[] => [
@@ -21,7 +21,7 @@ export const branchRules = (): Rule[] => [
     for (const node of sizes) {
       const { owner, index } = node.inputs[0];
       const { inputs } = owner as Apply;
-      const [whenTrue, whenFalse] = branchesOf(inputs).map((values) => reapply(node, [values[index]]));
+      const [whenTrue, whenFalse] = branchesOf(inputs).map((values) => applyLike(node, [values[index]]));
       graph.replace(
         node.outputs,
         onBehalfOf(node, () => prim.ifelse(inputs[0], whenTrue, whenFalse)),

@@ -1,16 +1,5 @@
-import {
-  constantOf,
-  isComplex,
-  isOp,
-  NDArray,
-  NEW_AXIS,
-  ownerIf,
-  prim,
-  reapply,
-  size,
-  type Variable,
-} from "@tensorloom/ir";
-import { isPureElementwise, isTensorConstant, uniformValue } from "../inspect.ts";
+import { constantOf, isComplex, isOp, NDArray, NEW_AXIS, ownerIf, prim, size, type Variable } from "@tensorloom/ir";
+import { applyLike, isPureElementwise, isTensorConstant, uniformValue } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 
 /** The smaller value that `x` only repeats; else `x`. */
@@ -33,12 +22,15 @@ export const broadcastRules = (): Rule[] => [
   // f(broadcast(x), y) = broadcast(f(x, y))
   nodeRule("broadcastAfterElementwise", isPureElementwise, (node, context) => {
     if (node.inputs.every((input) => unbroadcast(input) === input)) return undefined;
-    return reapply(node, node.inputs.map(unbroadcast)).map((small, i) => context.broadcastLike(small, node.outputs[i]));
+    return applyLike(node, node.inputs.map(unbroadcast)).map((small, i) =>
+      context.broadcastLike(small, node.outputs[i]),
+    );
   }),
 
-  nodeRule("broadcastOfBroadcast", ["broadcast"], (node) =>
-    reapply(node, node.inputs.with(0, unbroadcast(node.inputs[0]))),
-  ),
+  nodeRule("broadcastOfBroadcast", ["broadcast"], (node) => {
+    const source = unbroadcast(node.inputs[0]);
+    return source !== node.inputs[0] && applyLike(node, node.inputs.with(0, source));
+  }),
 
   // view(broadcast(x)) = broadcast(view(x))
   nodeRule("broadcastAfterView", ["dimshuffle", "reshape", "slice"], (node, context) => {
@@ -47,7 +39,7 @@ export const broadcastRules = (): Rule[] => [
     if (!x) return undefined;
     if (x.ndim === 0) return context.broadcastLike(x, result);
     const padded = prim.padRank(x, wide.ndim);
-    if (isOp(node, "dimshuffle")) return context.broadcastLike(reapply(node, [padded])[0], result);
+    if (isOp(node, "dimshuffle")) return context.broadcastLike(applyLike(node, [padded])[0], result);
     return isOp(node, "slice") && padded.type.shape[node.op.params.axis] === 1 && context.broadcastLike(x, result);
   }),
 

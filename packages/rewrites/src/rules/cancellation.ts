@@ -7,10 +7,9 @@ import {
   isOp,
   literal,
   prim,
-  reapply,
   type Variable,
 } from "@tensorloom/ir";
-import { uniformValue } from "../inspect.ts";
+import { applyLike, uniformValue } from "../inspect.ts";
 import { patternRule } from "../pattern.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 
@@ -40,7 +39,7 @@ function without(
   if (depth === 0 || whole.id < term.id || !isIn(group, node)) return undefined;
   for (let side = 0; side < 2; side++) {
     const rest = without(group, node.inputs[side], term, inverted !== inverts(group, node, side), depth - 1);
-    if (rest) return reapply(node, node.inputs.with(side, rest))[0];
+    if (rest) return applyLike(node, node.inputs.with(side, rest))[0];
   }
   return undefined;
 }
@@ -49,7 +48,7 @@ function without(
 function cancel(group: Group, node: Apply, term: Variable, inverted: boolean, depth = DEPTH): Variable | undefined {
   if (isConstant(term)) return undefined;
   const left = without(group, node.inputs[0], term, inverted === inverts(group, node, 1));
-  if (left) return reapply(node, [left, without(group, node.inputs[1], term, inverted) as Variable])[0];
+  if (left) return applyLike(node, [left, without(group, node.inputs[1], term, inverted) as Variable])[0];
   const inner = term.owner;
   if (depth === 0 || !isIn(group, inner)) return undefined;
   return (

@@ -1,7 +1,11 @@
-import { type Extent, NEW_AXIS, Op, ownerIf, prim, range, reapply, sameShape, type Variable } from "@tensorloom/ir";
+import { type Extent, NEW_AXIS, Op, ownerIf, prim, range, sameShape, type Variable } from "@tensorloom/ir";
+import { applyLike } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 
 const REDUCTIONS = ["sum", "prod", "max", "min", "all", "any"] as const;
+
+/** A softmax is recognized by the one dimshuffle that puts the summed axes back. */
+const FOR_SOFTMAX = { tags: ["fast_compile"] };
 
 const longAxes = (shape: readonly Extent[]): number[] => range(shape.length).filter((axis) => shape[axis] !== 1);
 
@@ -12,16 +16,21 @@ function keepsOrder(axes: readonly number[], { type }: Variable): boolean {
 }
 
 export const layoutRules = (): Rule[] => [
-  nodeRule("dimshuffleOfDimshuffle", ["dimshuffle"], ({ op, inputs: [middle] }) => {
-    const inner = ownerIf(middle, "dimshuffle");
-    return (
-      inner &&
-      prim.dimshuffle(
-        inner.inputs[0],
-        op.params.axes.map((axis) => inner.op.params.axes[axis] ?? NEW_AXIS),
-      )
-    );
-  }),
+  nodeRule(
+    "dimshuffleOfDimshuffle",
+    ["dimshuffle"],
+    ({ op, inputs: [middle] }) => {
+      const inner = ownerIf(middle, "dimshuffle");
+      return (
+        inner &&
+        prim.dimshuffle(
+          inner.inputs[0],
+          op.params.axes.map((axis) => inner.op.params.axes[axis] ?? NEW_AXIS),
+        )
+      );
+    },
+    FOR_SOFTMAX,
+  ),
 
   nodeRule(
     "uselessDimshuffle",
@@ -37,19 +46,24 @@ export const layoutRules = (): Rule[] => [
     const shuffle = ownerIf(node.inputs[0], "dimshuffle");
     const inOrder = shuffle && keepsOrder(shuffle.op.params.axes, shuffle.inputs[0]);
     const inner = inOrder ? shuffle : ownerIf(node.inputs[0], "reshape");
-    return inner && reapply(node, node.inputs.with(0, inner.inputs[0]));
+    return inner && applyLike(node, node.inputs.with(0, inner.inputs[0]));
   }),
 
   // A reshape that only adds and drops axes of size 1 needs no sizes.
-  nodeRule("reshapeAsDimshuffle", ["reshape"], ({ inputs: [x], outputs: [result] }, context) => {
-    const [from, to] = [context.shapeOf(x), context.shapeOf(result)];
-    const [sources, places] = [longAxes(from), longAxes(to)];
-    if (sources.length !== places.length || sources.some((axis, i) => from[axis] !== to[places[i]])) return undefined;
-    return prim.dimshuffle(
-      x,
-      range(result.ndim).map((axis) => sources[places.indexOf(axis)] ?? NEW_AXIS),
-    );
-  }),
+  nodeRule(
+    "reshapeAsDimshuffle",
+    ["reshape"],
+    ({ inputs: [x], outputs: [result] }, context) => {
+      const [from, to] = [context.shapeOf(x), context.shapeOf(result)];
+      const [sources, places] = [longAxes(from), longAxes(to)];
+      if (sources.length !== places.length || sources.some((axis, i) => from[axis] !== to[places[i]])) return undefined;
+      return prim.dimshuffle(
+        x,
+        range(result.ndim).map((axis) => sources[places.indexOf(axis)] ?? NEW_AXIS),
+      );
+    },
+    FOR_SOFTMAX,
+  ),
 
   nodeRule(
     "reductionOfOne",
@@ -67,6 +81,6 @@ export const layoutRules = (): Rule[] => [
     const kept = all
       .filter((axis) => !inner.op.params.axes.includes(axis))
       .filter((_, i) => !op.params.axes.includes(i));
-    return reapply(node, inner.inputs, new Op(op.def, { axes: all.filter((axis) => !kept.includes(axis)) }) as Op);
+    return applyLike(node, inner.inputs, new Op(op.def, { axes: all.filter((axis) => !kept.includes(axis)) }) as Op);
   }),
 ];

@@ -1,4 +1,5 @@
-import { matrices, onBehalfOf, ownerIf, prim, reapply, sameShape, type Variable } from "@tensorloom/ir";
+import { matrices, onBehalfOf, ownerIf, prim, sameShape, type Variable } from "@tensorloom/ir";
+import { applyLike } from "../inspect.ts";
 import { patternRule } from "../pattern.ts";
 import { graphPass, nodeRule, type Rule, type RuleContext } from "../rule.ts";
 import { zerosOf } from "./structure.ts";
@@ -15,7 +16,7 @@ function inverted(x: Variable, context: RuleContext): Variable | undefined {
   if (!a || !context.isUsedOnce(x) || !context.isUsedOnce(inverse)) return undefined;
   if (!shuffle) return a;
   const last = shuffle.op.params.axes.slice(-2).sort((i, j) => i - j);
-  return sameShape(last, matrices.matrixAxes(a)) ? reapply(shuffle, [a])[0] : undefined;
+  return sameShape(last, matrices.matrixAxes(a)) ? applyLike(shuffle, [a])[0] : undefined;
 }
 
 /** The `x` with `a @ x = b` by a shorter way, if `a` has the zeros for one. A singular `a` gives NaN, as in `solve`. */

@@ -1,4 +1,5 @@
-import { type Apply, isBuiltIn, isFloat, isOp, OPS, Op, type OpDef, reapply } from "@tensorloom/ir";
+import { type Apply, isBuiltIn, isFloat, isOp, OPS, Op, type OpDef } from "@tensorloom/ir";
+import { applyLike } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 
 const OPPOSITE = { max: "min", min: "max", argmax: "argmin", argmin: "argmax" } as const;
@@ -28,8 +29,8 @@ function through(name: string, ops: readonly Extreme[], accepts: (f: Apply) => b
       if (!isPosition && !context.isUsedOnce(node.inputs[0])) return undefined;
       const extreme =
         f.op.def.monotonic === "increasing" ? (node.op.name as Extreme) : OPPOSITE[node.op.name as Extreme];
-      const found = reapply(node, f.inputs, new Op(OPS[extreme] as OpDef, node.op.params));
-      return isPosition ? found : reapply(f, found);
+      const found = applyLike(node, f.inputs, new Op(OPS[extreme] as OpDef, node.op.params));
+      return isPosition ? found : applyLike(f, found);
     },
     { phase: "specialize", tags },
   );

@@ -6,13 +6,12 @@ import {
   Op,
   ownerIf,
   prim,
-  reapply,
   type SliceParams,
   size,
   sliceRange,
   type Variable,
 } from "@tensorloom/ir";
-import { isPureElementwise } from "../inspect.ts";
+import { applyLike, isPureElementwise } from "../inspect.ts";
 import { nodeRule, type Rule, type RuleContext } from "../rule.ts";
 
 type Bounds = Omit<SliceParams, "axis">;
@@ -95,7 +94,7 @@ export const sliceRules = (): Rule[] => [
     };
     if (start === null && stop === null && step === 1) return x;
     const isNormal = start === params.start && stop === params.stop && step === params.step;
-    return !isNormal && reapply(node, [x], new Op(def, { axis: params.axis, start, stop, step }) as Op);
+    return !isNormal && applyLike(node, [x], new Op(def, { axis: params.axis, start, stop, step }) as Op);
   }),
 
   nodeRule("windowAsSlice", ["window"], (node, context) => {
@@ -113,7 +112,7 @@ export const sliceRules = (): Rule[] => [
     const [[x], first, second] = [inner.inputs, inner.op.params, node.op.params];
     if (first.axis !== second.axis) {
       const swaps = first.axis > second.axis && context.isUsedOnce(node.inputs[0]);
-      return swaps && reapply(inner, reapply(node, [x]));
+      return swaps && applyLike(inner, applyLike(node, [x]));
     }
     if (isFlip(first) && isFlip(second)) return x;
     const bounds = joinBounds(first, second);
@@ -140,8 +139,8 @@ export const sliceRules = (): Rule[] => [
     const lengths = work.inputs.map((x) => context.shapeOf(x)[axisIn(x)]);
     if (!lengths.every((own = 1) => own === length || own === 1) || !context.isUsedOnce(whole)) return undefined;
     const cut = (x: Variable): Variable =>
-      reapply(node, [x, ...sizes], new Op(node.op.def, { ...node.op.params, axis: axisIn(x) }) as Op)[0];
-    return reapply(
+      applyLike(node, [x, ...sizes], new Op(node.op.def, { ...node.op.params, axis: axisIn(x) }) as Op)[0];
+    return applyLike(
       work,
       work.inputs.map((x, i) => (lengths[i] === length ? cut(x) : x)),
     );

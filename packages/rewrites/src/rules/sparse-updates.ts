@@ -1,5 +1,5 @@
-import { type Apply, isOp, type NodeOf, Op, prim, reapply, sameShape, type Variable } from "@tensorloom/ir";
-import { sizesOf, uniformValue } from "../inspect.ts";
+import { type Apply, isOp, type NodeOf, Op, prim, sameShape, type Variable } from "@tensorloom/ir";
+import { applyLike, sizesOf, uniformValue } from "../inspect.ts";
 import { nodeRule, type Rule, type RuleContext } from "../rule.ts";
 
 type Write = NodeOf<"putWindow"> | NodeOf<"scatter">;
@@ -18,7 +18,7 @@ function isAddition(node: Apply | undefined): node is Write {
 
 function addAt(write: Write, target: Variable, values: Variable): Variable {
   const op = new Op(write.op.def, { ...write.op.params, mode: "add" }) as Op;
-  return reapply(write, write.inputs.with(0, target).with(valuesAt(write), values), op)[0];
+  return applyLike(write, write.inputs.with(0, target).with(valuesAt(write), values), op)[0];
 }
 
 /** The operand that the node negates, or multiplies or divides by a scalar. */
@@ -45,7 +45,9 @@ function addInPlace(x: Variable, term: Variable, scale: (values: Variable) => Va
     return addAt(node, base, scale(node.inputs[valuesAt(node)]));
   }
   const [side, scaling] = [scaledOperand(node) as number, node as Apply];
-  return addInPlace(x, scaling.inputs[side], (values) => scale(reapply(scaling, scaling.inputs.with(side, values))[0]));
+  return addInPlace(x, scaling.inputs[side], (values) =>
+    scale(applyLike(scaling, scaling.inputs.with(side, values))[0]),
+  );
 }
 
 function inPlace(

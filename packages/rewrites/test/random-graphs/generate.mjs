@@ -94,26 +94,30 @@ export function randomGraph(seed) {
   const random = new Random(seed);
   const scope = new Scope(random);
   const lengths = range(3).map(() => random.pick([1, 2, 2, 2, 3, 3, 3, 4, 5, 9, ...(random.chance(0.4) ? [0] : [])]));
-  const [inputs, args] = [[], []];
+  const [inputs, args, unknown] = [[], [], random.pick([0, 0.5, 1, 1])];
   for (const i of range(random.integer(2, 4))) {
-    const rank = random.pick(i ? [0, 1, 1, 2, 2, 3] : [1, 2, 2, 3]);
-    const shape = lengths.slice(3 - rank).map((n) => (random.chance(0.2) ? random.pick([1, 1, ...lengths]) : n));
+    const rank = random.pick(i ? [0, 1, 2, 3, args[0].ndim, args[0].ndim] : [1, 2, 2, 3]);
+    const shape = lengths
+      .slice(3 - rank)
+      .map((n) => (random.chance(0.3) ? random.pick([1, 1, 1, 1, 1, lengths[0]]) : n));
     const value = randomArray(random, i ? scope.dtype() : random.pick(["float64", "float64", "float32"]), shape);
     if (i > 1 && random.chance(0.3)) {
       scope.declare(tl.constant(value), shape);
       continue;
     }
-    const declared = shape.map((n) => (random.chance(0.5) ? null : n));
+    const declared = shape.map((n) => (random.chance(unknown) ? null : n));
     inputs.push(tl.tensor(`x${i}`, { dtype: value.dtype, shape: declared }));
     args.push(value);
     scope.declare(inputs.at(-1), shape);
   }
-  scope.grow(random.integer(2, 7));
+  // Sizes that turn out to be 1 matter only where two inputs meet.
+  if (random.chance(0.3)) scope.pool.push(unlessRefused(() => tl.mul(inputs[0], inputs[1])) ?? inputs[0]);
+  scope.grow(random.integer(2, 6));
   const outputs = [scope.pool.at(-1), ...(random.chance(0.4) ? [scope.any()] : [])];
   const wrt = leavesOf(outputs.slice(0, 1)).filter((leaf) => inputs.includes(leaf) && isFloat(leaf.type.dtype));
   if (wrt.length && random.chance(0.4)) {
-    const gradient = unlessRefused(() => tl.grad(tl.sum(tl.sin(outputs[0])), random.pick(wrt)));
-    if (gradient) outputs.splice(0, random.integer(0, 1), gradient);
+    const gradient = unlessRefused(() => tl.grad(tl.sum(tl.sin(outputs[0])), wrt));
+    if (gradient) outputs.splice(0, random.integer(0, 1), ...gradient);
   }
   return { inputs, outputs, args };
 }

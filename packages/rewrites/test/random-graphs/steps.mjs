@@ -11,6 +11,12 @@ const UNARY = [
   (x) => log(add(1, tl.abs(x))),
   (x) => log(add(exp(x), 1)),
   (x) => sub(exp(x), 1),
+  (x) => log(add(1, add(exp(x), -1))),
+  (x) => log(sub(1, div(tl.tanh(x), 2))),
+  (x) => tl.log1p(neg(tl.sigmoid(x))),
+  (x) => tl.log1p(neg(exp(neg(positive(x))))),
+  (x) => sub(tl.pow(add(1, exp(x)), -1), 1),
+  (x) => mul(3, mul(x, 0.1)),
   (x) => div(1, add(1, exp(neg(x)))),
   (x) => div(exp(x), add(1, exp(x))),
   (x) => log(sub(1, tl.transpose(tl.sigmoid(x)))),
@@ -27,6 +33,11 @@ const BINARY = [
   (a, b) => add(sub(a, b), b),
   (a, b) => sub(a, sub(a, b)),
   (a, b) => add(a, neg(b)),
+  (a, b) => mul(neg(a), neg(b)),
+  (a, b) => div(1, div(a, positive(b))),
+  (a, b) => div(mul(a, exp(b)), add(1, exp(b))),
+  (a, b) => div(exp(a), add(exp(a), exp(b))),
+  (a, b) => mul(exp(sub(a, b)), tl.sigmoid(sub(b, a))),
   (a, b) => add(a, tl.zerosLike(b)),
   (a, b) => mul(tl.onesLike(a), b),
   (a, b) => div(a, add(1, exp(b))),
@@ -83,7 +94,15 @@ function product(s) {
   const inner = s.shapeOf(a).at(-1);
   const b = s.find((v) => s.shapeOf(v).at(-Math.min(v.ndim, 2)) === inner) ?? tl.transpose(a);
   const dressed = (x) => s.random.pick([() => x, () => x, () => neg(x), () => mul(x, 3), () => tl.onesLike(x)])();
-  return tl.matmul(dressed(a), dressed(b));
+  const ab = tl.matmul(dressed(a), dressed(b));
+  const last = () => tl.sum(b, { axis: range(b.ndim - 1) });
+  return s.random.pick([
+    () => ab,
+    () => ab,
+    () => tl.matmul(ab, last()),
+    () => tl.matrixTranspose(ab),
+    () => tl.sum(ab, { axis: 0 }),
+  ])();
 }
 
 function linearAlgebra(s) {
@@ -98,6 +117,9 @@ function linearAlgebra(s) {
     () => tl.matmul(dense, tl.transpose(linalg.inv(a))),
     () => linalg.inv(a),
     () => linalg.det(a),
+    () => log(linalg.det(a)),
+    () => tl.matmul(v, tl.matmul(a, dense)),
+    () => tl.matmul(a, tl.expandDims(dense, 2)),
     () => log(tl.abs(linalg.det(a))),
   ])();
 }
@@ -109,7 +131,8 @@ function branch(s) {
     inner.grow(s.random.integer(0, 2));
     return tl.cast(add(x, inner.fitting(x)), x.type.dtype);
   };
-  return tl.ifelse(tl.lt(tl.sum(s.any()), s.random.pick([0, 1])), side(), side());
+  const chosen = tl.ifelse(tl.lt(tl.sum(s.any()), s.random.pick([0, 1])), side(), side());
+  return s.random.chance(0.15) ? tl.onesLike(chosen) : chosen;
 }
 
 function loop(s) {
@@ -174,6 +197,7 @@ export const STEPS = [
   (s, x = s.tensor()) => tl.concatenate([x, s.find((v) => `${s.shapeOf(v)}` === `${s.shapeOf(x)}`), x], { axis: 0 }),
   (s) => s.random.pick(tl.unpack(...tl.pack(s.any(), s.any(), s.any()))),
   (s) => tl.shape(s.any()),
+  (s, x = s.tensor(), part = indexed(s, x)) => sub(x, mul(0.5, tl.grad(tl.sum(mul(part, s.fitting(part))), x))),
   (s, x = s.tensor()) => tl.sum(x.at(tl.lt(0, x))),
   (s) => (s.random.chance(0.4) ? linearAlgebra(s) : unary(s)),
 ];

@@ -8,10 +8,9 @@ import {
   Op,
   prim,
   range,
-  reapply,
   type Variable,
 } from "@tensorloom/ir";
-import { isPureElementwise } from "../../inspect.ts";
+import { applyLike, isPureElementwise } from "../../inspect.ts";
 import type { Rule, RuleContext } from "../../rule.ts";
 import { outerValues, passIn } from "./inputs.ts";
 import { assemble, type Changes, isComplete, type Loop, loopPass, valuesOf } from "./loop.ts";
@@ -66,7 +65,7 @@ class Lifting {
     const shifted = (axes: readonly number[]): number[] => axes.map((axis) => (axis === NEW_AXIS ? axis : axis + 1));
     if (isOp(node, "dimshuffle")) return prim.dimshuffle(operands[0], [0, ...shifted(node.op.params.axes)]);
     if (REDUCTIONS.includes(op.name)) {
-      return reapply(node, operands, new Op(op.def, { axes: shifted(op.params.axes as number[]) }))[0];
+      return applyLike(node, operands, new Op(op.def, { axes: shifted(op.params.axes as number[]) }))[0];
     }
     if (isOp(node, "matmul")) {
       const [a, b] = inputs;
@@ -81,7 +80,7 @@ class Lifting {
       type.ndim === result.ndim && type.shape.every((length, axis) => length !== 1 || result.type.shape[axis] === 1);
     const aligned = (x: Variable, i: number): Variable =>
       varying.includes(inputs[i]) ? prim.expandDims(x, range(result.ndim + 2 - x.ndim).slice(1)) : x;
-    return varying.some(spans) && reapply(node, operands.map(aligned))[0];
+    return varying.some(spans) && applyLike(node, operands.map(aligned))[0];
   }
 }
 
