@@ -1,10 +1,15 @@
 // Writes docs/compatibility.md from a run of the ops' cases on each of our backends. Run `tsc -b` first.
 // With --check it writes nothing, and fails if the page is out of date.
-import { readFileSync, writeFileSync } from "node:fs";
-import { runConformance, subjects } from "@tensorloom/conformance";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { gpu } from "@tensorloom/backend-gpu";
+import { subjects } from "@tensorloom/conformance";
 import { DTYPE_GROUPS, OPS } from "@tensorloom/ir";
 
 const PAGE = new URL("../../../docs/compatibility.md", import.meta.url);
+const COMMAND = fileURLToPath(new URL("../bin/tensorloom-conformance.js", import.meta.url));
 const PACKAGES = ["js", "wasm-simd", "onnx", "gpu"];
 const MARKS = { passed: "", partial: "*", limited: " (limited)", failed: " (FAILS)" };
 const GROUPS = { integers: DTYPE_GROUPS.integer, floats: DTYPE_GROUPS.float, complex: DTYPE_GROUPS.complex };
@@ -31,16 +36,18 @@ const line = (cells) => `| ${cells.join(" | ")} |`;
 const table = (head, rows) => [line(head), `|${"---|".repeat(head.length)}`, ...rows.map(line)].join("\n");
 
 const ops = subjects().filter((subject) => Object.hasOwn(OPS, subject.split(".").at(-1)));
-const reports = [];
-for (const name of PACKAGES) {
-  const { default: make, limitations } = await import(`@tensorloom/backend-${name}`);
-  const backend = make();
-  // A missing device should stop the run, not fill the table with failures.
-  await backend.info?.();
-  reports.push(await runConformance(backend, { subjects: ops, limitations }));
-  console.log(backend.name, reports.at(-1).counts);
+
+async function reportOf(name) {
+  const file = fileURLToPath(new URL(`../../../out/conformance/${name}.json`, import.meta.url));
+  const args = [COMMAND, `@tensorloom/backend-${name}`, "--op", ops.join(","), "--json", file];
+  rmSync(file, { force: true });
+  await once(spawn(process.execPath, args, { stdio: "inherit" }), "close");
+  return JSON.parse(readFileSync(file, "utf8"));
 }
 
+// A missing device should stop the run, not fill the table with failures.
+await gpu().info();
+const reports = await Promise.all(PACKAGES.map(reportOf));
 const limited = reports.flatMap(({ backend, results }) =>
   results
     .filter(({ status }) => status === "limited")

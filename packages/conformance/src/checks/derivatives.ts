@@ -25,12 +25,27 @@ async function evaluate(backend: Backend, probe: Probe, derive: typeof outputsOf
   }
 }
 
-/** The gradient in each input agrees with finite differences. */
-export async function checkGrad(backend: Backend, one: Case): Promise<void> {
+interface FirstOrder {
+  readonly probe: Probe;
+  readonly gradients: readonly NDArray[];
+  readonly checkSlope: ReturnType<Probe["slopeChecker"]>;
+}
+
+/** The checks of one case follow one another, so keeping the latest saves compiling its gradient again. */
+let latest: { backend: Backend; one: Case; found: FirstOrder } | undefined;
+
+async function firstOrder(backend: Backend, one: Case): Promise<FirstOrder> {
+  if (latest?.backend === backend && latest.one === one) return latest.found;
   const probe = new Probe(one);
   const gradients = await evaluate(backend, probe, gradientsOf);
+  latest = { backend, one, found: { probe, gradients, checkSlope: probe.slopeChecker(outputsOf, probe.weights) } };
+  return latest.found;
+}
+
+/** The gradient in each input agrees with finite differences. */
+export async function checkGrad(backend: Backend, one: Case): Promise<void> {
+  const { probe, gradients, checkSlope } = await firstOrder(backend, one);
   probe.checkTypes("the gradient", gradients);
-  const checkSlope = probe.slopeChecker(outputsOf, probe.weights);
   for (const [k, direction] of probe.directions.entries()) {
     checkSlope(`gradient ${k}`, inner([gradients[k]], [direction]), [k]);
   }
@@ -38,15 +53,11 @@ export async function checkGrad(backend: Backend, one: Case): Promise<void> {
 
 /** Forward mode agrees with finite differences, and with reverse mode. */
 export async function checkJvp(backend: Backend, one: Case): Promise<void> {
-  const probe = new Probe(one);
-  const results = await evaluate(backend, probe, (graph) => [
-    ...tangentsOf(graph.outputs, graph),
-    ...gradientsOf(graph),
-  ]);
-  const [tangents, gradients] = [results.slice(0, probe.weights.length), results.slice(probe.weights.length)];
+  const { probe, gradients, checkSlope } = await firstOrder(backend, one);
+  const tangents = await evaluate(backend, probe, (graph) => tangentsOf(graph.outputs, graph));
   for (const [i, tangent] of tangents.entries()) compareTypes(`the tangent of output ${i}`, tangent, probe.weights[i]);
   const forward = inner(tangents, probe.weights);
-  probe.slopeChecker(outputsOf, probe.weights)("forward mode", forward, [...probe.directions.keys()]);
+  checkSlope("forward mode", forward, [...probe.directions.keys()]);
   probe.checkAgreement("the slope", forward, inner(gradients, probe.directions));
 }
 
@@ -59,7 +70,7 @@ function curvaturesOf(graph: ProbeGraph): Variable[] {
 
 /** The gradient's own derivative agrees with finite differences of the gradient, in both modes. */
 export async function checkSecondOrder(backend: Backend, one: Case): Promise<void> {
-  const probe = new Probe(one);
+  const { probe } = await firstOrder(backend, one);
   const results = await evaluate(backend, probe, curvaturesOf);
   const [reverse, forward] = [results.slice(0, probe.directions.length), results.slice(probe.directions.length)];
   probe.checkTypes("the second derivative", reverse);
