@@ -32,6 +32,7 @@ export * from "./derivatives/index.ts";
 export * from "./extend/index.ts";
 export * from "./files/index.ts";
 export * from "./numerics/index.ts";
+export * from "./printing/index.ts";
 export * from "./random/index.ts";
 export * from "./rewriting/index.ts";
 export * from "./tensor/index.ts";

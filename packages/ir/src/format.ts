@@ -37,3 +37,24 @@ export function formatArray(array: NDArray): string {
   };
   return show(0, 0);
 }
+
+/** As `formatArray`, with a line for each row and the columns aligned. */
+export function formatRows(array: NDArray): string {
+  const text = formatArray(array);
+  const cell = /(?!\.)[^[\], ]+(?<!\.)/g;
+  const width = Math.max(0, ...(text.match(cell) ?? []).map(({ length }) => length));
+  const indent = (closed: number): string => " ".repeat(Math.max(1, array.ndim - closed));
+  return text
+    .replace(cell, (digits) => digits.padStart(width))
+    .replace(/(\]+), (\.\.\., )?/g, (_, closers: string, gap) => {
+      const lineBreak = `,\n${indent(closers.length)}`;
+      return `${closers}${lineBreak}${gap ? `...${lineBreak}` : ""}`;
+    });
+}
+
+/** The text with escapes for the characters that would steer a terminal, reorder a line or be refused in XML. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029\ufffe\uffff]/gu, (char) =>
+    char === "\n" ? "\\n" : `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}

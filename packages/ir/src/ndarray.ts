@@ -1,5 +1,6 @@
 import { DTYPE_INFO, type DType, isComplex, type TypedArray } from "./dtype.ts";
 import { DTypeError, ShapeError, ValueError } from "./errors.ts";
+import { formatArray, formatRows } from "./format.ts";
 import { LIMITS } from "./limits.ts";
 
 export type Shape = readonly number[];
@@ -95,6 +96,11 @@ export class NDArray {
     const build = (axis: number): Nested<Element> =>
       axis === this.ndim ? elementAt(this, next++) : Array.from({ length: this.shape[axis] }, () => build(axis + 1));
     return build(0) as T;
+  }
+
+  /** What Node's `console.log` shows. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return `NDArray ${this}${this.ndim > 1 ? `\n${formatRows(this)}` : ` ${formatArray(this)}`}`;
   }
 
   toString(): string {

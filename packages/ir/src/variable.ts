@@ -1,4 +1,6 @@
 import type { Apply } from "./apply.ts";
+import { formatArray, printable } from "./format.ts";
+import { NDArray } from "./ndarray.ts";
 import type { TensorType, Type, ValueOf } from "./type.ts";
 
 let variablesMade = 0;
@@ -25,6 +27,12 @@ export class Variable<T extends Type = TensorType> {
   /** The number of axes. */
   get ndim(): number {
     return this.type.shape.length;
+  }
+
+  /** What Node's `console.log` shows. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    const value = isConstant(this) && this.value instanceof NDArray ? ` = ${formatArray(this.value)}` : "";
+    return `${this.constructor.name} ${printable(String(this))}${value}`;
   }
 
   toString(): string {

@@ -8,6 +8,7 @@ import {
   type SharedVariable,
 } from "@tensorloom/ir";
 import type { Profile } from "../debugging/profile.ts";
+import { compilations } from "./compilation.ts";
 import { argumentReader, byPosition, resultBuilder } from "./convention.ts";
 import { explain } from "./explain.ts";
 import { IntoRunner } from "./into.ts";
@@ -83,7 +84,9 @@ export function makeCallable(
       };
   const timed = (call: (...args: unknown[]) => unknown): typeof call =>
     profiler.profile.enabled ? profiler.timeCalls(call) : call;
-  return Object.defineProperties(timed(calls.call), {
+  const callable = timed(calls.call);
+  compilations.set(callable, { backend, rewrites: pipeline.rewrites, lowered: runner.lowered });
+  return Object.defineProperties(callable, {
     name: { value: program.name ?? "" },
     named: { value: timed(calls.named) },
     into: { value: timed(calls.into) },

@@ -35,7 +35,7 @@ export class Pipeline {
   readonly profiler: Profiler;
   readonly #fallback: boolean | undefined;
   readonly #mode: ModeSettings;
-  readonly #rewrites: RewriteSettings;
+  readonly rewrites: RewriteSettings;
   readonly #replacements: Replacement[] = [];
 
   constructor(name: string | undefined, { backend = js(), fallback, mode, profile }: RunOptions<boolean>) {
@@ -55,7 +55,7 @@ export class Pipeline {
       if (enabled) this.profiler.replaced(replacement);
       listener?.(replacement);
     };
-    this.#rewrites = {
+    this.rewrites = {
       including: [...including, ...config.includeRules],
       // The guard and a monitor speak of single ops, so they need them apart.
       excluding: [...excluding, ...config.excludeRules, ...(this.#mode.nanGuard || this.#mode.monitor ? ["fuse"] : [])],
@@ -67,15 +67,15 @@ export class Pipeline {
 
   /** The program after the rewrites that suit any backend. */
   optimize(program: Program): Program {
-    return this.profiler.step("rewrite", () => optimize(program, this.#rewrites));
+    return this.profiler.step("rewrite", () => optimize(program, this.rewrites));
   }
 
   /** The program after the rewrites for this backend. */
   prepare(program: Program): Program {
-    return this.profiler.step("rewrite", () => prepareFor(this.backend, program, this.#rewrites));
+    return this.profiler.step("rewrite", () => prepareFor(this.backend, program, this.rewrites));
   }
 
-  link(program: Program, borrowed: readonly boolean[]): Pick<Runner, "run" | "placements"> {
+  link(program: Program, borrowed: readonly boolean[]): Pick<Runner, "run" | "placements" | "lowered"> {
     const { debug, nanGuard: guard, monitor } = this.#mode;
     const { enabled } = this.profiler.profile;
     const backend = enabled ? this.profiler.timeCompiling(this.backend) : this.backend;

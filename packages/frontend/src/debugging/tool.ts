@@ -52,7 +52,7 @@ export function linkWatched(
   backend: Backend,
   options: LinkOptions,
   tools: readonly Tool[],
-): Pick<Runner, "run" | "placements"> {
+): Pick<Runner, "run" | "placements" | "lowered"> {
   const intercept = tools
     .map((tool) => tool.intercept)
     .reduce(
@@ -78,6 +78,7 @@ export function linkWatched(
       const copies = args.map(copyOf);
       return inOrder(cells, () => settle(call(copies)));
     },
+    lowered: runner.lowered,
     get placements() {
       return runner.placements;
     },

@@ -1,0 +1,148 @@
+// Positions for the boxes of one flat graph. Dagre orders and spaces them; this file keeps its work bounded.
+import { Graph, layout } from "@dagrejs/dagre";
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+/** From an earlier box to a later one. */
+export interface Link {
+  readonly from: number;
+  readonly to: number;
+}
+
+export interface Layers extends Size {
+  readonly centres: readonly Point[];
+  /** For each link, where it enters and leaves each layer, from below its source to above its target. */
+  readonly routes: readonly (readonly Point[])[];
+}
+
+const GAP = { layer: 34, box: 22, link: 12 };
+/** Dagre recurses along paths, and its time grows faster than its input, so it gets a band of layers at a time. */
+const BAND = { layers: 120, boxes: 400 };
+/** A link costs dagre a node for each layer that it passes. Past this many in a band, the longest go unrouted. */
+const PASSES_ROUTED = 1500;
+
+/** Each box goes below all that it reads. One that feeds at least as many as it reads then sinks to its readers. */
+function ranksOf(count: number, links: readonly Link[]): number[] {
+  const ranks = new Array<number>(count).fill(0);
+  const reads = new Array<number>(count).fill(0);
+  const readers = ranks.map((): number[] => []);
+  for (const { from, to } of links) {
+    readers[from].push(to);
+    reads[to]++;
+  }
+  for (let box = 0; box < count; box++) for (const to of readers[box]) ranks[to] = Math.max(ranks[to], ranks[box] + 1);
+  for (let box = count - 1; box >= 0; box--) {
+    if (!readers[box].length || readers[box].length < reads[box]) continue;
+    ranks[box] = readers[box].reduce((least, to) => Math.min(least, ranks[to]), Infinity) - 1;
+  }
+  return ranks;
+}
+
+function bandsOf(layers: readonly (readonly number[])[]): number[][] {
+  const bands: number[][] = [];
+  let depth = Infinity;
+  for (const layer of layers) {
+    if (depth++ >= BAND.layers || bands[bands.length - 1].length >= BAND.boxes) {
+      bands.push([]);
+      depth = 1;
+    }
+    for (const box of layer) bands[bands.length - 1].push(box);
+  }
+  return bands;
+}
+
+class Layering {
+  readonly #sizes: readonly Size[];
+  readonly #links: readonly Link[];
+  readonly #ranks: readonly number[];
+  readonly #xs: number[] = [];
+  /** For each routed link, its x in each layer that it passes. */
+  readonly #lanes: number[][] = [];
+
+  constructor(sizes: readonly Size[], links: readonly Link[]) {
+    this.#sizes = sizes;
+    this.#links = links;
+    this.#ranks = ranksOf(sizes.length, links);
+  }
+
+  run(): Layers {
+    const [sizes, ranks, xs] = [this.#sizes, this.#ranks, this.#xs];
+    const depth = ranks.reduce((most, rank) => Math.max(most, rank + 1), 0);
+    const layers = Array.from({ length: depth }, (): number[] => []);
+    for (const [box, rank] of ranks.entries()) layers[rank].push(box);
+    const arriving = sizes.map((): number[] => []);
+    for (const [link, { to }] of this.#links.entries()) arriving[to].push(link);
+    for (const band of bandsOf(layers))
+      this.#place(
+        band,
+        band.flatMap((box) => arriving[box]),
+      );
+
+    const heights = layers.map((layer) => layer.reduce((most, box) => Math.max(most, sizes[box].height), 0));
+    const tops = [0];
+    for (const [rank, height] of heights.entries()) tops.push(tops[rank] + height + GAP.layer);
+    const sides = [
+      ...xs.flatMap((x, box) => [x - sizes[box].width / 2, x + sizes[box].width / 2]),
+      ...this.#lanes.flat(),
+    ];
+    const left = sides.reduce((least, x) => Math.min(least, x), sides[0] ?? 0);
+    const right = sides.reduce((most, x) => Math.max(most, x), left);
+    const routes = this.#links.map(({ from, to }, link) => {
+      const passes = (this.#lanes[link] ?? []).flatMap((x, i) => {
+        const rank = ranks[from] + 1 + i;
+        return [tops[rank], tops[rank] + heights[rank]].map((y) => ({ x: x - left, y }));
+      });
+      const exit = { x: xs[from] - left, y: tops[ranks[from] + 1] - GAP.layer };
+      return [exit, ...passes, { x: xs[to] - left, y: tops[ranks[to]] }];
+    });
+    const centres = ranks.map((rank, box) => ({ x: xs[box] - left, y: tops[rank] + heights[rank] / 2 }));
+    return { centres, routes, width: right - left, height: Math.max(0, tops[depth] - GAP.layer) };
+  }
+
+  #place(band: readonly number[], arriving: readonly number[]): void {
+    const [links, ranks, xs] = [this.#links, this.#ranks, this.#xs];
+    const first = ranks[band[0]];
+    const passes = (link: number): number => ranks[links[link].to] - ranks[links[link].from] - 1;
+    const isInside = (link: number): boolean => ranks[links[link].from] >= first;
+    let budget = PASSES_ROUTED;
+    const affordable = new Set<number>();
+    for (const link of arriving.filter(isInside).sort((a, b) => passes(a) - passes(b))) {
+      budget -= passes(link);
+      if (budget >= 0) affordable.add(link);
+    }
+
+    const graph = new Graph({ multigraph: true });
+    // Dagre keeps the odd ranks for the labels of edges.
+    const ranker = (ranked: Graph): void => {
+      for (const name of ranked.nodes()) ranked.node(name).rank = 2 * (ranks[Number(name)] ?? first - 1);
+    };
+    graph.setGraph({ nodesep: GAP.box, edgesep: GAP.link, ranker });
+    for (const box of band) graph.setNode(`${box}`, { ...this.#sizes[box] });
+    const routed = arriving.filter((link) => affordable.has(link));
+    for (const link of routed) graph.setEdge(`${links[link].from}`, `${links[link].to}`, {}, `${link}`);
+    layout(graph);
+
+    // The band goes where its shortest link from above is straight.
+    const xIn = (box: number): number => graph.node(`${box}`).x;
+    const [joint] = arriving.filter((link) => !isInside(link)).sort((a, b) => passes(a) - passes(b));
+    const shift = joint === undefined ? 0 : xs[links[joint].from] - xIn(links[joint].to);
+    for (const box of band) xs[box] = xIn(box) + shift;
+    for (const link of routed) {
+      const points: Point[] = graph.edge(`${links[link].from}`, `${links[link].to}`, `${link}`).points;
+      this.#lanes[link] = points.slice(1, -1).flatMap(({ x }, i) => (i % 2 ? [x + shift] : []));
+    }
+  }
+}
+
+/** Lays boxes out from the top down, in a rectangle whose corner is the origin. */
+export function layered(sizes: readonly Size[], links: readonly Link[]): Layers {
+  return new Layering(sizes, links).run();
+}
