@@ -70,11 +70,24 @@ describe.each(BACKENDS)("ifelse on $name", (backend) => {
   });
 });
 
-test("branches that share work exponentially often are refused", () => {
+test("a chain of branches too long to nest still has its value and gradient", () => {
+  const x = tl.scalar("x");
+  let y = x;
+  for (let t = 0; t < 250; t++) y = tl.ifelse(y.gt(0), y.mul(1.01), -1);
+  const f = tl.compile([x], [y, tl.grad(y, x)]);
+  expectClose(
+    f(2).map((r) => r.item()),
+    [2 * 1.01 ** 250, 1.01 ** 250],
+  );
+  expect(f(-2).map((r) => r.item())).toEqual([-1, 0]);
+});
+
+test("branches that share work exponentially often have a value, and their gradient is refused", () => {
   const [x, resets] = [tl.scalar("x"), tl.vector("resets")];
   let [a, b] = [x, x];
   for (let t = 0; t < 40; t++)
     [a, b] = [tl.ifelse(resets.at(t).gt(0), x, a.add(b)), tl.ifelse(resets.at(t).gt(1), x, a.sub(b))];
+  expect(tl.compile([x, resets], a)(3, Array(40).fill(0)).item()).toBe(3 * 2 ** 20);
   expect(() => tl.grad(a, x)).toThrow(/too many branches share work/);
 });
 

@@ -1,5 +1,4 @@
 import type { Apply } from "./apply.ts";
-import { GraphError } from "./errors.ts";
 import { branchesOf, controlOps } from "./ops/control.ts";
 import { type Boundary, toposort } from "./traverse.ts";
 import type { Variable } from "./variable.ts";
@@ -83,23 +82,15 @@ export function certainSteps(outputs: readonly Variable[], boundary?: Boundary):
   return [...steps.values()].sort((a, b) => rank(a) - rank(b));
 }
 
+/** The values that a step of `ifelse` nodes gives if their condition holds, and those it gives if not. */
+export function valuesByBranch(choices: readonly Apply[]): Variable[][] {
+  return [0, 1].map((side) => choices.flatMap((choice) => branchesOf(choice.inputs)[side]));
+}
+
 /**
- * Bounds a walk that visits work once for each branch that needs it. Branches under different conditions that share
- * further branches, level upon level, would make that take exponentially long.
+ * How many nodes a walk over a graph of this size may meet, if it meets each once for every branch that needs it.
+ * Branches under different conditions that share further branches, level upon level, make that number exponential.
  */
-export class BranchBudget {
-  #left: number;
-
-  /** `size` is that of the flat graph. */
-  constructor(size: number) {
-    this.#left = 20_000 + 100 * size;
-  }
-
-  spend(nodes: number): void {
-    this.#left -= nodes + 1;
-    if (this.#left >= 0) return;
-    throw new GraphError(
-      "too many branches share work that only they need; choose values together in one ifelse, or use where or scan",
-    );
-  }
+export function branchWorkLimit(nodes: number): number {
+  return 10_000 + 32 * nodes;
 }

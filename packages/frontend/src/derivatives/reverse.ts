@@ -1,8 +1,7 @@
 import {
   type Apply,
   type Boundary,
-  BranchBudget,
-  branchesOf,
+  branchWorkLimit,
   builtBefore,
   certainSteps,
   decompose,
@@ -15,6 +14,7 @@ import {
   SymbolicShapes,
   size,
   Variable,
+  valuesByBranch,
 } from "@tensorloom/ir";
 import { activeVariables, outside, selected, spread } from "./activity.ts";
 import type { Derivatives, NodeView, PartialsRule, Pushforward } from "./rule.ts";
@@ -33,13 +33,13 @@ class ReverseSweep {
   /** The variables whose nodes some region that is under way has yet to visit. */
   readonly #enclosing = new Set<Variable>();
   readonly #boundary: Boundary;
-  readonly #budget: BranchBudget;
+  #workLeft: number;
 
   constructor(outputs: readonly Variable[], wrt: readonly Variable[], shapes: SymbolicShapes) {
     this.#wrt = new Set(wrt);
     this.#active = activeVariables(outputs, wrt);
     this.#shapes = shapes;
-    this.#budget = new BranchBudget(this.#active.size);
+    this.#workLeft = branchWorkLimit(this.#active.size);
     const inactive = outside(this.#active);
     this.#boundary = { has: (variable) => inactive.has(variable) || this.#enclosing.has(variable) };
   }
@@ -51,7 +51,12 @@ class ReverseSweep {
     const totals: Totals = new Map();
     this.#accumulate(totals, outputs, cotangents);
     const steps = certainSteps([...totals.keys()], this.#boundary);
-    this.#budget.spend(steps.length);
+    this.#workLeft -= steps.length + 1;
+    if (this.#workLeft < 0) {
+      throw new GraphError(
+        "too many branches share work that only they need; choose values together in one ifelse, or use scan",
+      );
+    }
     for (const step of steps) for (const node of step) for (const output of node.outputs) this.#enclosing.add(output);
     for (const step of steps.toReversed()) {
       const [node] = step;
@@ -80,10 +85,7 @@ class ReverseSweep {
 
   /** Each branch is differentiated apart and chosen by a new `ifelse`, so the one not taken adds not even a NaN. */
   #pullThroughBranches(choices: readonly Apply[], cotangents: Derivatives, totals: Totals, depth: number): void {
-    const sides = [0, 1].map((side) => {
-      const values = choices.flatMap((choice) => branchesOf(choice.inputs)[side]);
-      return this.region(values, cotangents, depth + 1);
-    });
+    const sides = valuesByBranch(choices).map((values) => this.region(values, cotangents, depth + 1));
     const reached = [...new Set(sides.flatMap((side) => [...side.keys()]))];
     if (reached.length === 0) return;
     const [whenTrue, whenFalse] = sides.map((side) => reached.map((v) => side.get(v) ?? prim.zerosLike(v)));

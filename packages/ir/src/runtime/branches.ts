@@ -1,37 +1,71 @@
+import type { Apply } from "../apply.ts";
 import { applyAll } from "../apply.ts";
 import { cutOut } from "../closure.ts";
 import { GraphError } from "../errors.ts";
-import { type Graph, mapGraphs, withOutputs } from "../graph.ts";
-import { BranchBudget, certainSteps } from "../laziness.ts";
+import { type Graph, isEffectful, mapGraphs, withOutputs } from "../graph.ts";
+import { branchWorkLimit, certainSteps, valuesByBranch } from "../laziness.ts";
 import { LIMITS } from "../limits.ts";
 import { isOp } from "../ops/catalog.ts";
-import { branchesOf, controlOps } from "../ops/control.ts";
+import { controlOps } from "../ops/control.ts";
 import { onBehalfOf, reapply, toposort } from "../traverse.ts";
 import type { Variable } from "../variable.ts";
 
-/** Turns each `ifelse` into a `cond` whose graphs hold the work that only a branch needs. */
-export function nestBranches(outputs: readonly Variable[], depth = 0, outer?: BranchBudget): Variable[] {
-  if (depth > LIMITS.nesting) throw new GraphError(`loops and branches nest at most ${LIMITS.nesting} deep`);
-  const nested = (graph: Graph): Graph => withOutputs(graph, nestBranches(graph.outputs, depth + 1));
-  const steps = certainSteps(outputs);
-  let budget = outer;
-  budget?.spend(steps.length);
-  const branch = (graph: Graph): Graph => {
-    budget ??= new BranchBudget(toposort(outputs).length);
-    return withOutputs(graph, nestBranches(graph.outputs, depth + 1, budget));
+/** Whether the branches can be nested within `levels`, without copying more than `work` nodes. */
+function canNest(outputs: readonly Variable[], levels: number, work: number): boolean {
+  const enclosing = new Set<Variable>();
+  let left = work;
+  const fits = (values: readonly Variable[], depth: number): boolean => {
+    const steps = certainSteps(values, enclosing);
+    left -= steps.length + 1;
+    if (left < 0 || depth > levels) return false;
+    const own = steps.flat().flatMap((node) => node.outputs);
+    for (const variable of own) enclosing.add(variable);
+    const choices = steps.filter(([node]) => isOp(node, "ifelse"));
+    const allFit = choices.every((step) => valuesByBranch(step).every((branch) => fits(branch, depth + 1)));
+    for (const variable of own) enclosing.delete(variable);
+    return allFit;
   };
+  return fits(outputs, 0);
+}
+
+function nest(outputs: readonly Variable[], steps: readonly (readonly Apply[])[], depth: number): Variable[] {
+  const inner = (graph: Graph): Graph => withOutputs(graph, nestBranches(graph.outputs, depth + 1));
+  const branch = (graph: Graph): Graph =>
+    withOutputs(graph, nest(graph.outputs, certainSteps(graph.outputs), depth + 1));
   const image = new Map<Variable, Variable>();
   const imageOf = (variable: Variable): Variable => image.get(variable) ?? variable;
   for (const step of steps) {
     const [node] = step;
     const results = onBehalfOf(node, () => {
-      if (!isOp(node, "ifelse")) return reapply(node, node.inputs.map(imageOf), mapGraphs(node.op, nested));
-      const branches = [0, 1].map((side) => step.flatMap((choice) => branchesOf(choice.inputs)[side]));
-      const { graphs, captured } = cutOut([], branches, image);
+      if (!isOp(node, "ifelse")) return reapply(node, node.inputs.map(imageOf), mapGraphs(node.op, inner));
+      const { graphs, captured } = cutOut([], valuesByBranch(step), image);
       const [whenTrue, whenFalse] = graphs.map(branch);
       return applyAll(controlOps.cond, [node.inputs[0], ...captured].map(imageOf), { whenTrue, whenFalse });
     });
     for (const [i, output] of step.flatMap((each) => each.outputs).entries()) image.set(output, results[i]);
   }
   return outputs.map(imageOf);
+}
+
+/**
+ * Turns each `ifelse` into a `cond` whose graphs hold the work that only a branch needs. Where that would nest too deep
+ * or copy too much, both sides of every branch are computed, which gives the same values.
+ */
+export function nestBranches(outputs: readonly Variable[], depth = 0): Variable[] {
+  const nodes = toposort(outputs);
+  const isLazy = nodes.some((node) => isOp(node, "ifelse"));
+  if (isLazy && canNest(outputs, LIMITS.nesting - depth - 1, branchWorkLimit(nodes.length))) {
+    return nest(outputs, certainSteps(outputs), depth);
+  }
+  const certain = new Set(isLazy ? certainSteps(outputs).flat() : nodes);
+  const effect = nodes.find((node) => isEffectful(node.op) && !certain.has(node));
+  if (effect) {
+    const why = `branches nest too deep, or share too much, for ${effect.op.name} to run only when it is needed`;
+    throw new GraphError(why).at(effect.origin);
+  }
+  return nest(
+    outputs,
+    nodes.map((node) => [node]),
+    depth,
+  );
 }
