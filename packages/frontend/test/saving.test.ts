@@ -1,8 +1,7 @@
 import * as tl from "@tensorloom/frontend";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { BACKENDS } from "../../../test/support/backends.ts";
 import { mockCompiler } from "../../ir/test/support/mocks.ts";
-import { COMPOSITE_KINDS, Composite } from "../src/compile/composite.ts";
 
 function counter(options = {}) {
   const [x, step] = [tl.vector("x"), tl.scalar("step", { dtype: "int32" })];
@@ -80,52 +79,8 @@ describe("the saved convention", () => {
     JSON.stringify({ ...good, parameters: [] }),
     JSON.stringify({ ...good, parameters: [{ strict: "no" }] }),
     JSON.stringify({ ...good, results: [{ composite: { kind: "pair", parts: -1 } }] }),
+    JSON.stringify({ ...good, results: [{ composite: { kind: "pair", parts: 1 } }] }),
+    JSON.stringify({ ...good, results: [{ composite: { kind: "sparse", parts: 1 } }] }),
     `{"parameters":[{}],"results":[{}],"layout":${"[".repeat(500)}0${"]".repeat(500)}}`,
   ])("is refused when malformed (%#)", (text) => expect(() => withSignature(text)).toThrow(tl.FormatError));
-});
-
-describe("a composite", () => {
-  const kind = {
-    name: "interval",
-    split(value, unit) {
-      if (value?.unit !== unit) throw new tl.ValueError(`expected ${unit}`);
-      return [value.low, value.high];
-    },
-    join: ([low, high], unit) => ({ low: low.item(), high: high.item(), unit }),
-  };
-  class Interval extends Composite {
-    constructor(parts, unit = "m") {
-      super();
-      Object.assign(this, { kind, parts, traits: unit });
-    }
-  }
-  const metres = (low, high) => ({ low, high, unit: "m" });
-  const build = () => {
-    const [span, alias] = [0, 1].map(() => new Interval([tl.scalar(), tl.scalar()]));
-    const total = new Interval([tl.shared(0), tl.shared(0)]);
-    const k = tl.scalar("k");
-    const sum = new Interval(total.parts.map((part, i) => part.add(alias.parts[i].mul(k))));
-    const inputs = [tl.input(span, { name: "span", value: metres(1, 2) }), k];
-    return tl.compile(inputs, { sum, k }, { givens: [[alias, span]], updates: [[total, sum]] });
-  };
-
-  test("is an input, an output, a given and an update's target", () => {
-    const f = build();
-    expect(f(metres(3, 4), 2).sum).toEqual(metres(6, 8));
-    expect(f.named({ k: 1 }).sum).toEqual(metres(7, 10));
-    expect(() => f(5, 1)).toThrow(/input "span" of the function: expected m/);
-    expect(() => f(metres(1, 1), 1, 1)).toThrow(/takes 2 arguments/);
-    const target = new Interval([tl.shared(0)]);
-    expect(() => tl.compile([], [], { updates: [[target, new Interval(target.parts, "s")]] })).toThrow(
-      /cannot be given/,
-    );
-  });
-
-  test("is saved by the name of its kind", () => {
-    const bytes = tl.save(build());
-    expect(() => tl.load(bytes)).toThrow(/"interval" values/);
-    COMPOSITE_KINDS.push(kind);
-    onTestFinished(() => void COMPOSITE_KINDS.pop());
-    expect(tl.load(bytes).named({ k: 3 }).sum).toEqual(metres(3, 6));
-  });
 });

@@ -17,12 +17,16 @@ import {
   Variable,
 } from "@tensorloom/ir";
 import { asVariable, type TensorLike } from "../core/operands.ts";
+import type { LabeledArray } from "../labeled/array.ts";
+import type { SparseArray } from "../sparse/array.ts";
 import { Composite, partsOf } from "./composite.ts";
 import type { Input } from "./input.ts";
 import { leafPaths, type Signature, signatureMetadata } from "./signature.ts";
 
+type CompositeValue = SparseArray | LabeledArray;
+
 /** Pairs of a variable and what takes its place, as an array or a `Map`. */
-export type Pairs<K> = Iterable<readonly [K | Composite, TensorLike | Variable<Type> | Composite]>;
+export type Pairs<K> = Iterable<readonly [K | Composite, TensorLike | Variable<Type> | Composite | CompositeValue]>;
 
 export interface GraphOptions {
   /** The new value of each shared variable. All take effect together, when a call succeeds. */
@@ -88,7 +92,7 @@ function placeholders(inputs: readonly Input[]): Pair[] {
 }
 
 function partName(whole: Variable | Composite, name: string | undefined, part: number): string | undefined {
-  return whole instanceof Composite && name !== undefined ? `${name}.${part}` : name;
+  return whole instanceof Composite && name !== undefined ? name + whole.kind.suffixes[part] : name;
 }
 
 function substitutionsFor(cuts: readonly Pair[], givens: readonly Pair[]): Pair[] {

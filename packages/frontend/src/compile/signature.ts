@@ -1,7 +1,9 @@
 import { type FilterOptions, FormatError, type Program, type Variable } from "@tensorloom/ir";
 import { isRecord } from "../core/options.ts";
 import type { Layout } from "../core/tree.ts";
-import { COMPOSITE_KINDS, Composite, type CompositeKind, type Json } from "./composite.ts";
+import { LABELED } from "../labeled/array.ts";
+import { SPARSE } from "../sparse/kind.ts";
+import { Composite, type CompositeKind, type Json } from "./composite.ts";
 
 /** One argument or result. A composite takes several consecutive inputs or outputs of the program. */
 export interface Slot {
@@ -113,8 +115,8 @@ function readSlots(saved: unknown, width: number, what: string): Parameter[] {
 function readComposite(saved: unknown): Slot["composite"] {
   if (saved === undefined) return undefined;
   demand(isRecord(saved) && typeof saved.kind === "string", "a composite has no kind");
-  demand(Number.isSafeInteger(saved.parts) && (saved.parts as number) > 0, "a composite has no parts");
-  const kind = COMPOSITE_KINDS.find(({ name }) => name === saved.kind);
+  const kind = [SPARSE, LABELED].find(({ name }) => name === saved.kind);
   if (!kind) throw new FormatError(`the file takes or gives "${saved.kind}" values, which need a newer Tensorloom`);
+  demand(saved.parts === kind.suffixes.length, `a ${kind.name} value has the wrong number of parts`);
   return { kind, traits: saved.traits as Json, parts: saved.parts as number };
 }

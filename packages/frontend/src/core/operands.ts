@@ -23,6 +23,7 @@ import {
   ValueError,
   type Variable,
 } from "@tensorloom/ir";
+import { Composite } from "../compile/composite.ts";
 import { config } from "./config.ts";
 
 /** A variable, or data that is copied into a constant. */
@@ -39,6 +40,7 @@ export function asVariable(x: TensorLike, dtype?: DType): Variable {
     if (x.type instanceof TensorType) return x;
     throw new DTypeError(`expected a tensor, got ${x}`);
   }
+  if (x instanceof Composite) throw new DTypeError(`expected a plain tensor, got ${x}; ${x.kind.advice}`);
   if (!holdsVariables(x)) return constantOf(toNDArray(x, { dtype: ownDType(x) ?? dtype, floatX: config.floatX }));
   const parts = dtype ? x.map((part) => asVariable(part, dtype)) : x;
   return prim.concat(
@@ -49,7 +51,7 @@ export function asVariable(x: TensorLike, dtype?: DType): Variable {
 
 /** `x` as a variable whose plain numbers keep all their digits, whatever `floatX` is. */
 export function asExact(x: TensorLike): Variable {
-  return isVariable(x) || holdsVariables(x) ? asVariable(x) : constantOf(toNDArray(x));
+  return isVariable(x) || x instanceof Composite || holdsVariables(x) ? asVariable(x) : constantOf(toNDArray(x));
 }
 
 /** JavaScript numbers have no dtype of their own: they adapt to the tensors beside them. */

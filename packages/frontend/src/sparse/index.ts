@@ -1,0 +1,31 @@
+export { add, colScale, div, multiply as mul, multiply, neg, rowScale, sub } from "./arithmetic.ts";
+export { cscArray, csrArray, SparseArray, type SparseArrayOptions, type SparseSource } from "./array.ts";
+export * from "./building.ts";
+export {
+  csmProperties,
+  eliminateZeros,
+  sortIndices,
+  sumDuplicates,
+  toCoo,
+  toCsc,
+  toCsr,
+  toDense,
+  transpose,
+} from "./conversions.ts";
+export * from "./elementwise.ts";
+export { at } from "./indexing.ts";
+export {
+  constant,
+  cscMatrix,
+  csrMatrix,
+  type SharedSparseVariable,
+  type SparseInputOptions,
+  shared,
+} from "./inputs.ts";
+export * from "./npz.ts";
+export type { SparseLike } from "./operands.ts";
+export { dot, samplingDot, structuredDot, trueDot } from "./products.ts";
+export * from "./reductions.ts";
+export * from "./regular-grad.ts";
+export type { SparseFormat } from "./storage.ts";
+export { SparseVariable } from "./variable.ts";
