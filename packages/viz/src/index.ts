@@ -1,4 +1,5 @@
 export { toDot } from "./formats/dot.ts";
+export { type HtmlOptions, toHtml } from "./formats/html.ts";
 export { toMermaid } from "./formats/mermaid.ts";
 export { toPdf } from "./formats/pdf.ts";
 export { type PngOptions, toPng } from "./formats/png.ts";

@@ -1,6 +1,6 @@
-import { type DescribeOptions, describeGraph, type GraphModel, type Printable } from "@tensorloom/frontend";
+import { type DescribeOptions, describeGraph, type Printable } from "@tensorloom/frontend";
 import { describeValue, type ParamSpec, param, ValueError } from "@tensorloom/ir";
-import { type Contents, structureOf } from "./scene/structure.ts";
+import { type Contents, opening, structureOf } from "./scene/structure.ts";
 
 export interface PictureOptions extends Pick<DescribeOptions, "stage"> {
   /** Whether nested graphs are drawn open. By default they are, except in the viewer, and for fused nodes. */
@@ -14,9 +14,6 @@ export interface Picture {
   /** Whether nodes are coloured by their times. */
   readonly isTimed: boolean;
 }
-
-/** A graph that many nodes hold is drawn in each, so open graphs can multiply. Past this many nodes they stay shut. */
-const NESTED_NODES_DRAWN = 20_000;
 
 /** Checks the options of a picture, and those in `more`. An unknown one is an error. */
 export function checkOptions(options: unknown, more: Readonly<Record<string, ParamSpec<unknown>>> = {}): void {
@@ -32,18 +29,6 @@ export function checkOptions(options: unknown, more: Readonly<Record<string, Par
   }
 }
 
-/** The contents with nested graphs open as `expand` says. */
-export function contentsOf({ graphs }: GraphModel, expand: boolean | undefined): Contents {
-  let budget = NESTED_NODES_DRAWN;
-  return structureOf(graphs, graphs[0], {
-    isOpen(_, { op, nested = [] }) {
-      if (!(expand ?? op !== "fused")) return false;
-      for (const { graph } of nested) budget -= graphs[graph].length;
-      return budget >= 0;
-    },
-  });
-}
-
 export function pictureOf(
   subject: Printable,
   options: PictureOptions = {},
@@ -51,5 +36,9 @@ export function pictureOf(
 ): Picture {
   checkOptions(options, more);
   const model = describeGraph(subject, { stage: options.stage });
-  return { name: model.name ?? "graph", contents: contentsOf(model, options.expand), isTimed: !!model.milliseconds };
+  const { graphs } = model;
+  const contents = structureOf(graphs, graphs[0], {
+    isOpen: opening(graphs, ({ op }) => options.expand ?? op !== "fused"),
+  });
+  return { name: model.name ?? "graph", contents: contents, isTimed: !!model.milliseconds };
 }

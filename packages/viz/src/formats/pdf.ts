@@ -26,7 +26,7 @@ export async function toPdf(subject: Printable, options?: PictureOptions): Promi
     if ("text" in mark) {
       const text = spell(mark.text);
       page.fontSize(mark.size).fillColor(mark.fill);
-      const x = mark.x - (mark.anchor === "middle" ? page.widthOfString(text) / 2 : 0);
+      const x = mark.x - page.widthOfString(text) / 2;
       page.text(text, x, mark.y, { lineBreak: false, baseline: "alphabetic" });
     } else if (mark.fill && mark.stroke) page.path(mark.path).fillAndStroke(mark.fill, mark.stroke);
     else if (mark.fill) page.path(mark.path).fill(mark.fill);

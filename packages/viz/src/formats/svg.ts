@@ -25,7 +25,7 @@ function markup(mark: Mark): string {
 export function svgOf({ name, width, height, marks }: Drawing, size: Size = { width, height }): string {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${size.width}" height="${size.height}" viewBox="0 0 ${width} ${height}"` +
-      ` role="img" font-family='${FONT_FAMILY}' stroke-width="${LINE_WIDTH}">`,
+      ` role="img" font-family='${FONT_FAMILY}' text-anchor="middle" stroke-width="${LINE_WIDTH}">`,
     `<title>${escapeMarkup(name)}</title>`,
     `<rect width="${width}" height="${height}" fill="${INK.paper}"/>`,
     ...marks.map(markup),

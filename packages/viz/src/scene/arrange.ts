@@ -1,12 +1,12 @@
-import { layered, type Point, type Size } from "./layers.ts";
-import { type Box, type Contents, flattened } from "./structure.ts";
+import { type Item, layered, type Point, type Size } from "./layers.ts";
+import { type Arrow, type Box, type Contents, flattened } from "./structure.ts";
 import { FONT_SIZE, shortened, widthOf } from "./text.ts";
 
 /** Boxes and arrows with their places, at all levels of nesting. */
 export interface Scene extends Contents, Size {}
 
 /** The room between an open box and its contents. Its title goes in the top. */
-export const FRAME_PADDING = { side: 18, top: 46, bottom: 16 };
+export const FRAME_PADDING = { side: 18, top: 40, bottom: 16 };
 const MARGIN = 20;
 
 export function measure(box: Box): void {
@@ -26,6 +26,24 @@ export function translate(contents: Contents, dx: number, dy: number): void {
   for (const { route } of arrows) route?.forEach(move);
 }
 
+/** Arrows from outside reach a nested graph's inputs and outputs without crossing it. */
+function pinOf({ parent, node: { kind } }: Box): Item["pin"] {
+  return parent && kind === "input" ? "top" : parent && kind === "output" ? "bottom" : undefined;
+}
+
+const COMMUTATIVE = ["add", "mul", "maximum", "minimum", "eq", "ne", "and", "or", "xor"];
+
+/** Where the order of two operands means nothing, they arrive without crossing. */
+export function untangle(arrows: readonly Arrow[]): void {
+  const approach = ({ route = [], from }: Arrow): number => (route.length > 2 ? route[route.length - 2] : from).x;
+  for (const [i, second] of arrows.entries()) {
+    const first = arrows[i - 1];
+    if (first?.to !== second.to || first.operand === second.operand) continue;
+    if (!COMMUTATIVE.includes(second.to.node.op ?? "")) continue;
+    [first.port, second.port] = approach(first) > approach(second) ? [1, 0] : [0, 1];
+  }
+}
+
 /** Lays out the innermost graphs first, since each is one large box to the graph around it. */
 function layOut({ boxes, arrows }: Contents): Size {
   const innerWidths = boxes.map((box) => {
@@ -41,12 +59,16 @@ function layOut({ boxes, arrows }: Contents): Size {
     const [from, to] = siblings.map((box) => positions.get(box) as number);
     return { from, to };
   });
-  const layers = layered(boxes, links);
+  const layers = layered(
+    boxes.map((box) => ({ width: box.width, height: box.height, pin: pinOf(box) })),
+    links,
+  );
   for (const [i, box] of boxes.entries()) {
     Object.assign(box, layers.centres[i]);
     if (box.contents) translate(box.contents, box.x - innerWidths[i] / 2, box.y - box.height / 2 + FRAME_PADDING.top);
   }
   for (const [i, arrow] of arrows.entries()) arrow.route = layers.routes[i];
+  untangle(arrows);
   return layers;
 }
 

@@ -11,6 +11,11 @@ export interface Point {
   y: number;
 }
 
+export interface Item extends Size {
+  /** Keeps it in the first or the last layer. */
+  readonly pin?: "top" | "bottom";
+}
+
 /** From an earlier box to a later one. */
 export interface Link {
   readonly from: number;
@@ -23,14 +28,15 @@ export interface Layers extends Size {
   readonly routes: readonly (readonly Point[])[];
 }
 
-const GAP = { layer: 34, box: 22, link: 12 };
+const GAP = { layer: 30, widestLayer: 90, box: 22, link: 12 };
 /** Dagre recurses along paths, and its time grows faster than its input, so it gets a band of layers at a time. */
 const BAND = { layers: 120, boxes: 400 };
 /** A link costs dagre a node for each layer that it passes. Past this many in a band, the longest go unrouted. */
 const PASSES_ROUTED = 1500;
 
 /** Each box goes below all that it reads. One that feeds at least as many as it reads then sinks to its readers. */
-function ranksOf(count: number, links: readonly Link[]): number[] {
+function ranksOf(items: readonly Item[], links: readonly Link[]): number[] {
+  const count = items.length;
   const ranks = new Array<number>(count).fill(0);
   const reads = new Array<number>(count).fill(0);
   const readers = ranks.map((): number[] => []);
@@ -39,8 +45,10 @@ function ranksOf(count: number, links: readonly Link[]): number[] {
     reads[to]++;
   }
   for (let box = 0; box < count; box++) for (const to of readers[box]) ranks[to] = Math.max(ranks[to], ranks[box] + 1);
+  const last = ranks.reduce((most, rank) => Math.max(most, rank), 0);
   for (let box = count - 1; box >= 0; box--) {
-    if (!readers[box].length || readers[box].length < reads[box]) continue;
+    if (items[box].pin === "bottom") ranks[box] = last;
+    if (items[box].pin || !readers[box].length || readers[box].length < reads[box]) continue;
     ranks[box] = readers[box].reduce((least, to) => Math.min(least, ranks[to]), Infinity) - 1;
   }
   return ranks;
@@ -60,17 +68,17 @@ function bandsOf(layers: readonly (readonly number[])[]): number[][] {
 }
 
 class Layering {
-  readonly #sizes: readonly Size[];
+  readonly #sizes: readonly Item[];
   readonly #links: readonly Link[];
   readonly #ranks: readonly number[];
   readonly #xs: number[] = [];
   /** For each routed link, its x in each layer that it passes. */
   readonly #lanes: number[][] = [];
 
-  constructor(sizes: readonly Size[], links: readonly Link[]) {
+  constructor(sizes: readonly Item[], links: readonly Link[]) {
     this.#sizes = sizes;
     this.#links = links;
-    this.#ranks = ranksOf(sizes.length, links);
+    this.#ranks = ranksOf(sizes, links);
   }
 
   run(): Layers {
@@ -87,8 +95,9 @@ class Layering {
       );
 
     const heights = layers.map((layer) => layer.reduce((most, box) => Math.max(most, sizes[box].height), 0));
+    const gaps = this.#gaps(depth);
     const tops = [0];
-    for (const [rank, height] of heights.entries()) tops.push(tops[rank] + height + GAP.layer);
+    for (const [rank, height] of heights.entries()) tops.push(tops[rank] + height + gaps[rank]);
     const sides = [
       ...xs.flatMap((x, box) => [x - sizes[box].width / 2, x + sizes[box].width / 2]),
       ...this.#lanes.flat(),
@@ -100,11 +109,25 @@ class Layering {
         const rank = ranks[from] + 1 + i;
         return [tops[rank], tops[rank] + heights[rank]].map((y) => ({ x: x - left, y }));
       });
-      const exit = { x: xs[from] - left, y: tops[ranks[from] + 1] - GAP.layer };
+      const exit = { x: xs[from] - left, y: tops[ranks[from]] + heights[ranks[from]] };
       return [exit, ...passes, { x: xs[to] - left, y: tops[ranks[to]] }];
     });
     const centres = ranks.map((rank, box) => ({ x: xs[box] - left, y: tops[rank] + heights[rank] / 2 }));
     return { centres, routes, width: right - left, height: Math.max(0, tops[depth] - GAP.layer) };
+  }
+
+  /** The room below each layer. Links that go far sideways get more, so that they can be told apart. */
+  #gaps(depth: number): number[] {
+    const gaps = new Array<number>(depth).fill(GAP.layer);
+    for (const [link, lanes] of this.#lanes.entries()) {
+      if (!lanes) continue;
+      const { from, to } = this.#links[link];
+      const xs = [this.#xs[from], ...lanes, this.#xs[to]];
+      for (let i = 1, rank = this.#ranks[from]; i < xs.length; i++, rank++) {
+        gaps[rank] = Math.max(gaps[rank], Math.min(GAP.widestLayer, Math.abs(xs[i] - xs[i - 1]) / 5));
+      }
+    }
+    return gaps;
   }
 
   #place(band: readonly number[], arriving: readonly number[]): void {
@@ -130,19 +153,28 @@ class Layering {
     for (const link of routed) graph.setEdge(`${links[link].from}`, `${links[link].to}`, {}, `${link}`);
     layout(graph);
 
+    // Dagre knows nothing of the order of operands, so of the two mirror images this takes the one that keeps it more.
+    const pointsOf = (link: number): Point[] =>
+      graph.edge(`${links[link].from}`, `${links[link].to}`, `${link}`).points;
+    const approach = (link: number): number => (pointsOf(link).at(-3) as Point).x;
+    const agreement = (link: number, i: number): number =>
+      i > 0 && links[routed[i - 1]].to === links[link].to ? Math.sign(approach(link) - approach(routed[i - 1])) : 0;
+    const side = routed.reduce((sum, link, i) => sum + agreement(link, i), 0) < 0 ? -1 : 1;
+    const xIn = (box: number): number => side * graph.node(`${box}`).x;
+
     // The band goes where its shortest link from above is straight.
-    const xIn = (box: number): number => graph.node(`${box}`).x;
     const [joint] = arriving.filter((link) => !isInside(link)).sort((a, b) => passes(a) - passes(b));
     const shift = joint === undefined ? 0 : xs[links[joint].from] - xIn(links[joint].to);
     for (const box of band) xs[box] = xIn(box) + shift;
     for (const link of routed) {
-      const points: Point[] = graph.edge(`${links[link].from}`, `${links[link].to}`, `${link}`).points;
-      this.#lanes[link] = points.slice(1, -1).flatMap(({ x }, i) => (i % 2 ? [x + shift] : []));
+      this.#lanes[link] = pointsOf(link)
+        .slice(1, -1)
+        .flatMap(({ x }, i) => (i % 2 ? [side * x + shift] : []));
     }
   }
 }
 
 /** Lays boxes out from the top down, in a rectangle whose corner is the origin. */
-export function layered(sizes: readonly Size[], links: readonly Link[]): Layers {
+export function layered(sizes: readonly Item[], links: readonly Link[]): Layers {
   return new Layering(sizes, links).run();
 }

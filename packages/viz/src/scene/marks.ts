@@ -1,9 +1,9 @@
 // The paths and text that show a scene. SVG, PDF and the viewer all draw these.
 import type { Scene } from "./arrange.ts";
-import type { Point } from "./layers.ts";
+import type { Point, Size } from "./layers.ts";
 import type { Arrow, Box } from "./structure.ts";
 import { edgeColor, FRAME, familyOf, heatPaint, INK, PAINTS, type Paint } from "./style.ts";
-import { FONT_SIZE, shortened } from "./text.ts";
+import { FONT_SIZE, shortened, widthOf } from "./text.ts";
 
 export interface PathMark {
   readonly path: string;
@@ -11,12 +11,11 @@ export interface PathMark {
   readonly stroke?: string;
 }
 
-/** `y` is the baseline. */
+/** It is centred on `x`, and `y` is its baseline. */
 export interface TextMark extends Point {
   readonly text: string;
   readonly size: number;
   readonly fill: string;
-  readonly anchor: "start" | "middle";
 }
 
 export type Mark = PathMark | TextMark;
@@ -24,11 +23,12 @@ export type Mark = PathMark | TextMark;
 export const LINE_WIDTH = 1.25;
 const HEAD = { length: 7, halfWidth: 3.5 };
 const PORT_SPACING = 16;
+const FRAME_RADIUS = 8;
 
-export const rounded = (value: number): number => Math.round(value * 10) / 10;
+const rounded = (value: number): number => Math.round(value * 10) / 10;
 const at = (x: number, y: number): string => `${rounded(x)} ${rounded(y)}`;
 
-function outline({ x, y, width, height }: Box, radius: number, inset = 0): string {
+function outline({ x, y, width, height }: Point & Size, radius: number, inset = 0): string {
   const [left, right] = [x - width / 2 + inset, x + width / 2 - inset];
   const [top, bottom] = [y - height / 2 + inset, y + height / 2 - inset];
   const r = radius - inset;
@@ -51,30 +51,36 @@ export function slowestIn(boxes: readonly Box[]): number {
   return boxes.reduce((most, { node, contents }) => (contents ? most : Math.max(most, node.milliseconds ?? 0)), 0);
 }
 
+/** The shaded area of an open box, which goes behind the arrows. */
+export function frameMarks(box: Box): PathMark[] {
+  return box.contents ? [{ path: outline(box, FRAME_RADIUS), ...FRAME }] : [];
+}
+
 export function boxMarks(box: Box, slowest?: number): Mark[] {
   const { x, y, width, height, node, detail } = box;
   const paint = paintOf(box, slowest);
   const title = { text: shortened(box.title), size: FONT_SIZE.title, fill: INK.title };
   if (box.contents) {
-    const corner = { x: x - width / 2 + 12, y: y - height / 2 + 19 };
+    const tab = { width: widthOf(title.text, title.size) + 20, height: 22 };
+    const centre = { x: x - width / 2 + tab.width / 2, y: y - height / 2 + tab.height / 2 };
     return [
-      { path: outline(box, 12), ...paint },
-      { ...title, ...corner, fill: PAINTS.nested.stroke, anchor: "start" },
+      { path: outline({ ...tab, ...centre }, FRAME_RADIUS), fill: PAINTS.nested.stroke },
+      { ...title, x: centre.x, y: centre.y + 4.5, fill: INK.paper },
     ];
   }
   const radius = node.kind === "op" ? height / 2 : 5;
   const marks: Mark[] = [{ path: outline(box, radius), ...paint }];
   if (node.nested) marks.push({ path: outline(box, radius, 3), stroke: paint.stroke });
-  marks.push({ ...title, x, y: y + (detail ? -2 : 4.5), anchor: "middle" });
-  if (detail) marks.push({ text: detail, size: FONT_SIZE.detail, fill: INK.detail, x, y: y + 11.5, anchor: "middle" });
+  marks.push({ ...title, x, y: y + (detail ? -2 : 4.5) });
+  if (detail) marks.push({ text: detail, size: FONT_SIZE.detail, fill: INK.detail, x, y: y + 11.5 });
   return marks;
 }
 
 /** Operands arrive side by side, in order from the left, so that `a - b` can be told from `b - a`. */
-function portOf({ to, siblings, operand }: Arrow): Point {
+function portOf({ to, siblings, operand, port = operand }: Arrow): Point {
   const count = to === siblings[1] ? to.node.inputs.length : 1;
   const spacing = Math.min(PORT_SPACING, Math.max(0, to.width - 36) / Math.max(1, count - 1));
-  return { x: to.x + (count > 1 ? (operand - (count - 1) / 2) * spacing : 0), y: to.y - to.height / 2 };
+  return { x: to.x + (count > 1 ? (port - (count - 1) / 2) * spacing : 0), y: to.y - to.height / 2 };
 }
 
 export function arrowMarks(arrow: Arrow): PathMark[] {
@@ -109,15 +115,15 @@ export function arrowMarks(arrow: Arrow): PathMark[] {
 export function sceneMarks({ boxes, arrows }: Scene, byTime: boolean): Mark[] {
   const slowest = byTime ? slowestIn(boxes) : undefined;
   return [
-    ...boxes.flatMap((box) => (box.contents ? boxMarks(box) : [])),
+    ...boxes.flatMap(frameMarks),
     ...arrows.flatMap(arrowMarks),
-    ...boxes.flatMap((box) => (box.contents ? [] : boxMarks(box, slowest))),
+    ...boxes.flatMap((box) => boxMarks(box, slowest)),
   ];
 }
 
 /** The name and attributes of a mark's SVG element. */
 export function svgElementOf(mark: Mark): [string, Record<string, string | number>] {
   if ("path" in mark) return ["path", { d: mark.path, fill: mark.fill ?? "none", stroke: mark.stroke ?? "none" }];
-  const { x, y, size, fill, anchor } = mark;
-  return ["text", { x: rounded(x), y: rounded(y), "font-size": size, fill, "text-anchor": anchor }];
+  const { x, y, size, fill } = mark;
+  return ["text", { x: rounded(x), y: rounded(y), "font-size": size, fill }];
 }

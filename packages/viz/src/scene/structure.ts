@@ -26,6 +26,8 @@ export interface Arrow {
   readonly edge: EdgeModel;
   /** Which operand of the second sibling it is. */
   readonly operand: number;
+  /** Its place among the arrows that arrive, if not that of its operand. */
+  port?: number;
   /** The points that it passes, unless an end has been moved since the layout. */
   route?: readonly Point[];
 }
@@ -41,7 +43,20 @@ export interface Choices {
   readonly titles?: ReadonlyMap<string, string>;
 }
 
-export const boxId = (parent: string | undefined, part: number, position: number): string =>
+/** A graph that many nodes hold is drawn in each, so open graphs can multiply. Past this many nodes they stay shut. */
+const NESTED_NODES_DRAWN = 20_000;
+
+/** An `isOpen` for one picture, that opens the nodes which are `wanted`. */
+export function opening(graphs: GraphModel["graphs"], wanted: (node: NodeModel) => boolean): Choices["isOpen"] {
+  let budget = NESTED_NODES_DRAWN;
+  return (_, node) => {
+    if (!wanted(node)) return false;
+    for (const { graph } of node.nested ?? []) budget -= graphs[graph].length;
+    return budget >= 0;
+  };
+}
+
+const boxId = (parent: string | undefined, part: number, position: number): string =>
   parent === undefined ? `n${position}` : `${parent}_${part}_${position}`;
 
 /** An unnamed scalar is repeated beside each reader, which saves long arrows. */
