@@ -49,7 +49,8 @@ export function isBuiltIn(def: OpDef): boolean {
 
 /** Whether the node applies this built-in op. It narrows the type of the parameters. */
 export function isOp<N extends OpName>(node: Apply | undefined, name: N): node is NodeOf<N> {
-  return (node?.op.def as unknown) === OPS[name];
+  // Comparing names first spares most calls a slow look-up by key.
+  return node?.op.name === name && (node.op.def as unknown) === OPS[name];
 }
 
 /** The node that computes `variable`, if it applies this built-in op. */

@@ -46,7 +46,9 @@ export function expand(outputs: readonly Variable[], keep: (node: Apply) => bool
 
 /** The nodes, and those of the loops, branches and subgraphs among them. */
 export function allNodes(nodes: readonly Apply[]): Apply[] {
-  return postorder(nodes, (node) => (isOp(node, "fused") ? [] : graphsOf(node.op).flatMap((graph) => graph.nodes)));
+  const within = (node: Apply): Apply[] =>
+    isOp(node, "fused") ? [] : graphsOf(node.op).flatMap((graph) => graph.nodes);
+  return nodes.some((node) => within(node).length > 0) ? postorder(nodes, within) : [...nodes];
 }
 
 /**

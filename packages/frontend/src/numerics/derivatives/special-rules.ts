@@ -1,7 +1,7 @@
 // Where a formula has cases, each gets a harmless operand where it is not selected, so higher derivatives stay finite.
 import { broadcastShapes, isComplex, OPS, prim, size, type Variable } from "@tensorloom/ir";
 import { pullBack } from "../../derivatives/reverse.ts";
-import type { PartialsRule, RuleTable } from "../../derivatives/rule.ts";
+import type { Derivatives, PartialsRule, RuleTable } from "../../derivatives/rule.ts";
 
 const { abs, add, and, digamma, div, eq, exp, lt, mul, neg, sqrt, sub, where } = prim;
 
@@ -62,16 +62,24 @@ function share(a: Variable, b: Variable): Variable {
   return prim.sigmoid(sub(where(tied, 0, a), where(tied, 0, b)));
 }
 
-/** The partial derivative that has no closed form, taken through the op's decomposition. */
+/** By a node's output, its derivatives in the parameters. They come of one pass, which is large enough to share. */
+const parameterSlopes = new WeakMap<Variable, Derivatives>();
+
+/** A partial derivative that has no closed form, taken through the op's decomposition. */
 function throughFormula(name: "gammainc" | "gammaincc" | "betainc", position: number): Slope {
-  return (...values) => {
-    const inputs = values.slice(0, -1);
+  const differentiate = (inputs: readonly Variable[]): Derivatives => {
     const shape = broadcastShapes(inputs.map(size.shapeOf));
-    const marks = inputs.map((input) => prim.identity(prim.broadcast(input, shape)));
-    const outputs = OPS[name].decompose?.(marks, {}) as Variable[];
+    const operands = inputs.map((input) => prim.broadcast(input, shape));
+    const marks = operands.slice(0, -1).map(prim.identity);
+    const outputs = OPS[name].decompose?.([...marks, ...operands.slice(-1)], {}) as Variable[];
     const ones = prim.full(size.shapeOf(outputs[0]), 1, outputs[0].type.dtype);
-    const wanted = marks.map((_, i) => i === position);
-    return pullBack(outputs, [ones], marks, { wanted, closed: true })[position] as Variable;
+    return pullBack(outputs, [ones], marks);
+  };
+  return (...values) => {
+    const output = values[values.length - 1];
+    const known = parameterSlopes.get(output) ?? differentiate(values.slice(0, -1));
+    parameterSlopes.set(output, known);
+    return known[position] as Variable;
   };
 }
 
