@@ -20,8 +20,8 @@ import type { Twins } from "./twins.ts";
 
 /** A sweep may make this many replacements, and this many more for each node that it started with. */
 const BUDGET = { flat: 5000, perNode: 100 };
-/** A chain of loops may lose one unread result in each round of the passes, so the bound grows with the graph too. */
-const ROUNDS = { flat: 50, perLoop: 4 };
+/** A chain of loops or branches may lose one unread result in each round of the passes, so the bound grows with it. */
+const ROUNDS = { flat: 50, perLink: 4, forSharing: 3 };
 /** How many of the last replacements are searched for the rules of a cycle. */
 const CYCLE_WINDOW = 50;
 
@@ -55,12 +55,13 @@ export class Settling {
   /** With `thorough`, rules that declined over a shared value get another try once the sweep has changed the graph. */
   settle(stage: Stage, thorough: boolean): void {
     const graph = this.#graph;
-    for (let round = 0, unsettled = true; unsettled; round++) {
-      if (round > ROUNDS.flat && round > ROUNDS.flat + ROUNDS.perLoop * graph.nodesOf("scan").length)
-        throw this.#cycle();
+    for (let round = 0, limit = ROUNDS.flat, unsettled = true; unsettled; round++) {
+      if (round === ROUNDS.flat)
+        limit += ROUNDS.perLink * (graph.nodesOf("scan").length + graph.nodesOf("ifelse").length);
+      if (round > limit) throw this.#cycle();
       const [context, before] = [this.#context(), graph.replacements];
       this.#sweep(stage, context);
-      unsettled = thorough && context.refusals > 0 && graph.replacements > before;
+      unsettled = thorough && round < ROUNDS.forSharing && context.refusals > 0 && graph.replacements > before;
       for (const pass of stage.passes) unsettled = this.#run(pass) || unsettled;
     }
   }

@@ -174,6 +174,18 @@ test("fusion makes one node of a chain, keeps shared values whole, and is not sa
   expect(opsIn(...f.program.outputs)).not.toContain("fused");
 });
 
+test("a pass that works back along a chain, one link a round, is no cycle", () => {
+  let pair = [x, y];
+  for (let i = 0; i < 70; i++)
+    pair = tl.ifelse(
+      x.sum().gt(i),
+      pair.map((v) => tl.sin(v)),
+      pair,
+    );
+  const choices = toposort([tl.rewrite(pair[0])]).filter(({ op }) => op.name === "ifelse");
+  expect(choices.map(({ outputs }) => outputs.length)).toEqual(Array(70).fill(1));
+});
+
 test("depth is no limit, for a rule that travels down a chain either", { timeout: 60_000 }, () => {
   let chain = x;
   for (let i = 0; i < 12_000; i++) chain = tl.sin(chain.mul(1));
