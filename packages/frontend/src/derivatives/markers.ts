@@ -1,40 +1,22 @@
 import {
   apply,
   applyAll,
-  DTypeError,
   describeValue,
-  isFloat,
-  isVariable,
-  literal,
   type NoParams,
+  OPS,
   param,
-  prim,
-  realDType,
-  size,
-  TensorType,
   traced,
   ValueError,
   type Variable,
   withOrigin,
 } from "@tensorloom/ir";
-import { asInexact, asVariable, resultType, type TensorLike } from "../core/operands.ts";
+import { anyVariable } from "../control/structure.ts";
+import type { TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 import { checkedRule, type DerivativeFunction, type MarkerDef } from "./custom-rules.ts";
 import { type Derivatives, type NodeView, type PullbackRule, total } from "./rule.ts";
 
-const kindOf = (type: TensorType): TensorType["dtype"] | TensorType => (type instanceof TensorType ? type.dtype : type);
-const anyVariable = (x: TensorLike): Variable => (isVariable(x) ? x : asVariable(x));
-
-export const stopGradientOp: MarkerDef<NoParams> = {
-  name: "stopGradient",
-  arity: 1,
-  params: {},
-  transient: true,
-  types: ([x]) => [kindOf(x)],
-  shapes: ([x]) => [x.shape],
-  decompose: (inputs) => inputs,
-  rule: "flat",
-};
+export const stopGradientOp: MarkerDef<NoParams> = { ...OPS.identity, name: "stopGradient", rule: "flat" };
 
 /** `x`, which derivatives treat as a constant. */
 export const stopGradient = traced(
@@ -59,7 +41,7 @@ export const overrideOp: MarkerDef<OverrideParams> = {
   arity: [1, Infinity],
   params: { results: param.positive, override: param.spec("a rule", (rule) => typeof rule === "object") },
   transient: true,
-  types: (inputs, { results }) => inputs.slice(0, results).map(kindOf),
+  types: (inputs, { results }) => inputs.slice(0, results).flatMap((type) => OPS.identity.types([type], {})),
   shapes: (inputs, { results }) => inputs.slice(0, results).map(({ shape }) => shape),
   decompose: (inputs, { results }) => inputs.slice(0, results),
   rule: {
@@ -127,40 +109,3 @@ export const customGradient = traced(
     });
   },
 );
-
-/** `x`, with the gradient that flows back through it clipped to `[lower, upper]`. Forward mode is not affected. */
-export const clipGradient = traced("clipGradient", (x: TensorLike, lower: number, upper: number): Variable => {
-  if (typeof lower !== "number" || typeof upper !== "number" || !(lower <= upper)) {
-    throw new ValueError(
-      `the bounds must be numbers in order, got ${describeValue(lower)} and ${describeValue(upper)}`,
-    );
-  }
-  const value = asVariable(x);
-  if (!isFloat(value.type.dtype)) throw new DTypeError(`only a real float has a gradient to clip, got ${value.type}`);
-  return withDerivatives("clipGradient", (args) => args, [value], {
-    grad: (_, [g]) => [prim.minimum(prim.maximum(g, lower), upper)],
-    jvp: (_, tangents) => tangents,
-  })[0];
-});
-
-/** The tensors, scaled by one factor so that their joint Euclidean norm is at most `maxNorm`. */
-export const clipByNorm = traced("clipByNorm", (gradients: readonly TensorLike[], maxNorm: number): Variable[] => {
-  if (!Array.isArray(gradients))
-    throw new ValueError(`expected an array of gradients, got ${describeValue(gradients)}`);
-  if (typeof maxNorm !== "number" || !(maxNorm > 0)) {
-    throw new ValueError(`the norm must be a positive number, got ${describeValue(maxNorm)}`);
-  }
-  const values = gradients.map((gradient) => asInexact(gradient));
-  if (values.length === 0 || maxNorm === Infinity) return values;
-  const dtype = realDType(resultType(values));
-  const sizes = values.map((value) => prim.cast(prim.abs(value), dtype));
-  // Measured in units of the largest element, because gradients that need clipping may overflow when squared.
-  const peaks = sizes.map((each) =>
-    prim.max(prim.pad(prim.reshape(each, [size.product(size.shapeOf(each))]), 0, 0, 1)),
-  );
-  const unit = stopGradient(peaks.reduce(prim.maximum, literal(maxNorm, dtype)));
-  const squares = total(sizes.map((each) => prim.sum(prim.pow(prim.div(each, unit), 2)))) as Variable;
-  const bound = prim.div(maxNorm, unit);
-  const factor = prim.div(bound, prim.sqrt(prim.maximum(squares, prim.mul(bound, bound))));
-  return values.map((value) => prim.mul(value, prim.cast(factor, value.type.dtype)));
-});

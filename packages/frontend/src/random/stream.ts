@@ -1,7 +1,7 @@
 import { type DType, type FloatDType, param, prim, size, traced, type Variable } from "@tensorloom/ir";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { asVariable, normalizeAxis, type TensorLike } from "../core/operands.ts";
-import { isRecord, readOptions, unchecked } from "../core/options.ts";
+import { isRecord, readOptions, refuseExtra, unchecked } from "../core/options.ts";
 import { choose, integerBounds, populationOf, trialsOf, weightsOfLogits } from "./arguments.ts";
 import { correlated, covarianceRoot, gammaParts, laplace, logGamma, studentT } from "./continuous.ts";
 import { binomial, multinomial, poisson } from "./counts.ts";
@@ -214,6 +214,7 @@ export class RandomStream {
   readonly integers = traced(
     "integers",
     (low: TensorLike, second?: TensorLike | IntegersOptions, third?: IntegersOptions): RandomVariable => {
+      if (isRecord(second)) refuseExtra([third]);
       const options = isRecord(second) ? (second as IntegersOptions) : third;
       const specs = { ...SIZED, high: unchecked, endpoint: param.boolean, dtype: param.dtype };
       const { endpoint = false, dtype = "int64", ...rest } = readOptions(options, specs);

@@ -2,7 +2,7 @@ import type { Apply } from "../apply.ts";
 import { applyAll } from "../apply.ts";
 import { cutOut } from "../closure.ts";
 import { GraphError } from "../errors.ts";
-import { type Graph, isEffectful, mapGraphs, withOutputs } from "../graph.ts";
+import { type Graph, graphsOf, isEffectful, mapGraphs, withOutputs } from "../graph.ts";
 import { branchWorkLimit, certainSteps, valuesByBranch } from "../laziness.ts";
 import { LIMITS } from "../limits.ts";
 import { isOp } from "../ops/catalog.ts";
@@ -53,6 +53,8 @@ function nest(outputs: readonly Variable[], steps: readonly (readonly Apply[])[]
  */
 export function nestBranches(outputs: readonly Variable[], depth = 0): Variable[] {
   const nodes = toposort(outputs);
+  if (!nodes.some((node) => isOp(node, "ifelse") || (!isOp(node, "fused") && graphsOf(node.op).length)))
+    return [...outputs];
   const isLazy = nodes.some((node) => isOp(node, "ifelse"));
   if (isLazy && canNest(outputs, LIMITS.nesting - depth - 1, branchWorkLimit(nodes.length))) {
     return nest(outputs, certainSteps(outputs), depth);
