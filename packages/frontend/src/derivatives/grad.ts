@@ -13,6 +13,7 @@ import {
   type Variable,
 } from "@tensorloom/ir";
 import { stabilize } from "@tensorloom/rewrites";
+import { Composite } from "../compile/composite.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 import { conform } from "./conform.ts";
@@ -112,15 +113,28 @@ export const jvp = traced(
   },
 );
 
-/** The gradient of a real scalar with respect to one variable or to several. */
+type Differentiable = Variable | Composite;
+type GradientIn<X> = X extends Composite ? ReturnType<X["withData"]> : Variable;
+/** A gradient has the form of what it is taken in: plain, sparse or labeled, alone or in an array. */
+export type Gradients<W> = W extends Differentiable ? GradientIn<W> : { -readonly [K in keyof W]: GradientIn<W[K]> };
+
+/** The gradient of a real scalar in one variable or in several. In a sparse matrix it has that matrix's pattern. */
 export const grad = traced(
   "grad",
-  <const W extends Variables>(cost: Variable, wrt: W, options?: GradOptions): Like<W> => {
-    const value = asVariable(cost);
+  <const W extends Differentiable | readonly Differentiable[]>(
+    cost: Differentiable,
+    wrt: W,
+    options?: GradOptions,
+  ): Gradients<W> => {
+    const value = cost instanceof Composite ? cost.asScalar() : asVariable(cost);
     const { dtype, ndim } = value.type;
     if (ndim > 0) throw new GradientError(`the cost must be a scalar, got ${value.type}; sum it, or use jacobian`);
     if (!isFloat(dtype)) throw new GradientError(`a cost of ${dtype} is not differentiable: it must be a real float`);
-    return vjp(value, wrt, literal(1, dtype), options);
+    const wholes = [wrt].flat() as Differentiable[];
+    const elements = wholes.map((x) => (x instanceof Composite ? x.parts[0] : x));
+    const found = vjp(value, elements, literal(1, dtype), options);
+    const gradients = wholes.map((x, i) => (x instanceof Composite ? x.withData(found[i]) : found[i]));
+    return (Array.isArray(wrt) ? gradients : gradients[0]) as Gradients<W>;
   },
 );
 
