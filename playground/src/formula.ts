@@ -16,7 +16,9 @@ export interface Analysis {
 
 /** The formula and its derivative at each element of `x`. */
 function valueAndSlope(formula: string, x: tl.Variable): [tl.Variable, tl.Variable] {
-  const value = tl.cast(tl.expr(formula, { x }), x.type.dtype);
+  const floatX = x.type.dtype as "float32" | "float64";
+  // Else a constant such as sqrt(2) would be float64, and promote all that follows.
+  const value = tl.config.override({ floatX }, () => tl.cast(tl.expr(formula, { x }), floatX));
   return [value, tl.grad(tl.sum(value), x, { disconnected: "zero" })];
 }
 

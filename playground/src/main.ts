@@ -29,6 +29,9 @@ let analysis: Analysis | undefined;
 let timing = new AbortController();
 let pause: ReturnType<typeof setTimeout> | undefined;
 
+/** The formula as text, with long fractions cut short. */
+const written = (graph: tl.Variable): string => tl.pp(graph).replace(/(\.\d{4})\d{3,}/g, "$1…");
+
 function showGraphs(): void {
   if (!analysis) return;
   const subject = new FormData(byId<HTMLFormElement>("subject")).get("subject") as keyof Analysis;
@@ -48,8 +51,8 @@ function show({ formula, ...bounds }: Entry): void {
 
   analysis = analysed;
   plot.show(points, curves);
-  byId("value-text").textContent = tl.pp(analysis.value.after);
-  byId("slope-text").textContent = tl.pp(analysis.slope.after);
+  byId("value-text").textContent = written(analysis.value.after);
+  byId("slope-text").textContent = written(analysis.slope.after);
   showGraphs();
   showTimings(byId("timings"), formula, Float32Array.from(pointsBetween(from, to, TIMED_POINTS)), timing.signal);
 }

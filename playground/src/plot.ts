@@ -15,7 +15,8 @@ function extentOf(curve: readonly (number | null)[]): number[] {
   return [NEAR_POLE, 1 - NEAR_POLE].map((share) => {
     const [peak, usual] = [quantile(Math.round(share)), quantile(share)];
     const at = curve.indexOf(peak);
-    const towers = (y: number | null | undefined): boolean => Math.abs(peak - usual) > 2 * Math.abs((y ?? usual) - usual);
+    const towers = (y: number | null | undefined): boolean =>
+      Math.abs(peak - usual) > 2 * Math.abs((y ?? usual) - usual);
     return usual !== quantile(0.5) && towers(curve[at - 2]) && towers(curve[at + 2]) ? usual : peak;
   });
 }

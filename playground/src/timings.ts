@@ -83,7 +83,10 @@ export async function showTimings(
       const { first, each, fallbacks } = await measure(formula, points, backend, signal);
       const bar = element("div", { className: "bar" });
       const cells = [milliseconds(first), milliseconds(each), bar].map((content) => element("td", {}, content));
-      rows[i].replaceChildren(label(name, fallbacks ? `${detail}; ${plural(fallbacks, "node")} on js` : detail, more), ...cells);
+      rows[i].replaceChildren(
+        label(name, fallbacks ? `${detail}; ${plural(fallbacks, "node")} on js` : detail, more),
+        ...cells,
+      );
       bars.set(bar, each);
       for (const [shown, own] of bars) shown.style.width = `${(100 * own) / Math.max(...bars.values())}%`;
     } catch (error) {

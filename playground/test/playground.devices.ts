@@ -12,7 +12,9 @@ describe.skipIf(lacksChromium("the playground's tests"))("the playground", () =>
     server = await createServer({ root: "playground", logLevel: "error", server: { host: "127.0.0.1", port: 0 } });
     await server.listen();
     browser = await launchChromium();
-    ({ page, errors } = await openPage(browser, server.resolvedUrls.local[0], { viewport: { width: 1280, height: 900 } }));
+    ({ page, errors } = await openPage(browser, server.resolvedUrls.local[0], {
+      viewport: { width: 1280, height: 900 },
+    }));
   });
   afterEach(() => expect(errors.splice(0)).toEqual([]));
   afterAll(async () => {
@@ -49,7 +51,7 @@ describe.skipIf(lacksChromium("the playground's tests"))("the playground", () =>
   });
 
   test("it times every backend, and says that the GPU is emulated", async () => {
-    await page.click("#examples button");
+    await page.click("#examples button:has-text('erf')");
     await page.waitForSelector("#timings[aria-busy=false]", { timeout: 120_000 });
     const rows = await page.locator("#timings tr").allTextContents();
     expect(rows.map((row) => row.replace(/[\d.]+ ms/g, "|").replace(/\d+ threads?/, "threads"))).toEqual([
