@@ -54,23 +54,6 @@ export function testBehaviour(on: Place) {
     expect(seen).toEqual([0, 1, 2, 0, 1, 2].map((first) => 2 * 129 * 2 * 129 * (first + 64)));
   });
 
-  test("on this adapter NaN and infinity come through, though the backend does not promise it", async () => {
-    const seen = await on(async ({ tl, backend }) => {
-      const x = tl.vector("x", { dtype: "float32" });
-      const outputs = [tl.softmax(x.at(":3")), tl.log(x), tl.isnan(x), tl.max(x), tl.argmax(x), tl.sort(x)];
-      const results = await tl.compile([x], outputs, { backend, fallback: false })([0, -Infinity, 0, Number.NaN, 1]);
-      return results.map(({ data }) => data.join());
-    });
-    expect(seen).toEqual([
-      "0.5,0,0.5",
-      "-Infinity,NaN,-Infinity,NaN,0",
-      "0,0,0,1,0",
-      "NaN",
-      "3",
-      "-Infinity,0,0,1,NaN",
-    ]);
-  });
-
   test("shared values stay on the device, overlapping calls run in order, and buffers are reused", async () => {
     const seen = await on(async ({ tl, backend }) => {
       const w = tl.shared(new Float32Array(1000).fill(1));

@@ -48,6 +48,23 @@ function testDevice(on: Place, mode: string) {
     expect(wrong).toBe(-1);
   });
 
+  test("on SwiftShader NaN and infinity come through, though the backend does not promise it", async () => {
+    const seen = await on(async ({ tl, backend }) => {
+      const x = tl.vector("x", { dtype: "float32" });
+      const outputs = [tl.softmax(x.at(":3")), tl.log(x), tl.isnan(x), tl.max(x), tl.argmax(x), tl.sort(x)];
+      const results = await tl.compile([x], outputs, { backend, fallback: false })([0, -Infinity, 0, Number.NaN, 1]);
+      return results.map(({ data }) => data.join());
+    });
+    expect(seen).toEqual([
+      "0.5,0,0.5",
+      "-Infinity,NaN,-Infinity,NaN,0",
+      "0,0,0,1,0",
+      "NaN",
+      "3",
+      "-Infinity,0,0,1,NaN",
+    ]);
+  });
+
   test(`it reports ${mode} on a software adapter`, async () => {
     const info = await on(({ backend }) => backend.info());
     expect(info).toMatchObject({ mode, software: true, adapter: expect.stringMatching(/swiftshader/i) });
