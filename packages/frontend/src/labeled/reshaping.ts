@@ -69,19 +69,12 @@ export const concat = define(
   },
 );
 
-/** `x` repeated along the dimensions that only `other` has. The order is that of `other`, after those only in `x`. */
+/** `x` repeated along the dimensions that only `other` has. The dimensions of `other` come first. */
 export const broadcastLike = define(
   "labeled.broadcastLike",
   <A extends string, B extends string>(x: LabeledLike<A>, other: LabeledLike<B>): LabeledVariable<A | B> => {
     const { dims, sizes, checked } = align([asLabeled(other), asLabeled(x)]);
-    const order = [...dims.slice(checked[0].dims.length), ...checked[0].dims];
-    return labeledResult(
-      prim.broadcast(
-        arranged(checked[1], order),
-        order.map((dim) => sizes.get(dim) as Extent),
-      ),
-      order,
-    );
+    return labeledResult(prim.broadcast(arranged(checked[1], dims), [...sizes.values()]), dims);
   },
 );
 
