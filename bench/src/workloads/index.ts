@@ -1,6 +1,7 @@
 import type { Workload } from "../workload.ts";
 import * as kernels from "./kernels.ts";
 import { conv3x3, convnetStep, mlpStep } from "./networks.ts";
+import { sparseGrad } from "./sparse.ts";
 import { choleskySolve, logpGrad, logregStep, rnnGrad } from "./statistics.ts";
 import { transformerStep } from "./transformer.ts";
 
@@ -22,6 +23,7 @@ export const WORKLOADS: readonly Workload[] = [
   kernels.transpose,
   kernels.gather,
   kernels.scatterAdd,
+  sparseGrad,
   kernels.sort,
   kernels.gemmOdd,
 ];

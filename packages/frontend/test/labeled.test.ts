@@ -53,7 +53,12 @@ test("squeeze with no argument drops only what is known to have size 1", () => {
 
 test("expandDims takes a size that is an input", () => {
   const n = tl.iscalar("n");
-  expect(labeled.expandDims(FLIPPED, { copy: n, one: 1 }).eval({ n: 4 }).sizes).toEqual({ copy: 4, one: 1, col: 3, row: 2 });
+  expect(labeled.expandDims(FLIPPED, { copy: n, one: 1 }).eval({ n: 4 }).sizes).toEqual({
+    copy: 4,
+    one: 1,
+    col: 3,
+    row: 2,
+  });
 });
 
 test("replacing a renamed tensor leaves the original alone", () => {
@@ -83,6 +88,8 @@ test("mistakes are named, with the caller's line", () => {
 
 test("TypeScript checks the names", { timeout: 120_000 }, () => {
   const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
-  const { stdout, status } = spawnSync(path("../../../node_modules/.bin/tsc"), ["-p", path("types")], { encoding: "utf8" });
+  const { stdout, status } = spawnSync(path("../../../node_modules/.bin/tsc"), ["-p", path("types")], {
+    encoding: "utf8",
+  });
   expect([stdout, status]).toEqual(["", 0]);
 });

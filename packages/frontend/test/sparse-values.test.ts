@@ -5,7 +5,11 @@ import { describe, expect, test } from "vitest";
 const { csrArray, cscArray, loadNpz, saveNpz } = tl.sparse;
 const FILES = JSON.parse(readFileSync(new URL("fixtures/sparse-files.json", import.meta.url), "utf8"));
 const bytesOf = (name) => Buffer.from(FILES[name].file, "base64");
-const arraysOf = ({ data, indices, indptr }) => ({ data: data.toArray(), indices: indices.toArray(), indptr: indptr.toArray() });
+const arraysOf = ({ data, indices, indptr }) => ({
+  data: data.toArray(),
+  indices: indices.toArray(),
+  indptr: indptr.toArray(),
+});
 const contentsOf = (x) => ({ format: x.format, dtype: x.dtype, shape: x.shape, ...arraysOf(x) });
 
 describe("a sparse array", () => {
@@ -13,13 +17,28 @@ describe("a sparse array", () => {
     const arrays = { data: [1, 2, 4], indices: [2, 0, 2], indptr: [0, 0, 3] };
     const x = csrArray(arrays, { shape: [2, 3] });
     expect(arraysOf(x)).toEqual(arrays);
-    expect(x.toArray()).toEqual([[0, 0, 0], [2, 0, 5]]);
+    expect(x.toArray()).toEqual([
+      [0, 0, 0],
+      [2, 0, 5],
+    ]);
     expect(arraysOf(cscArray(x))).toEqual({ data: [2, 5], indices: [1, 1], indptr: [0, 1, 1, 2] });
   });
 
   test("takes from a dense matrix whatever is not zero", () => {
-    expect(arraysOf(csrArray([[0, NaN], [-0, 3]]))).toEqual({ data: [NaN, 3], indices: [1, 1], indptr: [0, 1, 2] });
-    const complex = [[{ re: 0, im: 0 }, { re: 0, im: 2 }]];
+    expect(
+      arraysOf(
+        csrArray([
+          [0, NaN],
+          [-0, 3],
+        ]),
+      ),
+    ).toEqual({ data: [NaN, 3], indices: [1, 1], indptr: [0, 1, 2] });
+    const complex = [
+      [
+        { re: 0, im: 0 },
+        { re: 0, im: 2 },
+      ],
+    ];
     expect([cscArray(complex).nnz, cscArray(complex).toArray()]).toEqual([1, complex]);
     expect([...csrArray([[0n, 2n ** 60n + 1n]]).data.data]).toEqual([2n ** 60n + 1n]);
   });
@@ -39,7 +58,9 @@ describe("a sparse array", () => {
     [{ data: [[1, 2]] }, /must be a vector/],
     [{ row: [0, 1] }, /expected \{ data, indices, indptr \}/],
   ])("is refused with %o", (change, message) => {
-    expect(() => csrArray({ data: [1, 2], indices: [0, 1], indptr: [0, 1, 2], ...change }, { shape: [2, 3] })).toThrow(message);
+    expect(() => csrArray({ data: [1, 2], indices: [0, 1], indptr: [0, 1, 2], ...change }, { shape: [2, 3] })).toThrow(
+      message,
+    );
   });
 
   test("is checked again at a call, since its arrays can be changed", () => {
@@ -58,8 +79,11 @@ describe("SciPy's files", () => {
   });
 
   test("what we save has the entries that SciPy saves", () => {
-    const plain = (bytes) => Object.entries(tl.readNpz(bytes, { text: true })).map(([key, x]) => [key, x.toArray?.() ?? x]);
-    expect(Object.fromEntries(plain(saveNpz(loadNpz(bytesOf("csr")))))).toEqual(Object.fromEntries(plain(bytesOf("csr"))));
+    const plain = (bytes) =>
+      Object.entries(tl.readNpz(bytes, { text: true })).map(([key, x]) => [key, x.toArray?.() ?? x]);
+    expect(Object.fromEntries(plain(saveNpz(loadNpz(bytesOf("csr")))))).toEqual(
+      Object.fromEntries(plain(bytesOf("csr"))),
+    );
   });
 
   const changed = (change) => tl.writeNpz({ ...tl.readNpz(bytesOf("csr"), { text: true }), ...change });

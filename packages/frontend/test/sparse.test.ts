@@ -10,7 +10,8 @@ const MESSY = sparse.csrArray({ data: [1, 2, 4, 3], indices: [2, 0, 2, 1], indpt
 const rowsOf = (...rows) => rows;
 
 describe.each(BACKENDS)("on $name", (backend) => {
-  const compile = (inputs, outputs, options = {}) => tl.compile(inputs, outputs, { backend, fallback: false, ...options });
+  const compile = (inputs, outputs, options = {}) =>
+    tl.compile(inputs, outputs, { backend, fallback: false, ...options });
 
   test("a matrix is an input, a default, a given and a result, also after saving", () => {
     const [S, alias] = [sparse.csrMatrix("S"), sparse.cscMatrix("alias")];
@@ -28,7 +29,7 @@ describe.each(BACKENDS)("on $name", (backend) => {
     const [T, other] = [S.neg(), sparse.csrArray(rowsOf([0, 1, 0], [1, 1, 1]))];
     const [first, second] = compile([S, T], [S.toDense(), T.toDense()])(MESSY, other);
     expect([first.toArray(), second.toArray()]).toEqual([MESSY.toArray(), other.toArray()]);
-    expect(compile([S, T], S.add(T))(MESSY, other).toArray()).toEqual(rowsOf([2, 1, 5], [1, 4, 1]));
+    expect(() => compile([S, T], S.add(T))(MESSY, other)).toThrow(/built with one pattern, but one was replaced/);
   });
 
   test("the gradient follows the stored order", () => {
@@ -43,7 +44,10 @@ describe.each(BACKENDS)("on $name", (backend) => {
     const W = sparse.shared(MESSY, { name: "W" });
     const step = compile([], [], { updates: [[W, W.sub(tl.grad(W.dot([1, 2, 3]).sum(), W))]] });
     step();
-    expect([W.getValue().data.toArray(), W.getValue().indices.toArray()]).toEqual([[-2, 1, 1, 1], [2, 0, 2, 1]]);
+    expect([W.getValue().data.toArray(), W.getValue().indices.toArray()]).toEqual([
+      [-2, 1, 1, 1],
+      [2, 0, 2, 1],
+    ]);
     compile([], [], { updates: [[W.data, W.data.abs()]] })();
     compile([], [], { updates: [[W, sparse.vstack([W, sparse.csrArray([[9, 0, 0]])]).T]] })();
     expect(W.getValue().toArray()).toEqual(rowsOf([1, 0, 9], [0, 1, 0], [3, 0, 0]));
@@ -80,7 +84,11 @@ describe.each(BACKENDS)("on $name", (backend) => {
     const value = sparse.csrArray({ data: [2, 3], row: [0, 1], col: [n - 1, 5] }, { shape: [2, n] });
     const g = compile([A], sparse.dot(sparse.csrArray([[10, 1]]), A));
     const { data, indices, shape } = tl.load(tl.save(g), { backend })(value);
-    expect([data.toArray(), indices.toArray(), shape]).toEqual([[3, 20], [5, n - 1], [1, n]]);
+    expect([data.toArray(), indices.toArray(), shape]).toEqual([
+      [3, 20],
+      [5, n - 1],
+      [1, n],
+    ]);
     expect(() => compile([A], sparse.blockDiag([A, A.T]).toDense())(value)).toThrow(tl.TensorloomError);
   });
 });
@@ -91,21 +99,26 @@ test("on wasm, a * dot(S, x) + y has no temporary for an entry, nor one for each
   const col = row.map((_, i) => Math.floor(i / n));
   const S = sparse.shared(sparse.csrArray({ data: new Float64Array(count).fill(1), row, col }, { shape: [n, n] }));
   const [a, x, y] = [tl.shared(2), ...[3, 4].map((value) => tl.shared(new Float64Array(n).fill(value)))];
-  const run = (output) => {
-    const f = tl.compile([], output, { backend: wasm(), profile: true });
-    return [f().data[0], f.profile.peakBytes];
+  const [backend, sizes] = [wasm(), []];
+  const compile = (program) => {
+    const executable = backend.compile(program);
+    sizes.push(executable.bytes);
+    return executable;
   };
-  const [[, alone], [value, bytes]] = [run(S.dot(x)), run(a.mul(S.dot(x)).add(y))];
-  console.log(alone, bytes);
-  expect(value).toBe(2 * 50 * 3 + 4);
-  expect(alone).toBeGreaterThanOrEqual(8 * n);
-  expect(bytes).toBeLessThan(2.5 * 8 * n);
+  const f = tl.compile([], a.mul(S.dot(x)).add(y), { backend: { ...backend, compile } });
+  expect(f().data[0]).toBe(2 * 50 * 3 + 4);
+  // One module, which holds the matrix, the two vectors and the result.
+  expect(sizes.map((bytes) => Math.round((bytes - 24 * count) / (8 * n)))).toEqual([3]);
 });
 
 test("eval takes a matrix by name or in a pair", () => {
   const S = sparse.csrMatrix("S");
   expect(S.T.eval({ S: MESSY }).toArray()).toEqual(rowsOf([2, 0], [0, 3], [5, 0]));
-  expect(S.sum().eval([[S, MESSY]]).item()).toBe(10);
+  expect(
+    S.sum()
+      .eval([[S, MESSY]])
+      .item(),
+  ).toBe(10);
 });
 
 test("a true that is stored twice counts once", () => {
@@ -116,8 +129,17 @@ test("a true that is stored twice counts once", () => {
 
 test("mistakes are named, with the caller's line", () => {
   const [S, fixed] = [sparse.csrMatrix("S"), sparse.csrMatrix("fixed", { shape: [2, 2] })];
-  for (const dense of [tl.exp, tl.sum, tl.nonzero, tl.zerosLike, (x) => tl.matrix().matmul(x), (x) => tl.expr`${x} + 1`]) {
-    expect(() => dense(S)).toThrow(/expected a plain tensor, got S: csr float64\[\?, \?\]; use the functions of tl.sparse/);
+  for (const dense of [
+    tl.exp,
+    tl.sum,
+    tl.nonzero,
+    tl.zerosLike,
+    (x) => tl.matrix().matmul(x),
+    (x) => tl.expr`${x} + 1`,
+  ]) {
+    expect(() => dense(S)).toThrow(
+      /expected a plain tensor, got S: csr float64\[\?, \?\]; use the functions of tl.sparse/,
+    );
   }
   expect(() => fixed.dot([1, 2, 3])).toThrow(/^dot: the inner sizes differ \(2 and 3\).*sparse\.test\.ts:\d+/);
   expect(() => sparse.csr([1], [3], [0, 1], [1, 3])).toThrow(/outside the matrix/);

@@ -21,7 +21,7 @@ export interface SpreadOptions extends SkipOptions {
 type Reduction<Options = unknown> = <D extends string, K extends D = D>(
   x: LabeledLike<D>,
   over?: Over<K, Options>,
-) => LabeledVariable<Without<D, K>>;
+) => LabeledVariable<NoInfer<Without<D, K>>>;
 type Along = <D extends string>(x: LabeledLike<D>, over?: Over<NoInfer<D>>) => LabeledVariable<D>;
 type Reducer = (x: Variable, options: { axis: number[] }) => Variable;
 
@@ -108,7 +108,7 @@ export const dot = define(
     a: LabeledLike<A>,
     b: LabeledLike<B>,
     over?: Over<K>,
-  ): LabeledVariable<Without<A | B, K>> => {
+  ): LabeledVariable<NoInfer<Without<A | B, K>>> => {
     const { dims, checked } = align([asLabeled(a), asLabeled(b)]);
     const [left, right] = checked;
     const summed = axesOf(dims, readOver(over).dim ?? left.dims.filter((dim) => right.dims.includes(dim)));

@@ -141,13 +141,24 @@ type Positions = number | readonly number[];
 /** Names or positions, alone or as options. */
 export type Squeezed<K extends string> = Dims<K> | Positions | { readonly dim?: Dims<K>; readonly axis?: Positions };
 
+/** The names in a name or in a list. */
+type Listed<W> = W extends readonly (infer Item)[] ? Item & string : W & string;
+export type SqueezedNames<W> = W extends { readonly dim: infer Names }
+  ? Listed<Names>
+  : W extends string | readonly unknown[]
+    ? Listed<W>
+    : never;
+
 /** Drops dimensions of size 1, by name or by position. With neither it drops those known to have size 1 now. */
 export const squeeze = define(
   "labeled.squeeze",
-  <D extends string, K extends D = never>(x: LabeledLike<D>, which?: Squeezed<K>): LabeledVariable<Without<D, K>> => {
+  <D extends string, const W extends Squeezed<D> = never>(
+    x: LabeledLike<D>,
+    which?: W,
+  ): LabeledVariable<Without<D, SqueezedNames<W>>> => {
     const { values, dims } = asLabeled(x);
     const { dim, axis } = isRecord(which)
-      ? readOptions(which, { dim: unchecked, axis: unchecked })
+      ? readOptions<{ dim?: unknown; axis?: unknown }>(which, { dim: unchecked, axis: unchecked })
       : { dim: which, axis: undefined };
     if (dim !== undefined && axis !== undefined) throw new ValueError("takes dim or axis, not both");
     const chosen = dim ?? axis ?? range(dims.length).filter((each) => values.type.shape[each] === 1);
@@ -166,20 +177,21 @@ export const squeeze = define(
 );
 
 /** New names, each of size 1, or a record of their sizes. */
-export type NewDims<K extends string> = Dims<K> | Readonly<Record<K, SizeArgument>>;
+export type NewDims = Dims<string> | Readonly<Record<string, SizeArgument>>;
+export type NewNames<N> = N extends string | readonly unknown[] ? Listed<N> : keyof N & string;
 
 /** Adds dimensions, along which the tensor is repeated. They come first, or at the positions `axis` of the result. */
 export const expandDims = define(
   "labeled.expandDims",
-  <D extends string, const K extends string>(
+  <D extends string, const N extends NewDims>(
     x: LabeledLike<D>,
-    added: NewDims<K>,
+    added: N,
     options?: { readonly axis?: Positions },
-  ): LabeledVariable<D | K> => {
+  ): LabeledVariable<D | NewNames<N>> => {
     const input: LabeledVariable = asLabeled(x);
     const pairs = isRecord(added)
-      ? Object.entries<SizeArgument>(added)
-      : readDims(added as Dims<K>).map((dim) => [dim, 1] as const);
+      ? Object.entries(added as Record<string, SizeArgument>)
+      : readDims(added as Dims<string>).map((dim) => [dim, 1] as const);
     const rank = readDims([...input.dims, ...pairs.map(([dim]) => dim)]).length;
     const axes = normalizeAxes(readOptions(options, { axis: unchecked }).axis ?? range(pairs.length), rank);
     if (axes.length !== pairs.length)

@@ -10,7 +10,18 @@ import * as elementwise from "./elementwise.ts";
 import { type Indexers, isel, type Selected } from "./indexing.ts";
 import type { Over, SkipOptions, SpreadOptions } from "./reductions.ts";
 import * as reductions from "./reductions.ts";
-import type { Groups, Names, NewDims, Renamed, Splits, Squeezed, Stacked, Unstacked } from "./reshaping.ts";
+import type {
+  Groups,
+  Names,
+  NewDims,
+  NewNames,
+  Renamed,
+  Splits,
+  Squeezed,
+  SqueezedNames,
+  Stacked,
+  Unstacked,
+} from "./reshaping.ts";
 import * as reshaping from "./reshaping.ts";
 
 /** A symbolic tensor whose axes have names. `D` is the union of those names. */
@@ -218,15 +229,15 @@ export class LabeledVariable<D extends string = string> extends Composite<Labele
     return reshaping.unstack<D, S>(this, splits);
   }
 
-  squeeze<K extends D = never>(which?: Squeezed<K>): LabeledVariable<Without<D, K>> {
-    return reshaping.squeeze<D, K>(this, which);
+  squeeze<const W extends Squeezed<D> = never>(which?: W): LabeledVariable<Without<D, SqueezedNames<W>>> {
+    return reshaping.squeeze<D, W>(this, which);
   }
 
-  expandDims<const K extends string>(
-    added: NewDims<K>,
+  expandDims<const N extends NewDims>(
+    added: N,
     options?: { readonly axis?: number | readonly number[] },
-  ): LabeledVariable<D | K> {
-    return reshaping.expandDims<D, K>(this, added, options);
+  ): LabeledVariable<D | NewNames<N>> {
+    return reshaping.expandDims<D, N>(this, added, options);
   }
 
   broadcastLike<B extends string>(other: LabeledLike<B>): LabeledVariable<D | B> {

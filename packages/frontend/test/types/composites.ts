@@ -5,7 +5,10 @@ const { labeled, sparse } = tl;
 
 type Same<A, B> = [A] extends [B] ? ([B] extends [A] ? true : false) : false;
 /** Compiles only if the names are exactly `Expected`. */
-declare function named<Expected extends string>(): <D extends string>(x: { dims: readonly D[] }, same: Same<D, Expected>) => void;
+declare function named<Expected extends string>(): <D extends string>(
+  x: { dims: readonly D[] },
+  same: Same<D, Expected>,
+) => void;
 
 const x = labeled.tensor("x", { dims: ["time", "place"] });
 const w = labeled.shared([[1]], ["place", "unit"]);
@@ -30,6 +33,8 @@ named<"day" | "hour" | "place">()(x.unstack({ time: { day: -1, hour: 24 } }), tr
 named<"time" | "place" | "a" | "b">()(x.expandDims({ a: 2, b: tl.iscalar() }), true);
 named<"time" | "place" | "a" | "b">()(x.expandDims(["a", "b"]), true);
 named<"place">()(x.squeeze("time"), true);
+named<"place">()(labeled.squeeze(x, { dim: ["time"] }), true);
+named<"time" | "place">()(x.squeeze({ axis: 0 }).squeeze(0).squeeze(), true);
 named<"place" | "unit">()(tl.grad(x.dot(w).sum(), [x, w])[1], true);
 named<"place">()(tl.compile([x], x.sum("time"))([[1]]), true);
 named<string>()(loose.sum("anything").dot(x).isel({ other: 0 }), true);
@@ -66,7 +71,13 @@ tl.exp(x);
 export const anyNames: tl.labeled.LabeledVariable[] = [x, w];
 
 const S = sparse.csrMatrix("S");
-export const matrices: tl.sparse.SparseVariable[] = [S.add(S), S.dot(S.T), S.at("1:"), S.at([0], ":"), tl.grad(S.sum(), S)];
+export const matrices: tl.sparse.SparseVariable[] = [
+  S.add(S),
+  S.dot(S.T),
+  S.at("1:"),
+  S.at([0], ":"),
+  tl.grad(S.sum(), S),
+];
 export const tensors: tl.Variable[] = [S.add(1), S.dot(tl.vector()), S.at(0, 1), S.at(":", 0), S.at([0], [1])];
 export const value: tl.sparse.SparseArray = tl.compile([S], S.T)(sparse.csrArray([[1]]));
 // @ts-expect-error

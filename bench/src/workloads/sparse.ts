@@ -1,0 +1,37 @@
+import { inTensorloom, inTfjs, Source, tfjsCall, workload } from "../workload.ts";
+
+const SIDE = 1e6;
+const PER_ROW = 5;
+const ENTRIES = SIDE * PER_ROW;
+
+/** `S @ x` for a CSR matrix with random columns, and the gradient of half its squared norm in `S` and in `x`. */
+export const sparseGrad = workload({
+  name: "sparse-matvec-grad",
+  target: 1,
+  data() {
+    const source = new Source();
+    return { values: source.float32([ENTRIES]), columns: source.integers([ENTRIES], SIDE), x: source.float32([SIDE]) };
+  },
+  tensorloom(tl, { values, columns, x }) {
+    const indptr = Int32Array.from({ length: SIDE + 1 }, (_, row) => row * PER_ROW);
+    const arrays = { data: values.data, indices: columns.data, indptr };
+    const [matrix, vector] = [
+      tl.sparse.shared(tl.sparse.csrArray(arrays, { shape: [SIDE, SIDE] })),
+      inTensorloom(tl, x),
+    ];
+    const product = matrix.dot(vector);
+    return { outputs: [product, ...tl.grad(product.square().sum().div(2), [matrix.data, vector])] };
+  },
+  // Its sparse ops have no gradients, so these are written out.
+  tfjs(tf, data) {
+    const [values, columns, x] = [data.values, data.columns, data.x].map((each) => inTfjs(tf, each));
+    const rows = tf.tensor1d(Int32Array.from({ length: ENTRIES }, (_, entry) => Math.floor(entry / PER_ROW)));
+    return tfjsCall(tf, () => {
+      const picked = tf.gather(x, columns);
+      const product = tf.scatterND(tf.expandDims(rows, 1), tf.mul(values, picked), [SIDE]);
+      const spread = tf.gather(product, rows);
+      return [product, tf.mul(spread, picked), tf.scatterND(tf.expandDims(columns, 1), tf.mul(spread, values), [SIDE])];
+    });
+  },
+  jax: "no scatter",
+});
