@@ -9,6 +9,19 @@ const NOISY_RUNS = 24;
 const NOISE = { float32: 2 ** -22, float64: 2 ** -51 };
 const ROUNDING = ["sum", "prod", "cumsum", "cumprod", "matmul"];
 
+const COMPARISONS = ["eq", "ne", "lt", "le", "gt", "ge"];
+
+/** Floats without their last digits, so that two that differ only by rounding compare as equal. */
+function blurred(value) {
+  if (!isFloat(value.dtype)) return value;
+  const digits = value.dtype === "float32" ? 5 : 13;
+  return new NDArray(
+    value.dtype,
+    value.shape,
+    value.data.map((x) => Number(x.toPrecision(digits))),
+  );
+}
+
 function outcome(run) {
   try {
     return { values: run() };
@@ -31,7 +44,7 @@ function noisyResults(program, args) {
     return new NDArray(dtype, shape, moved);
   };
   const intercept = ({ node: { op } }, inputs, run) =>
-    run(inputs).map((value) =>
+    run(COMPARISONS.includes(op.name) && random.chance(0.5) ? inputs.map(blurred) : inputs).map((value) =>
       isFloat(value.dtype) && (op.def.elementwise || ROUNDING.includes(op.name) || op.def.decompose)
         ? jolt(value)
         : value,
@@ -71,7 +84,7 @@ function judge(expected, actual, tolerance, noisy) {
  */
 function isInUnaskedValue(error, { inputs, outputs, nodes }, args) {
   if (error instanceof tl.IndexError) return true;
-  const inLoops = allNodes(nodes).filter((node) => !nodes.includes(node));
+  const inLoops = allNodes(nodes).filter((node) => node.op.name === "scan" || !nodes.includes(node));
   if (!inLoops.some((node) => node.origin === error.origin)) return false;
   const mode = new tl.Mode({ excluding: ["dropUnreadLoopResults", "passThroughLoop", "inferSize"] });
   return outcome(() => tl.compile(inputs, outputs, { mode })(...args)).error !== undefined;
