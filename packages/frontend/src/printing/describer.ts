@@ -22,6 +22,8 @@ const valueModel = ({ name, type }: Variable): ValueModel => ({ name: optional(n
 export class Describer {
   readonly graphs: NodeList[] = [];
   readonly #positions = new Map<Graph, number>();
+  readonly #labels = new Map<Variable, string>();
+  readonly #unnamed = { input: 0, shared: 0, constant: 0 };
   readonly #placeOf: (node: Apply) => Whereabouts | undefined;
   readonly #profile: Profile | undefined;
 
@@ -40,12 +42,6 @@ export class Describer {
   list({ inputs = [], results, outputNames = [], targets = [] }: Outline, boundary?: Boundary): NodeList {
     const nodes: NodeModel[] = [];
     const edges = new Map<Variable, EdgeModel>();
-    const unnamed = { input: 0, shared: 0, constant: 0, operand: 0 };
-    const labels = new Map<Variable, string>();
-    const labelFor = (variable: Variable, kind: keyof typeof unnamed): string => {
-      if (!labels.has(variable)) labels.set(variable, optional(variable.name) ?? `${kind}${unnamed[kind]++}`);
-      return labels.get(variable) as string;
-    };
     const leaf = (variable: Variable): NodeModel => {
       const common = { inputs: [], values: [valueModel(variable)] };
       if (variable.owner) {
@@ -53,10 +49,10 @@ export class Describer {
       }
       if (!isConstant(variable)) {
         const kind = isShared(variable) ? "shared" : "input";
-        return { kind, label: labelFor(variable, kind), ...common };
+        return { kind, label: this.#labelFor(variable, kind), ...common };
       }
       const data = variable.value instanceof NDArray ? formatArray(variable.value) : undefined;
-      const label = data && data.length <= 24 && !variable.name ? data : labelFor(variable, "constant");
+      const label = data && data.length <= 24 && !variable.name ? data : this.#labelFor(variable, "constant");
       return { kind: "constant", label, data, ...common };
     };
     const edgeFrom = (variable: Variable): EdgeModel => {
@@ -72,7 +68,7 @@ export class Describer {
     const outputCount = results.length - targets.length;
     for (const [i, edge] of results.map(edgeFrom).entries()) {
       const target = targets[i - outputCount];
-      const name = target ? labelFor(target, "shared") : optional(outputNames[i]);
+      const name = target ? this.#labelFor(target, "shared") : optional(outputNames[i]);
       const ownName = results[i].owner && optional(results[i].name);
       nodes.push({
         kind: target ? "update" : "output",
@@ -82,6 +78,13 @@ export class Describer {
       });
     }
     return nodes;
+  }
+
+  /** A variable with no name gets a number, and keeps it in every graph of the model. */
+  #labelFor(variable: Variable, kind: "input" | "shared" | "constant"): string {
+    const label = this.#labels.get(variable) ?? optional(variable.name) ?? `${kind}${this.#unnamed[kind]++}`;
+    this.#labels.set(variable, label);
+    return label;
   }
 
   #op(node: Apply, operands: readonly EdgeModel[]): NodeModel {

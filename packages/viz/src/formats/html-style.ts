@@ -37,6 +37,7 @@ main { flex: 1; min-height: 0; display: flex; position: relative; }
 .node, .frame { cursor: pointer; }
 .reach { fill: none; stroke-width: 10; pointer-events: stroke; }
 .near path:first-child { stroke-width: 2.5; }
+.edge.near:not(.view, .overwrite) path:first-child { stroke: #334155; }
 .searching .node:not(.match) > * { fill-opacity: .35; stroke-opacity: .3; }
 .searching .edge path { fill-opacity: .3; stroke-opacity: .3; }
 #canvas .node.match path:first-child { stroke: var(--accent); stroke-width: 2.5; }

@@ -8,7 +8,9 @@ import { EDGE_COLORS, INK } from "../scene/style.ts";
 function quoted(...lines: string[]): string {
   const active =
     /[^\p{L}\p{N} ,.?=()[\]·_-]|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|^[ -]|(?<=^\d+)[.)](?!\d)|(?<=\])\(/gu;
-  const escaped = lines.map((line) => line.replace(active, (char) => `#${char.codePointAt(0)};`));
+  // It finds line breaks, maths and icons even after decoding, so an invisible joiner splits their marks.
+  const split = lines.map((line) => line.replace(/\\(?=n)|\$(?=\$)|:(?=fa-)/g, "$&\u2060"));
+  const escaped = split.map((line) => line.replace(active, (char) => `#${char.codePointAt(0)};`));
   return `"${escaped.filter(Boolean).join("<br>")}"`;
 }
 

@@ -67,7 +67,7 @@ function layOut({ boxes, arrows }: Contents): Size {
     Object.assign(box, layers.centres[i]);
     if (box.contents) translate(box.contents, box.x - innerWidths[i] / 2, box.y - box.height / 2 + FRAME_PADDING.top);
   }
-  for (const [i, arrow] of arrows.entries()) arrow.route = layers.routes[i];
+  for (const [i, arrow] of arrows.entries()) [arrow.route, arrow.isLoose] = [layers.routes[i], layers.loose[i]];
   untangle(arrows);
   return layers;
 }

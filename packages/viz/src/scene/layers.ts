@@ -26,6 +26,8 @@ export interface Layers extends Size {
   readonly centres: readonly Point[];
   /** For each link, where it enters and leaves each layer, from below its source to above its target. */
   readonly routes: readonly (readonly Point[])[];
+  /** For each link, whether it got no lane of its own, and so may pass behind boxes. */
+  readonly loose: readonly boolean[];
 }
 
 const GAP = { layer: 30, widestLayer: 90, box: 22, link: 12 };
@@ -94,6 +96,8 @@ class Layering {
         band.flatMap((box) => arriving[box]),
       );
 
+    this.#orderLeaves(arriving);
+
     const heights = layers.map((layer) => layer.reduce((most, box) => Math.max(most, sizes[box].height), 0));
     const gaps = this.#gaps(depth);
     const tops = [0];
@@ -113,7 +117,27 @@ class Layering {
       return [exit, ...passes, { x: xs[to] - left, y: tops[ranks[to]] }];
     });
     const centres = ranks.map((rank, box) => ({ x: xs[box] - left, y: tops[rank] + heights[rank] / 2 }));
-    return { centres, routes, width: right - left, height: Math.max(0, tops[depth] - GAP.layer) };
+    const loose = this.#links.map(({ from, to }, link) => !this.#lanes[link] && ranks[to] > ranks[from] + 1);
+    return { centres, routes, loose, width: right - left, height: Math.max(0, tops[depth] - GAP.layer) };
+  }
+
+  /** Puts neighbours that do nothing but feed one box in the order of its operands. */
+  #orderLeaves(arriving: readonly (readonly number[])[]): void {
+    const [links, sizes, ranks, xs] = [this.#links, this.#sizes, this.#ranks, this.#xs];
+    const readers = sizes.map(() => 0);
+    for (const { from } of links) readers[from]++;
+    for (const [box, own] of arriving.entries()) {
+      const isLeaf = (from: number): boolean =>
+        !arriving[from].length && readers[from] === 1 && ranks[from] === ranks[box] - 1;
+      const leaves = own.map((link) => links[link].from).filter(isLeaf);
+      const span = leaves.reduce((sum, leaf) => sum + sizes[leaf].width + GAP.box, -GAP.box);
+      let left = leaves.reduce((least, leaf) => Math.min(least, xs[leaf] - sizes[leaf].width / 2), Infinity);
+      if (leaves.some((leaf) => xs[leaf] + sizes[leaf].width / 2 > left + span + 1)) continue;
+      for (const leaf of leaves) {
+        xs[leaf] = left + sizes[leaf].width / 2;
+        left += sizes[leaf].width + GAP.box;
+      }
+    }
   }
 
   /** The room below each layer. Links that go far sideways get more, so that they can be told apart. */

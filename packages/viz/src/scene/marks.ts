@@ -2,7 +2,7 @@
 import type { Scene } from "./arrange.ts";
 import type { Point, Size } from "./layers.ts";
 import type { Arrow, Box } from "./structure.ts";
-import { edgeColor, FRAME, familyOf, heatPaint, INK, PAINTS, type Paint } from "./style.ts";
+import { edgeColor, FAINT, FRAME, familyOf, heatPaint, INK, PAINTS, type Paint } from "./style.ts";
 import { FONT_SIZE, shortened, widthOf } from "./text.ts";
 
 export interface PathMark {
@@ -106,7 +106,7 @@ export function arrowMarks(arrow: Arrow): PathMark[] {
   const color = edgeColor(edge.effect);
   const head = `M${at(tip.x, tip.y)}L${at(end.x - HEAD.halfWidth, end.y)}L${at(end.x + HEAD.halfWidth, end.y)}Z`;
   return [
-    { path, stroke: color },
+    { path, stroke: arrow.isLoose && !edge.effect ? FAINT : color },
     { path: head, fill: color },
   ];
 }

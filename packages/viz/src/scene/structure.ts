@@ -28,6 +28,8 @@ export interface Arrow {
   readonly operand: number;
   /** Its place among the arrows that arrive, if not that of its operand. */
   port?: number;
+  /** Whether it may pass behind boxes. It is then drawn faint, so as not to seem to end at them. */
+  isLoose?: boolean;
   /** The points that it passes, unless an end has been moved since the layout. */
   route?: readonly Point[];
 }

@@ -6,7 +6,7 @@ export interface Paint {
   readonly stroke: string;
 }
 
-export const INK = { title: "#111827", detail: "#475569", paper: "#ffffff" };
+export const INK = { title: "#111827", detail: "#334155", paper: "#ffffff" };
 
 /** By the kind of a variable or the category of an op. The legend lists them in this order. */
 export const PAINTS = {
@@ -29,12 +29,13 @@ export type Family = keyof typeof PAINTS;
 
 /** The shaded area of an open nested graph. */
 export const FRAME: Paint = { fill: "#f7f5ff", stroke: "#a78bfa" };
+export const FAINT = "#dde3ec";
 export const EDGE_COLORS = { value: "#64748b", view: "#2563eb", overwrite: "#dc2626" };
 
 export const familyOf = ({ kind, category = "other" }: NodeModel): Family => (kind === "op" ? category : kind);
 export const edgeColor = (effect: EdgeModel["effect"]): string => EDGE_COLORS[effect ?? "value"];
 
-const HEAT = { cold: [255, 251, 235], hot: [248, 90, 80] };
+const HEAT = { cold: [255, 251, 235], hot: [250, 110, 100] };
 
 /** From pale at 0 to red at 1. Dark text stays legible on all of it. */
 export function heatPaint(heat: number | undefined): Paint {

@@ -67,7 +67,7 @@ export class Camera {
     this.fit(boxes);
     if (this.scale >= SCALES.textShown) return;
     const top = boxes.reduce((best, box) => (box.y < best.y ? box : best));
-    this.aim({ x: top.x, y: top.y - top.height / 2 }, { x: this.#middle.x, y: this.#frame.y + MARGIN }, 0.8);
+    this.aim({ x: top.x, y: top.y - top.height / 2 }, { x: this.#middle.x, y: this.#frame.y + MARGIN }, SCALES.natural);
   }
 
   visit(box: Box): void {
