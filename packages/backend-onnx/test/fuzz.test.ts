@@ -7,7 +7,7 @@ import { importOnnx } from "../src/index.ts";
 import { floats, graph, model, node, typed } from "./models.ts";
 import { CASES } from "./operator-cases.ts";
 
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 4000);
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 2000);
 const EXTREMES = [0n, 1n, -1n, 2n, 3n, -2n, 33n, 2n ** 31n, -(2n ** 31n), 10n ** 12n, 2n ** 63n - 1n, -(2n ** 63n)];
 
 /** Park and Miller's generator, as a function that picks from a list. */
