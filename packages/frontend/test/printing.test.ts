@@ -26,6 +26,7 @@ describe("pp", () => {
     ["sum(A.T @ B, axes=[0])", tl.sum(tl.matmul(tl.transpose(tl.matrix("A")), tl.matrix("B")), { axis: 0 })],
     ['"a + b" * x', tl.scalar("a + b").mul(x)],
     ["x + x#2", x.add(tl.scalar("x"))],
+    ["sales", tl.labeled.tensor("sales", { dims: ["day"] })],
     ["input0 + input1", tl.scalar().add(tl.scalar())],
   ])("%s", (text, variable) => expect(tl.pp(variable)).toBe(text));
 

@@ -65,6 +65,7 @@ export function readSubject(given: unknown, stage: Stage | undefined): Subject {
     : [given].flat().map((item) => [undefined, item]);
   const parts = named.flatMap(([name, item]): [string | undefined, Variable][] => {
     if (isVariable(item)) return [[name, item]];
+    if (item instanceof Composite && item.parts.length === 1) return [[name, item.parts[0]]];
     if (item instanceof Composite) return item.parts.map((part, i) => [`${name ?? item.name ?? "part"}.${i}`, part]);
     throw new ValueError(`expected variables, a Program or a compiled function, got ${describeValue(item)}`);
   });
