@@ -228,3 +228,11 @@ test("eval compiles once for each set of inputs", () => {
     expect(z.eval({ y: 3, x: [1] }).toArray()).toEqual([3]);
   });
 });
+
+test("JavaScript's operators on a variable or a result are errors, not NaN", () => {
+  const v: any = tl.scalar("v");
+  for (const mistake of [() => v * 2, () => v + v, () => v > 0]) expect(mistake).toThrow(/v: float64 is symbolic/);
+  const loss: any = tl.array(0.05);
+  expect(() => loss < 0.1).toThrow(/read it with item/);
+  expect(`${v} ${loss}`).toBe("v: float64 float64[]");
+});

@@ -6,6 +6,8 @@ export const LIMITS = {
   nesting: 200,
   /** Elements of one array. */
   elements: 2 ** 32 - 1,
+  /** Results or repeated steps that one number may ask a function to build, as in `split(x, n)`. */
+  parts: 2 ** 16,
   /** Lists and records within a saved parameter of an op. */
   paramDepth: 16,
   /** Nodes, operands and parameters in a saved program, with a nested graph counted each time it is used. */

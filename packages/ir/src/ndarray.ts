@@ -103,6 +103,12 @@ export class NDArray {
     return `NDArray ${this}${this.ndim > 1 ? `\n${formatRows(this)}` : ` ${formatArray(this)}`}`;
   }
 
+  /** Refuses `loss < 0.1`, which would quietly be false. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint !== "number") return this.toString();
+    throw new DTypeError(`this ${this} array is not a number; read it with item() or toArray()`);
+  }
+
   toString(): string {
     return `${this.dtype}${formatShape(this.shape)}`;
   }

@@ -1,4 +1,5 @@
 import type { Apply } from "./apply.ts";
+import { GraphError } from "./errors.ts";
 import { formatArray, printable } from "./format.ts";
 import { NDArray } from "./ndarray.ts";
 import type { TensorType, Type, ValueOf } from "./type.ts";
@@ -33,6 +34,12 @@ export class Variable<T extends Type = TensorType> {
   [Symbol.for("nodejs.util.inspect.custom")](): string {
     const value = isConstant(this) && this.value instanceof NDArray ? ` = ${formatArray(this.value)}` : "";
     return `${this.constructor.name} ${printable(String(this))}${value}`;
+  }
+
+  /** Refuses `x * 2` and `x > 0`, which would quietly give NaN and false. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === "string") return this.toString();
+    throw new GraphError(`${this} is symbolic, so operators do not apply; write x.add(y) or x.lt(y), or use expr`);
   }
 
   toString(): string {

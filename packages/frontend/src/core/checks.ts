@@ -3,9 +3,11 @@ import {
   checkFailure,
   type Extent,
   isConstant,
+  LIMITS,
   prim,
   ShapeError,
   size,
+  ValueError,
   type Variable,
 } from "@tensorloom/ir";
 
@@ -65,4 +67,10 @@ export function requireRank(x: Variable, least: number, most = least, what = "th
   if (x.ndim >= least && x.ndim <= most) return x;
   const wanted = least === most ? least : most === Infinity ? `at least ${least}` : `${least} to ${most}`;
   throw new ShapeError(`${what} must have ${wanted} ${wanted === 1 ? "axis" : "axes"}, got ${x.type}`);
+}
+
+/** A number of results or steps that are each built as nodes, if it is not so large that building would run away. */
+export function checkParts(count: number): number {
+  if (count <= LIMITS.parts) return count;
+  throw new ValueError(`at most ${LIMITS.parts} parts or steps can be built, got ${count}; use reshape or scan`);
 }

@@ -1,4 +1,5 @@
 import { type DType, describeValue, param, range, traced, ValueError, type Variable } from "@tensorloom/ir";
+import { checkParts } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {
   type Constructor,
@@ -38,7 +39,7 @@ function plural(kind: string, make: TypedConstructor): PluralConstructor {
     const [count] = names;
     if (typeof count !== "number" || names.length > 1) return names.map((name) => make(name as string));
     if (!param.natural.accepts(count)) throw new ValueError(`takes names or a count, got ${describeValue(count)}`);
-    return range(count).map(() => make());
+    return range(checkParts(count)).map(() => make());
   });
 }
 

@@ -10,7 +10,7 @@ import {
   ValueError,
   type Variable,
 } from "@tensorloom/ir";
-import { requireEqual, requireRank } from "../core/checks.ts";
+import { checkParts, requireEqual, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {
   asList,
@@ -113,7 +113,7 @@ function splitter(name: string, inSections: (x: Variable, axis: number, count: n
       return [null, ...points].map((start, i) => at(input, ...whole, slice(start, points[i] ?? null)));
     }
     const [count] = points;
-    if (typeof count === "number" && count > 0) return inSections(input, axis, count);
+    if (typeof count === "number" && count > 0) return inSections(input, axis, checkParts(count));
     throw new ValueError(`the number of sections must be a positive number, got ${count}`);
   });
 }
@@ -163,7 +163,7 @@ export const unstack = define("unstack", (x: TensorLike, options?: AxisOptions):
   const axis = normalizeAxis(readOptions(options, { axis: unchecked }).axis ?? 0, input.ndim);
   const count = input.type.shape[axis];
   if (count === null) throw new ShapeError(`the size of axis ${axis} of ${input.type} must be known; see specifyShape`);
-  return range(count).map((i) => prim.squeeze(prim.window(input, axis, i, 1), [axis]));
+  return range(checkParts(count)).map((i) => prim.squeeze(prim.window(input, axis, i, 1), [axis]));
 });
 
 /** The elements of all the tensors in one vector, and the shapes that `unpack` needs. */

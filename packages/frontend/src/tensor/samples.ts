@@ -1,5 +1,5 @@
 import { param, prim, range, realDType, size, ValueError, type Variable, withSize } from "@tensorloom/ir";
-import { requireAtMost, requireRank, requireShape } from "../core/checks.ts";
+import { checkParts, requireAtMost, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {
   asInexact,
@@ -53,7 +53,7 @@ export const diff = define("diff", (x: TensorLike, options?: DiffOptions): Varia
     place,
   );
   const subtract = joined.type.dtype === "bool" ? prim.ne : prim.sub;
-  return range(n).reduce((y) => subtract(...neighbours(y, place)), joined);
+  return range(checkParts(n)).reduce((y) => subtract(...neighbours(y, place)), joined);
 });
 
 export interface TrapezoidOptions {

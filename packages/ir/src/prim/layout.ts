@@ -1,5 +1,7 @@
 import { apply } from "../apply.ts";
 import type { DType } from "../dtype.ts";
+import { ShapeError } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
 import { sameShape } from "../ndarray.ts";
 import { layoutOps, NEW_AXIS } from "../ops/layout.ts";
 import { range } from "../shape-rules.ts";
@@ -59,6 +61,7 @@ export function expandDims(x: Variable, positions: readonly number[]): Variable 
 
 /** Adds leading axes of size 1, up to `rank`. */
 export function padRank(x: Variable, rank: number): Variable {
+  if (rank > LIMITS.rank) throw new ShapeError(`at most ${LIMITS.rank} axes, got ${rank}`);
   return expandDims(x, range(Math.max(rank - x.ndim, 0)));
 }
 
