@@ -22,15 +22,20 @@ export const sparseGrad = workload({
     const product = matrix.dot(vector);
     return { outputs: [product, ...tl.grad(product.square().sum().div(2), [matrix.data, vector])] };
   },
-  // Its sparse ops have no gradients, so these are written out.
+  // Its sparse ops have no gradients, so these are written out. `gatherND` is the faster of its two gathers.
   tfjs(tf, data) {
-    const [values, columns, x] = [data.values, data.columns, data.x].map((each) => inTfjs(tf, each));
-    const rows = tf.tensor1d(Int32Array.from({ length: ENTRIES }, (_, entry) => Math.floor(entry / PER_ROW)));
+    const [values, columns, x] = [data.values, { ...data.columns, shape: [ENTRIES, 1] }, data.x].map((each) =>
+      inTfjs(tf, each),
+    );
+    const rows = tf.tensor(
+      Int32Array.from({ length: ENTRIES }, (_, entry) => Math.floor(entry / PER_ROW)),
+      [ENTRIES, 1],
+    );
     return tfjsCall(tf, () => {
-      const picked = tf.gather(x, columns);
-      const product = tf.scatterND(tf.expandDims(rows, 1), tf.mul(values, picked), [SIDE]);
-      const spread = tf.gather(product, rows);
-      return [product, tf.mul(spread, picked), tf.scatterND(tf.expandDims(columns, 1), tf.mul(spread, values), [SIDE])];
+      const picked = tf.gatherND(x, columns);
+      const product = tf.scatterND(rows, tf.mul(values, picked), [SIDE]);
+      const spread = tf.gatherND(product, rows);
+      return [product, tf.mul(spread, picked), tf.scatterND(columns, tf.mul(spread, values), [SIDE])];
     });
   },
   jax: "no scatter",

@@ -73,6 +73,27 @@ describe.each(BACKENDS)("on $name", (backend) => {
     expect(squares(MESSY).toArray()).toEqual(rowsOf([24, 40, 70], [200, 406, 600]));
   });
 
+  test("the regular gradient goes through sums of matrices with one pattern", () => {
+    const S = sparse.csrMatrix("S");
+    const P = S.withData([1, 1, 1, 1]);
+    // 4 * (2 * S + P), where P is [[1, 0, 2], [0, 1, 0]].
+    const gradient = sparse.regularGrad(sparse.square(P.add(S).add(S)).sum(), S);
+    expect(compile([S], gradient)(MESSY).toArray()).toEqual(rowsOf([20, 0, 48], [0, 28, 0]));
+    expect(() => sparse.regularGrad(P.add(S).neg().data.exp().sum(), S)).toThrow(/only a structured gradient/);
+  });
+
+  test("the regular gradient is taken in a constant, and of a gradient", () => {
+    const [C, S, x] = [sparse.constant(MESSY), sparse.csrMatrix("S"), tl.constant([1, 2, 3])];
+    // Twice the outer product of C @ x, which is (17, 6), and x.
+    const first = sparse.regularGrad(C.mul(1).dot(x).square().sum(), C);
+    // The gradient in x is the vector of column sums.
+    const second = sparse.regularGrad(tl.grad(S.dot(x).sum(), x).dot([7, 8, 9]), S);
+    expect(compile([S], [first, second])(MESSY).map((each) => each.toArray())).toEqual([
+      rowsOf([34, 68, 102], [12, 24, 36]),
+      rowsOf([7, 8, 9], [7, 8, 9]),
+    ]);
+  });
+
   test("nothing costs rows times columns", () => {
     const n = 2 ** 40;
     const S = sparse.fromCoo([1, 2, 3, 4], [n - 1, 5, n - 1, 2 ** 24 + 5], [n - 2, 7, n - 2, 7], [n, n]);

@@ -50,12 +50,16 @@ export function sampled(operand: TensorLike, { row, col, shape }: Entries): Vari
   return pick(flat(matrix), flatPositions({ row: i, col: j, shape: size.shapeOf(matrix) }));
 }
 
+/** For each sum that relies on its operands having one pattern, what builds it without that. */
+export const generalSums = new WeakMap<SparseVariable, () => SparseVariable>();
+
 /** `b`, if it still has the places of `a`. Only replacing one of the two in `compile` can make them differ. */
-function inPlacesOf(a: Entries, b: Entries): Variable {
+function inPlacesOf(a: Entries, b: Entries): Entries {
   const message = "the matrices were built with one pattern, but one was replaced; replace what both are made from";
   const counted = (x: Variable): Variable => requireEqual(x, lengthOf(a.row), lengthOf(b.row), message);
   const same = prim.all(prim.and(prim.eq(a.row, counted(b.row)), prim.eq(a.col, counted(b.col))));
-  return prim.check(b.data, same, { error: "value", message });
+  const tie = (x: Variable): Variable => prim.check(x, same, { error: "value", message });
+  return { ...a, data: tie(b.data), row: tie(a.row) };
 }
 
 /** @__NO_SIDE_EFFECTS__ */
@@ -67,9 +71,14 @@ function additive(name: string, combine: Combine, signed: (data: Variable) => Va
     const dtype = promoteTypes(x.dtype, y.dtype);
     const left = entriesAs(x, dtype);
     const right = fitting(entriesAs(y, dtype), left.shape);
+    const general = (): SparseVariable =>
+      matrixOf(x.format, merged(joined([left, { ...right, data: signed(right.data) }], left.shape), x.format));
+    if (x.pattern !== y.pattern || x.dtype !== y.dtype) return general();
     // A step of gradient descent comes this way, and needs no sort.
-    if (x.pattern === y.pattern && x.dtype === y.dtype) return refilled(x, combine(left.data, inPlacesOf(left, right)));
-    return matrixOf(x.format, merged(joined([left, { ...right, data: signed(right.data) }], left.shape), x.format));
+    const matched = inPlacesOf(left, right);
+    const result = refilled(x, combine(left.data, matched.data), matched);
+    generalSums.set(result, general);
+    return result;
   }) as MixedFunction;
 }
 

@@ -20,6 +20,12 @@ import { majorFirst, type SparseFormat } from "./storage.ts";
 
 const MISCOUNTED = "got {0} values for {1} stored entries";
 
+/** The same vector with its length left open, so that what is built on it also fits a longer one. */
+function viewOf(part: Variable): Variable {
+  const [length] = part.type.shape;
+  return length === null ? prim.identity(part) : prim.reshape(part, [prim.identity(prim.sizeVariable(length))]);
+}
+
 /** A symbolic sparse matrix. */
 export class SparseVariable extends Composite<SparseArray> {
   readonly kind: CompositeKind<SparseArray> = SPARSE;
@@ -48,7 +54,7 @@ export class SparseVariable extends Composite<SparseArray> {
     this.parts = parts;
     this.pattern = pattern;
     const { data, row, col, shape } = storedEntries(this);
-    const [values, i, j] = [data, row, col].map((part) => prim.identity(part));
+    const [values, i, j] = [data, row, col].map(viewOf);
     this.views = [values, i, j];
     // An update or a given may replace the values alone.
     this.entries = { data: requireEqual(values, lengthOf(values), lengthOf(i), MISCOUNTED), row: i, col: j, shape };
