@@ -3,6 +3,7 @@ import { decodeProgram, type NDArray, Program } from "@tensorloom/ir";
 import { BACKENDS, type BackendName } from "./backends.ts";
 import { within } from "./errors.ts";
 import { extensionOf, readBytes } from "./files.ts";
+import { messageOf } from "./text.ts";
 
 export interface ModelOptions {
   readonly externalData?: boolean;
@@ -27,13 +28,23 @@ function refuseExternalData(location: string): never {
   throw new tl.FormatError(`it keeps weights in ${JSON.stringify(location)}; pass --external-data to read that file`);
 }
 
+function readTlir(contents: Uint8Array): Program {
+  try {
+    return decodeProgram(contents);
+  } catch (cause) {
+    // The library's advice is for programs; the command has no way to supply an extension.
+    const advice = ", which the command cannot run; call load from a script";
+    throw new tl.FormatError(messageOf(cause).replace(/; pass it in \{ \w+ \}$/, advice), { cause });
+  }
+}
+
 /** Reads a model. It is given no custom ops, so it can neither run code nor open files. */
 export async function readModel(path: string, { externalData }: ModelOptions): Promise<Model> {
   const contents = readBytes(path);
   const bytes = contents.length;
   const isTlir = Buffer.from(contents.subarray(4, 8)).toString("latin1") === "TLIR";
   if (isTlir || extensionOf(path) === ".tlir") {
-    return { format: "tlir", bytes, program: within(path, () => decodeProgram(contents)) };
+    return { format: "tlir", bytes, program: within(path, () => readTlir(contents)) };
   }
   if (extensionOf(path) !== ".onnx") throw new Error(`${path} is neither a .tlir nor a .onnx file`);
   const { importOnnx } = await import("@tensorloom/backend-onnx");

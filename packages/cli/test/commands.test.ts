@@ -126,7 +126,7 @@ test("a model opens no other file unless it is allowed to", async () => {
   );
   const reader = tl.save(tl.compile([], tl.loadNpy("x.npy", { shape: [2] })));
   const { refuses, values } = workspace({ "m.onnx": onnx, "w.bin": floats(1, 2).data, "reader.tlir": reader });
-  await refuses("run @reader.tlir", /custom/);
+  await refuses("run @reader.tlir", /custom .*, which the command cannot run/);
   await refuses("run @m.onnx", "pass --external-data");
   expect(await values("@m.onnx --external-data")).toEqual([[-1, -2]]);
 });

@@ -27,6 +27,8 @@ export async function viz(
   const call = given.length ? readArguments(model.program, given, options) : undefined;
   const target = options.output ?? `${basename(path, extname(path))}.html`;
   const output = new Destination(target, FORMATS, [path, ...(call?.paths ?? [])]);
+  // A rehearsal, so that the first node is not charged with starting the backend.
+  if (call) await (await functionOf(model, options))(...call.args);
   const f = call || options.lowered ? await functionOf(model, { ...options, profile: !!call }) : undefined;
   if (call) await f?.(...call.args);
   output.write(await output.format(f ?? model.program, { stage: f && "lowered" }));
