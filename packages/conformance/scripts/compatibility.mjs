@@ -1,5 +1,6 @@
 // Writes docs/compatibility.md from a run of the ops' cases on each of our backends. Run `tsc -b` first.
-// With --check it writes nothing, and fails if the page is out of date.
+// With --check it leaves the page alone, and fails if it is out of date. The reports go to out/conformance.
+// A machine with no GPU needs VK_ICD_FILENAMES set to SwiftShader's vk_swiftshader_icd.json.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -66,6 +67,8 @@ ${table(
 
 Each cell lists the dtypes on which values, shapes and derivatives are all right; "all" is every dtype that has cases.
 \\* marks one where some checks are unsupported and the rest pass, as when a backend has no NaN or no huge integers.
+Those that pass may be only ones that need no kernel, such as a shape error. A dtype is left out when all its cases hold
+such values, though the backend may run the op on ordinary ones.
 
 ${table(
   ["op", "dtypes with cases", ...reports.map(({ backend }) => backend)],

@@ -76,7 +76,7 @@ export function parseJson(source: string | Uint8Array): unknown {
   try {
     return JSON.parse(text);
   } catch (cause) {
-    throw new FormatError(`not valid JSON: ${(cause as Error).message}`, { cause });
+    throw new FormatError(`not valid JSON: ${(cause as Error).message.replace(/\s+/g, " ")}`, { cause });
   }
 }
 

@@ -52,7 +52,7 @@ export function within<T>(context: string, work: () => T): T {
 
 /** Dots, slashes and hashes join names in saved files. */
 export const aName = param.spec<string>(
-  'text of 1 to 200 characters without ".", "/", "\\" or "#"',
+  'text of 1 to 200 printable characters, without ".", "/", "\\" or "#"',
   (value) => typeof value === "string" && /^[^./\\#\p{Cc}\p{Cs}]{1,200}$/u.test(value),
 );
 
