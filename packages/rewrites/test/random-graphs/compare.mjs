@@ -7,7 +7,7 @@ import { Random } from "./random.mjs";
 const UNREWRITTEN = new tl.Mode({ including: [] });
 const NOISY_RUNS = 24;
 const NOISE = { float32: 2 ** -22, float64: 2 ** -51 };
-const ROUNDING = ["sum", "prod", "cumsum", "cumprod", "matmul"];
+const ROUNDING = ["sum", "sumTo", "prod", "cumsum", "cumprod", "matmul"];
 
 const COMPARISONS = ["eq", "ne", "lt", "le", "gt", "ge"];
 
