@@ -88,7 +88,13 @@ export const inJax = ({ numpy }: Jax, { data, shape }: Values): JaxArray => nump
 
 /** A TensorFlow.js call that frees all that it makes. */
 export function tfjsCall(tf: Tf, compute: () => TfTensor[]): Call {
-  return () => tf.tidy(() => compute().map((result) => result.dataSync()));
+  return () => {
+    // Read outside `tidy`, which would search a typed array for tensors one element at a time.
+    const results = tf.tidy(compute);
+    const data = results.map((result) => result.dataSync());
+    tf.dispose(results);
+    return data;
+  };
 }
 
 /** A jax-js call of a function under `jit`, on arrays that stay in its memory. */
