@@ -6,7 +6,7 @@ const packages = fileURLToPath(new URL("packages/", import.meta.url)).replaceAll
 
 function sourceOf(name, table, key) {
   const entry = JSON.parse(readFileSync(`${packages}${name}/package.json`, "utf8"))[table]?.[key];
-  const built = entry?.node?.default ?? entry?.node ?? entry?.default;
+  const built = table === "imports" ? (entry?.node ?? entry?.default) : entry?.default;
   return built && `${packages}${name}/${built.replace("./dist/", "src/").replace(/\.js$/, ".ts")}`;
 }
 

@@ -12,7 +12,7 @@ const noise = (...shape) =>
 /** Runs a program against the built packages, in a process of its own. */
 function inProcess(body) {
   const source = `
-    import { wasm } from "@tensorloom/backend-wasm-simd";
+    import { wasm } from "./packages/backend-wasm-simd/dist/index.js";
     import * as tl from "@tensorloom/frontend";
     const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
     const x = tl.vector("x");

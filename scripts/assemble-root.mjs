@@ -1,0 +1,60 @@
+// Makes the repository itself installable as one package, `tensorloom`: the front end at its root, every other package
+// as a subpath, and the commands. The packages go whole into dist/node_modules, where they find one another as usual.
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { manifestIn, PACKAGES, ROOT } from "./workspace.mjs";
+
+/** Its optional `gl` is compiled from source on install, which only users of the GPU backend should have to sit through. */
+const LEFT_TO_THE_USER = ["gpu.js"];
+
+const expected = { exports: {}, bin: {}, dependencies: {}, peerDependencies: {} };
+
+function write(path, text, mode) {
+  mkdirSync(dirname(join(ROOT, path)), { recursive: true });
+  writeFileSync(join(ROOT, path), text, { mode });
+}
+
+rmSync(join(ROOT, "dist"), { recursive: true, force: true });
+for (const { name, folder, manifest, modules } of PACKAGES) {
+  const home = join(ROOT, "dist/node_modules", manifest.name);
+  const excluded = manifest.files.filter((path) => path.startsWith("!")).map((path) => join(folder, path.slice(1)));
+  for (const path of ["package.json", ...manifest.files.filter((each) => !each.startsWith("!"))]) {
+    cpSync(join(folder, path), join(home, path), { recursive: true, filter: (source) => !excluded.includes(source) });
+  }
+  for (const [subpath, { types }] of modules) {
+    const [specifier, file] = [manifest.name + subpath.slice(1), `./dist/${name}${subpath.slice(1)}`];
+    const hasDefault = /^export default /m.test(readFileSync(join(folder, types), "utf8"));
+    const source = `export * from "${specifier}";\n${hasDefault ? `export { default } from "${specifier}";\n` : ""}`;
+    for (const extension of [".js", ".d.ts"]) write(file + extension, source);
+  }
+  for (const [command, path] of Object.entries(manifest.bin ?? {})) {
+    expected.bin[command] = `dist/bin/${command}.js`;
+    write(expected.bin[command], `#!/usr/bin/env node\nimport "../node_modules/${manifest.name}/${path}";\n`, 0o755);
+  }
+  for (const kind of ["dependencies", "peerDependencies"]) {
+    for (const [dependency, range] of Object.entries(manifest[kind] ?? {})) {
+      if (dependency.startsWith("@tensorloom/")) continue;
+      expected[LEFT_TO_THE_USER.includes(dependency) ? "peerDependencies" : kind][dependency] = range;
+    }
+  }
+}
+expected.exports = {
+  ".": { types: "./dist/frontend.d.ts", default: "./dist/frontend.js" },
+  "./package.json": "./package.json",
+  "./*": { types: "./dist/*.d.ts", default: "./dist/*.js" },
+};
+expected.peerDependenciesMeta = Object.fromEntries(
+  Object.keys(expected.peerDependencies).map((name) => [name, { optional: true }]),
+);
+
+const root = manifestIn(ROOT);
+if (process.argv.includes("--update")) {
+  write("package.json", `${JSON.stringify({ ...root, ...expected }, null, 2)}\n`);
+} else {
+  for (const [field, value] of Object.entries(expected)) {
+    if (isDeepStrictEqual(root[field], value)) continue;
+    console.error(`"${field}" in package.json is behind the packages; run node scripts/assemble-root.mjs --update`);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,20 @@
+// Joins the compiled modules of each package that asks for it into a few files under dist/node. Node spends about a
+// millisecond on each module that it loads, and there are hundreds. Bundlers keep the separate ones, to drop the unused.
+import { join } from "node:path";
+import { build } from "rolldown";
+import { PACKAGES } from "./workspace.mjs";
+
+const wanted = process.argv.slice(2);
+
+for (const { name, folder, modules } of PACKAGES) {
+  const entries = modules.map(([, entry]) => entry).filter((entry) => entry.node?.startsWith("./dist/node/"));
+  if (entries.length === 0 || (wanted.length > 0 && !wanted.includes(name))) continue;
+  await build({
+    cwd: folder,
+    input: Object.fromEntries(entries.map((entry) => [entry.node.slice("./dist/node/".length, -3), entry.default])),
+    platform: "node",
+    resolve: { conditionNames: ["node", "default"] },
+    external: /^(?![./#]|\w:)/,
+    output: { dir: join(folder, "dist/node"), cleanDir: true, comments: { jsdoc: false }, minify: false },
+  });
+}
