@@ -2,13 +2,17 @@ import { type CompilingBackend, DTYPE_GROUPS, describeValue, opsWith, ValueError
 import { platform } from "#platform";
 import { compile } from "./compile.ts";
 import { WasmExecutable } from "./runtime/executable.ts";
+import { hasFusedMultiplyAdd } from "./runtime/features.ts";
 import { machine } from "./runtime/machine.ts";
 import { customKernelOf } from "./translate/custom.ts";
 import { RULES } from "./translate/index.ts";
+import type { Target } from "./unit.ts";
 
 export interface WasmOptions {
   /** The most threads that a call uses, the caller's included. By default one for each core, up to 8. */
   readonly threads?: number;
+  /** Whether to use a fused multiply-add where the machine has one. Without it, results are the same on every machine. */
+  readonly fma?: boolean;
 }
 
 export interface WasmBackend extends CompilingBackend<false> {
@@ -19,24 +23,27 @@ export interface WasmBackend extends CompilingBackend<false> {
 const MOST_THREADS = 64;
 const MOST_THREADS_BY_DEFAULT = 8;
 
-function threadsFor(options: WasmOptions): number {
-  if (typeof options !== "object" || !options)
-    throw new ValueError(`wasm takes { threads }, got ${describeValue(options)}`);
-  const { threads = Math.min(platform.cores, MOST_THREADS_BY_DEFAULT), ...others } = options;
-  for (const name of Object.keys(others)) throw new ValueError(`wasm: unknown option "${name}"; use threads`);
+function targetFor(options: WasmOptions): Target {
+  if (typeof options !== "object" || !options) {
+    throw new ValueError(`wasm takes { threads, fma }, got ${describeValue(options)}`);
+  }
+  const { threads = Math.min(platform.cores, MOST_THREADS_BY_DEFAULT), fma = true, ...others } = options;
+  for (const name of Object.keys(others)) throw new ValueError(`wasm: unknown option "${name}"; use threads, fma`);
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
     throw new ValueError(`wasm: threads must be an integer from 1 to ${MOST_THREADS}, got ${describeValue(threads)}`);
   }
-  return platform.sharesMemory ? threads : 1;
+  if (typeof fma !== "boolean") throw new ValueError(`wasm: fma must be true or false, got ${describeValue(fma)}`);
+  const { sharesMemory } = platform;
+  return { threads: sharesMemory ? threads : 1, sharedMemory: sharesMemory, fma: fma && hasFusedMultiplyAdd() };
 }
 
 /** The backend that compiles a whole program to WebAssembly, with SIMD and threads. */
 export function wasm(options: WasmOptions = {}): WasmBackend {
-  const threads = threadsFor(options);
+  const target = targetFor(options);
   const dtypes = DTYPE_GROUPS.real;
   return {
     name: "wasm-simd",
-    threads,
+    threads: target.threads,
     capabilities: {
       async: false,
       dtypes,
@@ -45,7 +52,7 @@ export function wasm(options: WasmOptions = {}): WasmBackend {
       limits: { memoryBytes: 2 ** 32 },
       supports: (node) => customKernelOf(node) && true,
     },
-    compile: (program) => new WasmExecutable(machine(), compile(program, { ...machine(), threads }), threads),
+    compile: (program) => new WasmExecutable(machine(), compile(program, target), target),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { FloatDType } from "@tensorloom/ir";
 import { stripKernel, TILE_ROWS, TILE_VECTORS } from "./kernels/microkernel.ts";
 import { instantiate } from "./runtime/executable.ts";
-import { machine } from "./runtime/machine.ts";
+import { hasFusedMultiplyAdd } from "./runtime/features.ts";
 import { formatOf } from "./simd/floats.ts";
 import { Unit } from "./unit.ts";
 
@@ -13,7 +13,7 @@ const [DEPTH, PANELS, REPEATS] = [256, 2, 200];
  */
 export function microkernelLoop(dtype: FloatDType): { readonly flops: number; run(): void } {
   const { bytes, lanes } = formatOf(dtype);
-  const unit = new Unit({ threads: 1, sharedMemory: false, fma: machine().fma });
+  const unit = new Unit({ threads: 1, sharedMemory: false, fma: hasFusedMultiplyAdd() });
   const panelBytes = DEPTH * 16 * TILE_VECTORS;
   const layout = {
     dtype,
@@ -29,6 +29,6 @@ export function microkernelLoop(dtype: FloatDType): { readonly flops: number; ru
     unit.procedure(0, (f) => f.for(0, REPEATS, 1, () => f.do(strip(a, b, result, DEPTH, PANELS, 0)))),
   );
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1 });
-  const { exports } = instantiate(unit.encode(), { memory, fail() {}, stall() {} });
+  const { exports } = instantiate(unit.encode(), unit.target, { memory, fail() {}, stall() {} });
   return { flops: 2 * REPEATS * PANELS * DEPTH * TILE_ROWS * TILE_VECTORS * lanes, run: exports.main as () => void };
 }

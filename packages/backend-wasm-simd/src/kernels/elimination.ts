@@ -51,7 +51,7 @@ export class Elimination {
     const { lanes, bytes, simd } = formatOf(dtype);
     const params = ["i32", "i32", "i32", "i32", "i32", this.#real.const(0).type] as const;
     return unit.define(params, "void", (f, target, weights, rows, depth, columns, divisor) => {
-      for (const width of [8 * lanes, 4 * lanes, 2 * lanes, lanes, 1]) {
+      for (const width of [6 * lanes, 3 * lanes, 2 * lanes, lanes, 1]) {
         const vector = new Lanes(unit, f, lanes, Math.min(width, lanes));
         const v = vector.floats(dtype);
         f.while(i32.geS(columns, width), () => {

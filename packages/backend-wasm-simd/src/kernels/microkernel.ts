@@ -1,12 +1,11 @@
 import { type FloatDType, range } from "@tensorloom/ir";
-import { type Func, i32, v128 } from "../asm/index.ts";
+import { type Func, i32, offsetBy, v128 } from "../asm/index.ts";
 import { Floats } from "../simd/floats.ts";
 import type { Unit } from "../unit.ts";
 
 /** The block of the result that stays in registers. With more, the engine's allocator spills. */
 export const TILE_ROWS = 4;
 export const TILE_VECTORS = 2;
-const DEPTH_UNROLL = 4;
 
 /** Distances in bytes. */
 export interface StripLayout {
@@ -30,30 +29,17 @@ export function stripKernel(unit: Unit, layout: StripLayout, rows: number, vecto
       range(vectors).map((column) => ({ row, column, sum: f.local("v128"), offset: row * resultStride + 16 * column })),
     );
     f.doWhile(() => {
-      const [a, b, left] = [f.let(rowsStart), f.let(panel), f.let(depth)];
-      const advance = (steps: number): void => {
-        for (const k of range(steps)) {
-          const columns = range(vectors).map((column) => f.let(v128.load(b, k * panelStep + 16 * column)));
-          for (const row of range(rows)) {
-            const scale = f.let(v128.loadSplat(v.format.bytes, a, row * rowStride + k * depthStride));
-            for (const { sum, column } of cells.filter((cell) => cell.row === row))
-              f.set(sum, v.madd(scale, columns[column], sum));
-          }
-        }
-        f.advance(a, steps * depthStride);
-        f.advance(b, steps * panelStep);
-        f.advance(left, -steps);
-      };
+      const [a, b, end] = [f.let(rowsStart), f.let(panel), f.let(offsetBy(panel, depth, panelStep))];
       for (const { sum } of cells) f.set(sum, v.of(0));
-      for (const steps of [DEPTH_UNROLL, 1]) {
-        const enough = i32.geS(left, steps);
-        f.if(enough, () =>
-          f.doWhile(() => {
-            advance(steps);
-            return enough;
-          }),
-        );
-      }
+      // Not unrolled: the engine would move every load of the longer body to its top, and spill.
+      f.doWhile(() => {
+        const columns = range(vectors).map((column) => f.let(v128.load(b, 16 * column)));
+        const scales = range(rows).map((row) => f.let(v128.loadSplat(v.format.bytes, a, row * rowStride)));
+        for (const { sum, row, column } of cells) f.set(sum, v.madd(scales[row], columns[column], sum));
+        f.advance(a, depthStride);
+        f.advance(b, panelStep);
+        return i32.ne(b, end);
+      });
       f.if(accumulate, () => {
         for (const { sum, offset } of cells) f.set(sum, v.add(sum, v128.load(result, offset)));
       });

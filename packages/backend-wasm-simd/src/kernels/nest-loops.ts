@@ -67,8 +67,8 @@ function sweep(
 }
 
 /** Light bodies are unrolled to spread the loop's own cost, and to give sums independent accumulators. */
-function unrollOf({ cycles, totals }: Nest, sumsColumns: boolean): number {
-  const wanted = cycles <= 4 && sumsColumns ? 8 : cycles <= 8 ? 4 : cycles <= 16 ? 2 : 1;
+function unrollOf({ cycles, totals }: Nest): number {
+  const wanted = cycles <= 8 ? 4 : cycles <= 16 ? 2 : 1;
   return totals.length > 2 ? Math.min(wanted, 2) : wanted;
 }
 
@@ -87,7 +87,7 @@ export function writeLoops(
   const body = new NestBody(nest, new Lanes(unit, f, nest.laneCount), inner.dimension.strides);
   const { totals } = nest;
   const sumsColumns = totals.length > 0 && !inner.dimension.reduced;
-  const shape = body.mustBeScalar ? ([1, 1] as const) : ([nest.laneCount, unrollOf(nest, sumsColumns)] as const);
+  const shape = body.mustBeScalar ? ([1, 1] as const) : ([nest.laneCount, unrollOf(nest)] as const);
   const accumulatorsFor = (count: number): Local<"v128">[][] =>
     range(count).map(() => totals.map((total) => f.let(body.identity(total))));
 

@@ -1,8 +1,10 @@
 import { BackendError, type Cell, type Executable, NDArray, type Shape, type TypedArray } from "@tensorloom/ir";
+import { platform } from "#platform";
 import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";
 import type { Compiled, Port } from "../compile.ts";
+import type { Target } from "../unit.ts";
 import { CONTROL } from "./control-block.ts";
-import { type Heap, tooLarge } from "./heap.ts";
+import { copyOf, type Heap, tooLarge } from "./heap.ts";
 import { lodgerOf } from "./lodger.ts";
 import type { Machine } from "./machine.ts";
 import type { Pool } from "./pool.ts";
@@ -17,9 +19,11 @@ interface Host {
 /** Compiles and instantiates the bytes of a unit. */
 export function instantiate(
   bytes: Uint8Array<ArrayBuffer>,
+  { fma }: Pick<Target, "fma">,
   host: Host,
 ): { module: WebAssembly.Module; exports: WebAssembly.Exports } {
-  const module = new WebAssembly.Module(bytes);
+  const compile = (): WebAssembly.Module => new WebAssembly.Module(bytes);
+  const module = fma ? platform.withRelaxedSimd(compile) : compile();
   const env = { ...host, remainder: (a: number, b: number) => a % b };
   return { module, exports: new WebAssembly.Instance(module, { math: Math as never, env }).exports };
 }
@@ -43,11 +47,11 @@ export class WasmExecutable implements Executable<false> {
   #outputs: TypedArray[] = [];
   #epoch = -1;
 
-  constructor({ heap, pool }: Machine, { bytes, ...layout }: Compiled, threads: number) {
+  constructor({ heap, pool }: Machine, { bytes, ...layout }: Compiled, target: Target) {
     const residentBytes = (source: Cell | NDArray): number => lodgerOf(heap, source).bytes;
     this.bytes = layout.residents.reduce((total, source) => total + residentBytes(source), layout.frameBytes);
     if (this.bytes + CONTROL.end > MAX_PAGES * PAGE_BYTES) throw tooLarge(this.bytes);
-    const { module, exports } = instantiate(bytes, {
+    const { module, exports } = instantiate(bytes, target, {
       memory: heap.memory,
       stall: (count) => pool.stall(count),
       fail(site) {
@@ -56,7 +60,7 @@ export class WasmExecutable implements Executable<false> {
     });
     this.#module = module;
     this.#main = exports.main as (frame: number) => void;
-    this.#threads = exports.help ? threads : 1;
+    this.#threads = exports.help ? target.threads : 1;
     this.#heap = heap;
     this.#pool = pool;
     this.#layout = layout;
@@ -85,7 +89,7 @@ export class WasmExecutable implements Executable<false> {
       const { dtype, shape } = outputs[i].type;
       const target = into?.[i];
       (target?.data as Float64Array | undefined)?.set(this.#outputs[i] as Float64Array);
-      results[i] = target ?? new NDArray(dtype, shape as Shape, this.#outputs[i].slice());
+      results[i] = target ?? new NDArray(dtype, shape as Shape, copyOf(this.#outputs[i]));
     }
     return results;
   }

@@ -21,6 +21,11 @@ export function tooLarge(bytes: number): BackendError {
   return new BackendError(`the program needs ${needed} of memory, and WebAssembly can give it at most 4096 MiB`);
 }
 
+/** A copy on the JavaScript heap. Unlike `slice`, a constructor does not clear the storage first. */
+export function copyOf(data: TypedArray): TypedArray {
+  return data.length > 64 ? new (data.constructor as new (source: TypedArray) => TypedArray)(data) : data.slice();
+}
+
 /** Linear memory. All programs work in one frame, since calls never overlap; the rest holds values between calls. */
 export class Heap {
   readonly memory: WebAssembly.Memory;

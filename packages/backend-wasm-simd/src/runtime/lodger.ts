@@ -1,5 +1,5 @@
 import { Cell, NDArray, type Resident } from "@tensorloom/ir";
-import type { Heap, Tenant } from "./heap.ts";
+import { copyOf, type Heap, type Tenant } from "./heap.ts";
 
 /** A shared value or a constant in linear memory. It must not refer to its cell, or that could never be collected. */
 export class Lodger implements Resident, Tenant {
@@ -34,7 +34,7 @@ export class Lodger implements Resident, Tenant {
 
   read(): NDArray {
     const { dtype, shape } = this.#form;
-    return this.#value ?? new NDArray(dtype, shape, this.home.arrayAt(this.#address, dtype, shape).slice());
+    return this.#value ?? new NDArray(dtype, shape, copyOf(this.home.arrayAt(this.#address, dtype, shape)));
   }
 
   evict(): void {

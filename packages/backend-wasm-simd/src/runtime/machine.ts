@@ -1,11 +1,9 @@
 import { platform } from "#platform";
-import type { Target } from "../unit.ts";
-import { hasFusedMultiplyAdd } from "./features.ts";
 import { Heap } from "./heap.ts";
 import { Pool } from "./pool.ts";
 
 /** The memory and the threads that every program of the process shares. */
-export interface Machine extends Omit<Target, "threads"> {
+export interface Machine {
   readonly heap: Heap;
   readonly pool: Pool;
 }
@@ -16,7 +14,7 @@ let started: Machine | undefined;
 export function machine(): Machine {
   if (!started) {
     const heap = new Heap(platform.sharesMemory);
-    started = { heap, pool: new Pool(heap), sharedMemory: heap.isShared, fma: hasFusedMultiplyAdd() };
+    started = { heap, pool: new Pool(heap) };
   }
   return started;
 }

@@ -13,6 +13,7 @@ export const platform: Platform = {
       return undefined;
     }
   },
+  withRelaxedSimd: (compile) => compile(),
   // A page's main thread may not sleep.
   pause() {},
 };

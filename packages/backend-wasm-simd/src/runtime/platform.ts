@@ -12,6 +12,8 @@ export interface Platform {
   readonly cores: number;
   /** Starts a worker whose source may call `listen(handler)`. It gives nothing where workers are forbidden. */
   spawn(source: string, onLost: () => void): WorkerHandle | undefined;
+  /** Runs `compile` with relaxed SIMD switched on, in an engine that has it only behind a switch. */
+  withRelaxedSimd<T>(compile: () => T): T;
   /** Gives up the core for a moment, where the calling thread is allowed to. */
   pause(): void;
 }

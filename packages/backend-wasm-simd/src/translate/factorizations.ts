@@ -7,7 +7,7 @@ import { broadcast, literalView, shuffled, unitOf, type View, windowed } from ".
 import type { Rules } from "./rule.ts";
 
 /** Right-hand sides that one task solves for. */
-const COLUMNS_PER_TASK = 32;
+const COLUMNS_PER_TASK = 48;
 
 const transposed = (view: View): View => {
   const rank = view.shape.length;
