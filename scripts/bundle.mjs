@@ -4,6 +4,15 @@ import { join } from "node:path";
 import { build } from "rolldown";
 import { PACKAGES } from "./workspace.mjs";
 
+/** One character beyond ASCII makes the engine hold and scan a whole file in two bytes a character. */
+const asciiOnly = {
+  name: "ascii-only",
+  generateBundle(_, files) {
+    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    for (const file of Object.values(files)) file.code = file.code.replace(/[\u0080-\uffff]/g, escaped);
+  },
+};
+
 const wanted = process.argv.slice(2);
 
 for (const { name, folder, modules } of PACKAGES) {
@@ -14,6 +23,7 @@ for (const { name, folder, modules } of PACKAGES) {
     input: Object.fromEntries(entries.map((entry) => [entry.node.slice("./dist/node/".length, -3), entry.default])),
     platform: "node",
     resolve: { conditionNames: ["node", "default"] },
+    plugins: [asciiOnly],
     external: /^(?![./#]|\w:)/,
     output: { dir: join(folder, "dist/node"), cleanDir: true, comments: { jsdoc: false }, minify: false },
   });

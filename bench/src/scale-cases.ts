@@ -16,13 +16,13 @@ function settledMegabytes(): number {
   return process.memoryUsage.rss() / 1e6;
 }
 
-/** The process's memory after half of the repetitions, and after all. The loop never yields to the event loop. */
+/** The process's memory after `count` repetitions, and after as many again. The loop never yields to the event loop. */
 function memoryOver(what: string, count: number, body: (i: number) => unknown): Finding[] {
-  const half = (first: number): number => {
-    for (let i = first; i < first + count / 2; i++) body(i);
+  const round = (first: number): number => {
+    for (let i = first; i < first + count; i++) body(i);
     return settledMegabytes();
   };
-  return [[`${what}: MB half-way and at the end`, half(0), half(count / 2)]];
+  return [[`${what}: MB after them, and after as many more`, round(0), round(count)]];
 }
 
 /** The bytes that a function works in, from its last call. */
@@ -53,14 +53,15 @@ function chainOf(nodes: number): number {
 
 const CASES: Record<string, () => Finding[] | Promise<Finding[]>> = {
   async data() {
-    const runs = [2e4, 2e5].map((rows) => {
+    // Both are too large for the caches, which would otherwise flatter the smaller.
+    const runs = [1e5, 1e6].map((rows) => {
       const [x, w] = [source.float64([rows, 100]), source.float64([100], 0.1)].map((value) => inTensorloom(tl, value));
       const cost = tl.softplus(x.matmul(w)).mean();
       return workingMegabytes([cost], [[w, w.sub(tl.grad(cost, w).mul(0.01))]]);
     });
     const [small, large] = await timeInterleaved(runs.map(({ call }) => call));
     return [
-      ["regression step on 20,000 and 200,000 rows: ms", small, large],
+      ["regression step on 100,000 and 1,000,000 rows: ms", small, large],
       ["the same: MB in use", runs[0].megabytes, runs[1].megabytes],
     ];
   },
@@ -90,12 +91,15 @@ const CASES: Record<string, () => Finding[] | Promise<Finding[]>> = {
   },
 
   functions: () =>
-    memoryOver("1,000 functions with 0.8 MB of state, dropped", 1000, (i) => {
+    memoryOver("1,000 dropped functions", 1000, (i) => {
       const w = tl.shared(new Float64Array(1e5));
       tl.compile([], w.sum(), { backend, updates: [[w, w.add(i).tanh()]] })();
     }),
 
-  compiling: () => [["build, differentiate and compile 10,000 and 100,000 nodes: ms", chainOf(1e4), chainOf(1e5)]],
+  compiling: () => [
+    ["build, differentiate and compile 10,000 and 100,000 nodes: ms", chainOf(1e4), chainOf(1e5)],
+    ["the same again, once the engine has warmed up", chainOf(1e4), chainOf(1e5)],
+  ],
 
   loop() {
     const steps = tl.scalar("steps", { dtype: "int64" });

@@ -77,8 +77,11 @@ export class Source {
   }
 }
 
-export const inTensorloom = (tl: Tl, { data, shape }: Values): TensorloomModule.SharedVariable =>
-  tl.shared(tl.array(data, { shape }), { borrow: true });
+/** Borrowed, so that the data is copied once, into the backend, as it is for the peers. */
+export function inTensorloom(tl: Tl, { data, shape }: Values): TensorloomModule.SharedVariable {
+  const dtype = data instanceof Float32Array ? "float32" : data instanceof Float64Array ? "float64" : "int32";
+  return tl.shared(new tl.NDArray(dtype, shape, data), { borrow: true });
+}
 
 /** TensorFlow.js has no float64, so it gets float32. */
 export const inTfjs = (tf: Tf, { data, shape }: Values): TfTensor =>

@@ -17,6 +17,8 @@ export interface Port {
 export interface Compiled {
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly frameBytes: number;
+  /** About how long its parallel jobs take on one thread; 0 if it has none. */
+  readonly parallelCycles: number;
   /** `undefined` for an input that nothing reads. */
   readonly inputs: readonly (Port | undefined)[];
   readonly outputs: readonly Port[];
@@ -69,6 +71,7 @@ export function compile(program: Program, target: Target): Compiled {
   return {
     bytes: unit.encode(),
     frameBytes: frame.peak,
+    parallelCycles: unit.parallelCycles,
     inputs: inputs.map((buffer, i) => buffer && { type: program.inputs[i].type, offset: buffer.root.offset }),
     outputs: results.map((buffer, i) => ({ type: program.outputs[i].type, offset: buffer.root.offset })),
     residents: [...residents.keys()],

@@ -1,4 +1,4 @@
-import { type Func, ModuleBuilder } from "./asm/index.ts";
+import { type Func, ModuleBuilder, type V128 } from "./asm/index.ts";
 
 /** What the engine and the user's options allow generated code to use. */
 export interface Target {
@@ -17,6 +17,10 @@ export class Unit extends ModuleBuilder {
   readonly fail: Func;
   /** Called while workers keep the caller waiting, with the number of calls so far. It throws if they are lost. */
   readonly stall: Func;
+  /** About how long the parallel jobs of one call take on one thread. */
+  parallelCycles = 0;
+  /** The vectors of one float that its code has used, since encoding one is slow. */
+  readonly floatConstants = { float32: new Map<number | "-0", V128>(), float64: new Map<number | "-0", V128>() };
 
   constructor(target: Target) {
     super(target.sharedMemory);

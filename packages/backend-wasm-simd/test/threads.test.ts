@@ -48,7 +48,7 @@ test("idle workers sleep, and let the process end", () => {
     const f = tl.compile([x], x.exp().sum(), { backend });
     const { machine } = await import("./packages/backend-wasm-simd/dist/runtime/machine.js");
     const { CONTROL } = await import("./packages/backend-wasm-simd/dist/runtime/control-block.js");
-    console.log(f(new Float64Array(1e6)).item());
+    console.log(Math.max(...Array.from({ length: 20 }, () => f(new Float64Array(1e6)).item())));
     while (Atomics.load(machine().heap.words, CONTROL.sleepers / 4) !== 1) await pause(10);
     console.log("asleep");`);
   expect([status, stdout]).toEqual([0, "1000000\nasleep\n"]);

@@ -45,13 +45,19 @@ export function signed64(value: bigint): Code {
 
 /** The bytes of a typed array. */
 export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): number[] {
-  return Array.from(new Uint8Array(buffer, byteOffset, byteLength));
+  return [...new Uint8Array(buffer, byteOffset, byteLength)];
 }
 
 /** Appends the bytes of `code` to `bytes`. */
 export function flatten(code: Code, bytes: number[] = []): number[] {
   if (typeof code === "number") bytes.push(code);
-  else for (let i = 0; i < code.length; i++) flatten(code[i], bytes);
+  else {
+    for (let i = 0; i < code.length; i++) {
+      const part = code[i];
+      if (typeof part === "number") bytes.push(part);
+      else flatten(part, bytes);
+    }
+  }
   return bytes;
 }
 

@@ -91,6 +91,7 @@ export class Driver {
     if (tasks === 1) {
       f.do(kernel(0, 0, ...addresses));
     } else if (unit.target.threads > 1 && cycles >= WORTH_THREADS) {
+      unit.parallelCycles += cycles;
       runInParallel(unit, f, kernel, addresses, tasks);
     } else {
       const held = addresses.map((address) => f.let(address));

@@ -39,7 +39,6 @@ export class WasmExecutable implements Executable<false> {
   readonly #layout: Omit<Compiled, "bytes">;
   readonly #module: WebAssembly.Module;
   readonly #main: (frame: number) => void;
-  /** 1 if the module has no parallel job. */
   readonly #threads: number;
   readonly #addresses: Int32Array;
   /** Arrays over the arguments' and results' places in the frame, and the epoch that they are good for. */
@@ -60,7 +59,7 @@ export class WasmExecutable implements Executable<false> {
     });
     this.#module = module;
     this.#main = exports.main as (frame: number) => void;
-    this.#threads = exports.help ? target.threads : 1;
+    this.#threads = target.threads;
     this.#heap = heap;
     this.#pool = pool;
     this.#layout = layout;
@@ -69,11 +68,11 @@ export class WasmExecutable implements Executable<false> {
 
   run(args: readonly NDArray[], into?: readonly (NDArray | undefined)[]): NDArray[] {
     const heap = this.#heap;
-    const { outputs, updated } = this.#layout;
+    const { outputs, updated, parallelCycles } = this.#layout;
     this.#settleIn();
     const inputs = this.#inputs;
     for (let i = 0; i < inputs.length; i++) (inputs[i] as Float64Array | undefined)?.set(args[i].data as Float64Array);
-    if (this.#threads > 1) this.#pool.enlist(this.#id, this.#module, this.#threads);
+    if (parallelCycles > 0) this.#pool.enlist(this.#id, this.#module, this.#threads, parallelCycles);
     try {
       this.#main(heap.frame);
     } catch (cause) {

@@ -1,10 +1,12 @@
 import { BackendError, DTYPE_INFO, type DType, elementCount, type Shape, type TypedArray } from "@tensorloom/ir";
+import { platform } from "#platform";
 import { Allocator } from "../allocator.ts";
 import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";
 import { CONTROL } from "./control-block.ts";
 
 /** Something that holds memory between calls, and can move back to the JavaScript heap. */
 export interface Tenant {
+  readonly id: number;
   readonly bytes: number;
   /** The value of the heap's clock when it was last used. */
   lastUse: number;
@@ -23,7 +25,10 @@ export function tooLarge(bytes: number): BackendError {
 
 /** A copy on the JavaScript heap. Unlike `slice`, a constructor does not clear the storage first. */
 export function copyOf(data: TypedArray): TypedArray {
-  return data.length > 64 ? new (data.constructor as new (source: TypedArray) => TypedArray)(data) : data.slice();
+  if (data.length <= 64) return data.slice();
+  const Storage = data.constructor as new (source: TypedArray | ArrayBuffer) => TypedArray;
+  const isLarge = data.byteLength >= 2 * MIB && data.byteLength < 2048 * MIB;
+  return new Storage((isLarge && platform.copyBytes?.(data)) || data);
 }
 
 /** Linear memory. All programs work in one frame, since calls never overlap; the rest holds values between calls. */
@@ -39,7 +44,7 @@ export class Heap {
   frame = 0;
   #frameBytes = 0;
   readonly #allocator = new Allocator(CONTROL.end);
-  readonly #tenants = new Set<Tenant>();
+  readonly #tenants = new Map<number, { tenant: Tenant; address: number }>();
   /** How many idle bytes are left alone. It rises whenever an evicted tenant comes back. */
   #idleAllowance = 32 * MIB;
 
@@ -71,17 +76,20 @@ export class Heap {
   admit(tenant: Tenant, isReturning: boolean): number {
     if (isReturning) this.#idleAllowance += tenant.bytes;
     const address = this.#allocate(tenant.bytes);
-    this.#tenants.add(tenant);
+    this.#tenants.set(tenant.id, { tenant, address });
     return address;
   }
 
-  dismiss(tenant: Tenant, address: number): void {
-    if (this.#tenants.delete(tenant)) this.#allocator.free(address, tenant.bytes);
+  /** Frees a tenant's memory, if it has any. */
+  dismiss(id: number): void {
+    const lease = this.#tenants.get(id);
+    if (lease) this.#allocator.free(lease.address, lease.tenant.bytes);
+    this.#tenants.delete(id);
   }
 
   /** Empties the heap, so that one program can have all of it, unfragmented. */
   clear(): void {
-    for (const tenant of this.#tenants) tenant.evict();
+    for (const { tenant } of this.#tenants.values()) tenant.evict();
     this.releaseFrame();
   }
 
@@ -111,7 +119,9 @@ export class Heap {
    * variables held. On the JavaScript heap, the collector can.
    */
   #evictIdle(): void {
-    const idle = [...this.#tenants].filter(({ lastUse }) => this.clock - lastUse > IDLE_CALLS);
+    const idle = Array.from(this.#tenants.values(), ({ tenant }) => tenant).filter(
+      ({ lastUse }) => this.clock - lastUse > IDLE_CALLS,
+    );
     if (idle.reduce((total, { bytes }) => total + bytes, 0) > this.#idleAllowance)
       for (const tenant of idle) tenant.evict();
   }

@@ -1,8 +1,11 @@
 import { Cell, NDArray, type Resident } from "@tensorloom/ir";
 import { copyOf, type Heap, type Tenant } from "./heap.ts";
 
+let lodgersMade = 0;
+
 /** A shared value or a constant in linear memory. It must not refer to its cell, or that could never be collected. */
 export class Lodger implements Resident, Tenant {
+  readonly id: number = lodgersMade++;
   readonly home: Heap;
   readonly bytes: number;
   lastUse = 0;
@@ -40,22 +43,22 @@ export class Lodger implements Resident, Tenant {
   evict(): void {
     this.#value = this.read();
     this.#wasEvicted = true;
-    this.home.dismiss(this, this.#address);
+    this.home.dismiss(this.id);
   }
 
   release(): void {
-    this.home.dismiss(this, this.#address);
+    this.home.dismiss(this.id);
     collected.unregister(this);
   }
 }
 
-// Weakly, so that an evicted value goes as soon as its owner does.
-const collected = /* @__PURE__ */ new FinalizationRegistry<WeakRef<Lodger>>((lodger) => lodger.deref()?.release());
+// By id, so that an evicted value goes as soon as its owner does. Even a WeakRef would hold it to the end of the turn.
+const collected = /* @__PURE__ */ new FinalizationRegistry<[Heap, number]>(([heap, id]) => heap.dismiss(id));
 const constants = /* @__PURE__ */ new WeakMap<NDArray, Lodger>();
 
 function lodge(heap: Heap, owner: object, value: NDArray): Lodger {
   const lodger = new Lodger(heap, value);
-  collected.register(owner, new WeakRef(lodger), lodger);
+  collected.register(owner, [heap, lodger.id], lodger);
   return lodger;
 }
 

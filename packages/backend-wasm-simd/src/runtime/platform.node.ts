@@ -37,6 +37,9 @@ export const platform: Platform = {
       setFlagsFromString(`--no-${RELAXED_SIMD}`);
     }
   },
+  // `fill` is the one copy from shared memory that is a plain memcpy.
+  copyBytes: ({ buffer, byteOffset, byteLength }) =>
+    Buffer.allocUnsafeSlow(byteLength).fill(new Uint8Array(buffer, byteOffset, byteLength)).buffer as ArrayBuffer,
   pause() {
     Atomics.wait(neverSet, 0, 0, 0.05);
   },

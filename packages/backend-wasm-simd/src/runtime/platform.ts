@@ -1,3 +1,4 @@
+import type { TypedArray } from "@tensorloom/ir";
 import type { WorkerMessage } from "./worker-source.ts";
 
 export interface WorkerHandle {
@@ -14,6 +15,8 @@ export interface Platform {
   spawn(source: string, onLost: () => void): WorkerHandle | undefined;
   /** Runs `compile` with relaxed SIMD switched on, in an engine that has it only behind a switch. */
   withRelaxedSimd<T>(compile: () => T): T;
+  /** A quicker way than the language has to copy a large array out of shared memory. */
+  copyBytes?(data: TypedArray): ArrayBuffer;
   /** Gives up the core for a moment, where the calling thread is allowed to. */
   pause(): void;
 }

@@ -7,17 +7,20 @@ import { WORKER_SOURCE, type WorkerMessage } from "./worker-source.ts";
 
 /** Workers keep this many modules; one that was dropped is sent again when it runs. */
 const MODULES_KEPT = 64;
+/** Starting a worker costs about this much, so a process that does less parallel work in all is better off without. */
+const CYCLES_BEFORE_STARTING = 5e7;
 /** A chunk is a small share of a job, so a worker this late is dead. The wait grows with the call's own length. */
 const PATIENCE_MS = 10_000;
 /** A longer gap between two looks at the clock means that the whole process was suspended. */
 const LONGEST_GAP_MS = 100;
 
-/** The worker threads. They start when first wanted, and never keep the process alive. */
+/** The worker threads. They start once there has been enough work, and never keep the process alive. */
 export class Pool {
   readonly #heap: Heap;
   #workers: WorkerHandle[] = [];
   /** The ids of the modules that workers have, oldest first. */
   readonly #sent = new Set<number>();
+  #cyclesSoFar = 0;
   #callStart = 0;
   #wait = { allowed: 0, lastLook: 0 };
 
@@ -26,10 +29,11 @@ export class Pool {
   }
 
   /** Readies the workers for a call of a module that has parallel jobs. */
-  enlist(id: number, module: WebAssembly.Module, threads: number): void {
+  enlist(id: number, module: WebAssembly.Module, threads: number, cycles: number): void {
     this.#heap.words[CONTROL.module / 4] = id;
     this.#callStart = performance.now();
-    if (this.#sent.has(id)) return;
+    this.#cyclesSoFar += cycles;
+    if (this.#sent.has(id) || this.#cyclesSoFar < CYCLES_BEFORE_STARTING) return;
     while (this.#workers.length < threads - 1) if (!this.#spawn()) break;
     // Only the first workers get it, since its scratch space is laid out for that many.
     this.#send((thread) => ({ id, module: thread < threads ? module : undefined }));

@@ -30,13 +30,17 @@ export class Floats {
   }
 
   /** The first for float32, the second for float64. */
-  pick<T>(single: T, double: T): T {
+  pick<S, D>(single: S, double: D): S | D {
     return this.dtype === "float32" ? single : double;
   }
 
   of(value: Value): V128 {
     if (typeof value !== "number") return value;
-    return v128.const(this.dtype === "float32" ? new Float32Array(4).fill(value) : new Float64Array(2).fill(value));
+    const known = this.unit.floatConstants[this.dtype];
+    // A map takes -0 for 0.
+    const key = Object.is(value, -0) ? "-0" : value;
+    if (!known.has(key)) known.set(key, v128.const(this.pick(new Float32Array(4), new Float64Array(2)).fill(value)));
+    return known.get(key) as V128;
   }
 
   /** An integer in each lane. */

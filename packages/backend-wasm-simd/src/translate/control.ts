@@ -5,6 +5,9 @@ import { type Buffer, denseView, eachBuffer, literalView, shuffled, type View, w
 import type { Block } from "../plan/work.ts";
 import type { Rules } from "./rule.ts";
 
+/** For the cost of a loop whose length only the call knows. */
+const GUESSED_STEPS = 1000;
+
 function enter(outer: BlockBuilder, graph: Graph, args: readonly View[]): BlockBuilder {
   const inner = new BlockBuilder(outer.context);
   for (const [i, input] of graph.inputs.entries()) inner.bind(input, args[i]);
@@ -60,10 +63,11 @@ export const controlRules = {
       reads: [...seen.reads, steps, limit],
       writes: [...carries, ...stacks, count, position, done],
       emit(driver) {
-        const { f } = driver;
+        const { f, unit } = driver;
         const [length, bound] = [f.let(driver.scalar(steps)), f.let(driver.scalar(limit))];
         const end = f.let(select(i64.ltS(bound, length), bound, length));
         const step = f.let(i64.const(0));
+        const before = unit.parallelCycles;
         f.while(i64.ltS(step, end), () => {
           f.do(i64.store(driver.address(position), params.reverse ? i64.sub(i64.sub(end, 1), step) : step));
           driver.run(body);
@@ -71,6 +75,7 @@ export const controlRules = {
           if (params.until) f.if(i32.load8U(driver.address(done)), () => f.set(end, 0));
         });
         f.do(i64.store(driver.address(count), step));
+        unit.parallelCycles = before + (unit.parallelCycles - before) * Number(steps.literal ?? GUESSED_STEPS);
       },
     });
     return [...carries, ...stacks, count];

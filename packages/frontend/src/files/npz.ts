@@ -1,5 +1,5 @@
 import { type ArrayData, describeValue, FormatError, type NDArray, param, ValueError } from "@tensorloom/ir";
-import { zipSync } from "fflate";
+import { zipLibrary } from "#zip-library";
 import { define } from "../core/lift.ts";
 import { isRecord, readOptions, suggest } from "../core/options.ts";
 import { asBytes, type Bytes, startsWith, within } from "./bytes.ts";
@@ -74,7 +74,7 @@ export const writeNpz = define(
     ) {
       throw new ValueError(`an archive holds at most ${ZIP_LIMITS.entries} arrays and ${ZIP_LIMITS.bytes} bytes`);
     }
-    return zipSync(Object.fromEntries(files), {
+    return zipLibrary().zipSync(Object.fromEntries(files), {
       level: compressed ? 6 : 0,
       mtime: new Date(1980, 0, 1, 12),
     }) as Uint8Array<ArrayBuffer>;

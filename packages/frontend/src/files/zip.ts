@@ -1,5 +1,5 @@
 import { crc32, FormatError, TensorloomError } from "@tensorloom/ir";
-import { unzipSync } from "fflate";
+import { zipLibrary } from "#zip-library";
 import { dataView, startsWith } from "./bytes.ts";
 
 const SIGNATURE = { entry: 0x02014b50, end: 0x06054b50, zip64Locator: 0x07064b50 };
@@ -33,7 +33,7 @@ export function unzip(
     const checksums = checksumsOf(archive);
     const expected = new Map<string, number>();
     let [listed, total] = [0, 0];
-    const files = unzipSync(archive, {
+    const files = zipLibrary().unzipSync(archive, {
       filter({ name, size, originalSize }) {
         if (listed === checksums.length) throw new Error("its directory is short");
         const checksum = checksums[listed++];
