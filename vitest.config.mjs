@@ -28,6 +28,7 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts", "{packages/*,examples,bench}/test/**/*.test.ts"],
     isolate: false,
+    maxWorkers: "100%",
     testTimeout: 180_000,
     hookTimeout: 180_000,
     execArgv: ["--expose-gc"],

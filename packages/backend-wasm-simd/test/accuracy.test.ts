@@ -67,26 +67,29 @@ function worst(got, exactAt, dtype) {
   return found;
 }
 
-describe.each(["float32", "float64"])("%s", (dtype) => {
-  const values = sweep(dtype);
-  const [x, y] = [tl.vector("x", { dtype }), tl.vector("y", { dtype })];
+describe.each(["float32", "float64"].flatMap((dtype) => [true, false].map((fma) => [dtype, fma])))(
+  "%s with fma %s",
+  (dtype, fma) => {
+    const values = sweep(dtype);
+    const [x, y] = [tl.vector("x", { dtype }), tl.vector("y", { dtype })];
 
-  test.each(Object.keys(ULPS))("%s is within its bound over the whole range", (name) => {
-    const { data } = tl.compile([x], tl[name](x), { backend: wasm() })(values);
-    const { ulps, index } = worst(data, (i) => Math[name](values[i]), dtype);
-    expect(ulps, `at ${values[index]}`).toBeLessThanOrEqual(ULPS[name][Number(dtype === "float64")]);
-  });
+    test.each(Object.keys(ULPS))("%s is within its bound over the whole range", (name) => {
+      const { data } = tl.compile([x], tl[name](x), { backend: wasm({ fma }) })(values);
+      const { ulps, index } = worst(data, (i) => Math[name](values[i]), dtype);
+      expect(ulps, `at ${values[index]}`).toBeLessThanOrEqual(ULPS[name][Number(dtype === "float64")]);
+    });
 
-  test("pow is within 1 ulp over the whole range", () => {
-    const exponents = values.map((_, i) =>
-      i % 3 ? ((i % 101) - 50) / (i % 3 === 1 ? 1 : 7.3) : values[(i * 7919) % values.length],
-    );
-    const { data } = tl.compile([x, y], x.pow(y), { backend: wasm() })(values, exponents);
-    const isOne = (i) => values[i] === 1 || (values[i] === -1 && Math.abs(exponents[i]) === Infinity);
-    const { ulps, index } = worst(data, (i) => (isOne(i) ? 1 : values[i] ** exponents[i]), dtype);
-    expect(ulps, `at ${values[index]}, ${exponents[index]}`).toBeLessThanOrEqual(1);
-  });
-});
+    test("pow is within 1 ulp over the whole range", () => {
+      const exponents = values.map((_, i) =>
+        i % 3 ? ((i % 101) - 50) / (i % 3 === 1 ? 1 : 7.3) : values[(i * 7919) % values.length],
+      );
+      const { data } = tl.compile([x, y], x.pow(y), { backend: wasm({ fma }) })(values, exponents);
+      const isOne = (i) => values[i] === 1 || (values[i] === -1 && Math.abs(exponents[i]) === Infinity);
+      const { ulps, index } = worst(data, (i) => (isOne(i) ? 1 : values[i] ** exponents[i]), dtype);
+      expect(ulps, `at ${values[index]}, ${exponents[index]}`).toBeLessThanOrEqual(1);
+    });
+  },
+);
 
 test("long float32 sums do not stall, along either axis", () => {
   const ones = tl.matrix("ones", { dtype: "float32" });

@@ -98,6 +98,7 @@ for name, function in [("softmax", special.softmax), ("logSoftmax", special.log_
         add(BLOCK[dtype], 1)
         add(np.array([[1000, 1001, 999.5], [-1000, -1001, -1003], [-1000, 0, 1000]], dtype), 1, name="large")
         add(np.array([[-INF, 0, 1], [1, NAN, 2]], dtype), 1, name="non-finite")
+        add(np.array([[INF, 0, 1], [-INF, -INF, -INF]], dtype), 1, name="infinite peak")
     add(BLOCK[F][:, :1], 1)
     book.case(f"prim.{name}", [EMPTY, 0], np.ones(0, F) if name == "logsumexp" else EMPTY)
     book.case(f"prim.{name}", [EMPTY, 1], np.full(3, -INF, F) if name == "logsumexp" else EMPTY)

@@ -35,7 +35,7 @@ describe("stabilize, before differentiating", () => {
 test.each([
   [maths("log(1 - 1 / (1 + exp(-x)))", { x }), "neg(softplus(x))"],
   [maths("1 / (1 + exp(-x - y))", { x, y }), "sigmoid(add(y, x))"],
-  [maths("log(exp(x) / sum(exp(x)))", { x }), "logSoftmax(x)"],
+  [maths("log(exp(x) / sum(exp(x)))", { x }), `logSoftmax(where(eq(x, Infinity), ${Number.MAX_VALUE}, x))`],
   [maths("log(1 - exp(x))", { x }), "log1mexp(x)"],
 ])("stable form %#", (naive, stable) => {
   expect(simplified(naive, { including: ["fast_compile"] })).toBe(stable);
@@ -44,6 +44,13 @@ test.each([
 test("a softmax is found when the sum is reshaped to a column, and a sigmoid behind a whole slice", () => {
   const A = tl.matrix("A");
   const totals = tl.exp(A).sum({ axis: 1 }).reshape([-1, 1]);
-  expect(show(stabilize([tl.exp(A).div(totals)], { wrt: [A] })[0])).toBe("softmax(A)");
+  expect(show(stabilize([tl.exp(A).div(totals)], { wrt: [A] })[0])).toBe(
+    `softmax(where(eq(A, Infinity), ${Number.MAX_VALUE}, A))`,
+  );
   expect(show(stabilize([tl.log(tl.sigmoid(x).at(":"))], { wrt: [x] })[0])).toBe("neg(softplus(neg(identity(x))))");
+});
+
+test("a softmax written by hand keeps its zeros beside Infinity", () => {
+  const p = tl.exp(x).div(tl.exp(x).sum());
+  expect([...p.eval([[x, [Infinity, 0, -3]]]).data.slice(1)]).toEqual([0, 0]);
 });

@@ -7,6 +7,7 @@ export const UNREWRITTEN = { including: [] };
 
 /** A graph as nested calls, such as `add(x, 1)`. */
 export function show(variable) {
+  if (variable instanceof tl.Constant && variable.value.data[0] === Infinity) return "Infinity";
   if (variable instanceof tl.Constant) return JSON.stringify(variable.value.toArray());
   if (!variable.owner) return variable.name;
   return `${variable.owner.op.name}(${variable.owner.inputs.map(show).join(", ")})`;

@@ -26,16 +26,11 @@ function pooled(x: Value, opType: string, attributes: Attributes, { node, scope 
   return planes.op(opType, [], attributes).reshape(scope.shape(scope.shapes.of(node.outputs[0])));
 }
 
+/** `logSoftmax` is decomposed: beside an infinite element, onnxruntime's differs from one dtype to the other. */
 export const networkRules = {
   softmax: {
     dtypes: DTYPE_GROUPS.float,
     emit: ([x], { params: { axis } }) => x.op("Softmax", [], { axis }),
-  },
-
-  /** In float64, onnxruntime gives -Infinity beside an infinite element, where ours is NaN. */
-  logSoftmax: {
-    dtypes: FLOAT32,
-    emit: ([x], { params: { axis } }) => x.op("LogSoftmax", [], { axis }),
   },
 
   conv: { dtypes: FLOAT32, when: hasElements, emit: ([x, w], { params }) => x.op("Conv", [w], convAttributes(params)) },

@@ -16,7 +16,7 @@ import { offsetTable, packer } from "./pack.ts";
 // A task makes one block of the result. For each run of the depth it packs the second factor, which then stays in the
 // second-level cache while strips of the first pass by. After the last run, each strip goes through the epilogue.
 
-const MOST = { rows: 256, depth: 512, packedBytes: 256 * 1024 };
+const MOST = { rows: 512, depth: 512, packedBytes: 256 * 1024 };
 /** The epilogue's loops need the columns of a block to be a multiple of this. */
 const COLUMN_MULTIPLE = 32;
 const ENOUGH_TASKS = 8;

@@ -41,14 +41,23 @@ function peakOf(x: Variable, axis: number): Variable {
   return keep(max, pad(x, axis, 0, missing, -Infinity), axis);
 }
 
-function logsumexp(x: Variable, axis: number): Variable {
+/** The peak where it is finite, and else 0, so that subtracting it makes no NaN of its own. */
+function finitePeakOf(x: Variable, axis: number): Variable {
   const peak = peakOf(x, axis);
-  const shift = where(lt(abs(peak), Infinity), peak, 0);
+  return where(lt(abs(peak), Infinity), peak, 0);
+}
+
+function logsumexp(x: Variable, axis: number): Variable {
+  const shift = finitePeakOf(x, axis);
   return add(log(sum(exp(sub(x, shift)), [axis])), squeeze(shift, [axis]));
 }
 
-function shifted(name: string, finish: (centred: Variable, axis: number) => Variable): OpDef<AxisParams> {
-  return { ...alongAxis(name, G.float), decompose: ([x], { axis }) => [finish(sub(x, peakOf(x, axis)), axis)] };
+function shifted(
+  name: string,
+  shiftOf: typeof peakOf,
+  finish: (centred: Variable, axis: number) => Variable,
+): OpDef<AxisParams> {
+  return { ...alongAxis(name, G.float), decompose: ([x], { axis }) => [finish(sub(x, shiftOf(x, axis)), axis)] };
 }
 
 /** Composite ops that work along one axis. */
@@ -76,12 +85,12 @@ export const axisCompositeOps = {
     decompose: ([x], { axis }) => [gather(x, argsort(x, axis), axis)],
   }),
 
-  softmax: shifted("softmax", (centred, axis) => {
+  softmax: shifted("softmax", peakOf, (centred, axis) => {
     const weights = exp(centred);
     return div(weights, keep(sum, weights, axis));
   }),
 
-  logSoftmax: shifted("logSoftmax", (centred, axis) => sub(centred, log(keep(sum, exp(centred), axis)))),
+  logSoftmax: shifted("logSoftmax", finitePeakOf, (centred, axis) => sub(centred, log(keep(sum, exp(centred), axis)))),
 
   /** Removes the axis. */
   logsumexp: opDef<AxisParams>({

@@ -44,6 +44,12 @@ function softmaxOver(x: Variable, axes: readonly number[]): Variable {
   return prim.dimshuffle(prim.reshape(prim.softmax(rows, rows.ndim - 1), shape), back);
 }
 
+/** Beside an Infinity the naive form has zeros, which are right. The softmax op would have NaN there. */
+function belowInfinity(x: Variable): Variable {
+  const greatest = x.type.dtype === "float32" ? 2 ** 128 - 2 ** 104 : Number.MAX_VALUE;
+  return prim.where(prim.eq(x, Infinity), greatest, x);
+}
+
 /** `exp(x) / total` as a softmax, if `total` sums those exponentials and broadcasts back along the summed axes. */
 function softmaxOf(x: Variable, total: Variable): Variable | undefined {
   const shuffle = ownerIf(total, "dimshuffle");
@@ -53,7 +59,7 @@ function softmaxOf(x: Variable, total: Variable): Variable | undefined {
   const actual = [...range(x.ndim - total.ndim).fill(NEW_AXIS), ...(shuffle?.op.params.axes ?? range(total.ndim))];
   let next = 0;
   const wanted = range(x.ndim).map((axis) => (axes.includes(axis) ? NEW_AXIS : next++));
-  return axes.length && sameShape(actual, wanted) ? softmaxOver(x, axes) : undefined;
+  return axes.length && sameShape(actual, wanted) ? softmaxOver(belowInfinity(x), axes) : undefined;
 }
 
 /** Operands are rewritten first, so `log(1 - sigmoid(x))` is met as `log(sigmoid(-x))`. */

@@ -90,17 +90,6 @@ function isInUnaskedValue(error, { inputs, outputs, nodes }, args) {
   return outcome(() => tl.compile(inputs, outputs, { mode })(...args)).error !== undefined;
 }
 
-/** The documented limit: a softmax is NaN all along a line with Infinity in it, where the naive form has zeros. */
-function meetsSoftmaxOfInfinity({ inputs, outputs }, args) {
-  const operands = [];
-  const listener = ({ rule, before, depth }) => {
-    if (rule === "softmax" && depth === 0) operands.push(before[0].owner.inputs[0].owner.inputs[0]);
-  };
-  tl.rewrite(outputs, { listener });
-  const { values = [] } = outcome(() => tl.compile(inputs, operands, { mode: UNREWRITTEN })(...args));
-  return values.some(({ data }) => data.includes(Infinity));
-}
-
 /**
  * Compares the graph of a seed, unrewritten on the reference backend, with the rewritten graph on each backend.
  * The verdict is "agreed", "illConditioned" (up to noise), "refused" (all threw as they should) or "failed".
@@ -128,8 +117,8 @@ export function checkSeed(seed, backends, mode = "fast_run") {
       return failed(actual.error ? `threw ${actual.error}` : `hid ${expected.error}`);
     }
     const { fault, excused } = judge(expected.values, actual.values, hasSingles ? 2e-5 : 1e-12, noisy);
-    if (fault && !meetsSoftmaxOfInfinity(plain.program, args)) return failed(fault);
-    if (fault || excused) verdict = "illConditioned";
+    if (fault) return failed(fault);
+    if (excused) verdict = "illConditioned";
   }
   return { verdict };
 }
