@@ -17,8 +17,10 @@ import { offsetTable, packer } from "./pack.ts";
 // second-level cache while strips of the first pass by. After the last run, each strip goes through the epilogue.
 
 const MOST = { rows: 512, depth: 512, packedBytes: 256 * 1024 };
-/** The epilogue's loops need the columns of a block to be a multiple of this. */
-const COLUMN_MULTIPLE = 32;
+/** The columns of a block are whole panels, and whole steps of the epilogue's loops. */
+const COLUMN_MULTIPLE = 48;
+/** A packed strip is whole vectors wide. Its rows start anywhere, so they must be evenly spaced, not listed. */
+const STRIP_WIDTH = 4;
 const ENOUGH_TASKS = 8;
 
 interface Blocking {
@@ -38,7 +40,7 @@ export function chooseBlocking({ a, b, out, depthPerPart }: Product): Blocking &
   const widest = Math.min(512, MOST.packedBytes / (depth * unitOf(out)));
   let [down, across] = [Math.ceil(m / MOST.rows), Math.ceil(n / widest)];
   while (batch * down * across < ENOUGH_TASKS) {
-    if (n / across >= 4 * COLUMN_MULTIPLE) across *= 2;
+    if (n / across >= 2 * COLUMN_MULTIPLE) across *= 2;
     else if (m / down >= 128) down *= 2;
     else break;
   }
@@ -62,7 +64,7 @@ export function productStep(block: BlockBuilder, product: Product): Step {
   const { rows, columns, depth } = blocking;
   const isOneRun = (product.depthPerPart ?? a.depth.size) <= depth;
   const unit = unitOf(out);
-  const [sizeB, sizeA, sizeTile] = [depth * columns, depth * TILE_ROWS, (isOneRun ? TILE_ROWS : rows) * columns].map(
+  const [sizeB, sizeA, sizeTile] = [depth * columns, depth * STRIP_WIDTH, (isOneRun ? TILE_ROWS : rows) * columns].map(
     (count) => aligned(count * unit),
   );
   const scratch: Scratch = { packedB: 0, packedA: sizeB, tile: sizeB + sizeA, bytes: sizeB + sizeA + sizeTile };
@@ -124,26 +126,26 @@ class TaskWriter {
     this.#layout = {
       dtype: out.dtype as FloatDType,
       rowStride: (rowStride ?? 1) * bytes,
-      depthStride: (this.#packsA ? TILE_ROWS : 1) * bytes,
+      depthStride: (this.#packsA ? STRIP_WIDTH : 1) * bytes,
       panelBytes: blocking.depth * 16 * TILE_VECTORS,
       resultStride: blocking.columns * bytes,
     };
   }
 
-  /** `multiply(a, b, result, depth, columns, accumulate)`: whole panels, then a half one if the columns end so. */
+  /** `multiply(a, b, result, depth, columns, accumulate)`: whole panels, then a narrower one if the columns end so. */
   #multiplier(rows: number): Func {
     const [unit, layout] = [this.#unit, this.#layout];
     const { lanes } = formatOf(layout.dtype);
-    const hasHalfPanel = Math.ceil(this.#product.b.free.size / lanes) % TILE_VECTORS !== 0;
+    const spareVectors = Math.ceil(this.#product.b.free.size / lanes) % TILE_VECTORS;
     const whole = stripKernel(unit, layout, rows, TILE_VECTORS);
-    const half = hasHalfPanel && stripKernel(unit, layout, rows, 1);
+    const narrow = spareVectors > 0 && stripKernel(unit, layout, rows, spareVectors);
     return unit.procedure(6, (f, [a, b, result, depth, columns, accumulate]) => {
       const vectors = f.let(i32.divU(i32.add(columns, lanes - 1), lanes));
       const panels = f.let(i32.divU(vectors, TILE_VECTORS));
       f.if(panels, () => f.do(whole(a, b, result, depth, panels, accumulate)));
-      if (!half) return;
+      if (!narrow) return;
       const [lastB, lastResult] = [offsetBy(b, panels, layout.panelBytes), offsetBy(result, panels, 16 * TILE_VECTORS)];
-      f.if(i32.remU(vectors, TILE_VECTORS), () => f.do(half(a, lastB, lastResult, depth, 1, accumulate)));
+      f.if(i32.remU(vectors, TILE_VECTORS), () => f.do(narrow(a, lastB, lastResult, depth, 1, accumulate)));
     });
   }
 
@@ -167,7 +169,7 @@ class TaskWriter {
     const { a, b, out, depthPerPart } = this.#product;
     const [m, n, k] = [a.free.size, b.free.size, a.depth.size];
     const bytes = unitOf(out);
-    const packA = this.#packsA && packer(unit, a, layout.dtype, TILE_ROWS, 0);
+    const packA = this.#packsA && packer(unit, a, layout.dtype, STRIP_WIDTH, 0);
     const packB = packer(unit, b, layout.dtype, (16 * TILE_VECTORS) / bytes, layout.panelBytes);
     const [full, last] = [Math.min(m, TILE_ROWS), m % TILE_ROWS || TILE_ROWS].map((rows) => this.#multiplier(rows));
     const epilogue = this.#epilogue();

@@ -4,8 +4,8 @@ import { Floats } from "../simd/floats.ts";
 import type { Unit } from "../unit.ts";
 
 /** The block of the result that stays in registers. With more, the engine's allocator spills. */
-export const TILE_ROWS = 4;
-export const TILE_VECTORS = 2;
+export const TILE_ROWS = 3;
+export const TILE_VECTORS = 3;
 
 /** Distances in bytes. */
 export interface StripLayout {

@@ -8,7 +8,7 @@ import { NestBody, type Pointers } from "./nest-body.ts";
 /** A dimension, and how many of its steps to take: at least one. */
 export interface Extent {
   readonly dimension: Dimension;
-  /** If it is a local on the inner dimension, it is a multiple of 32 or reaches the dimension's end. */
+  /** If it is a local on the inner dimension, it is a multiple of 16 or reaches the dimension's end. */
   readonly count: number | Local<"i32">;
 }
 

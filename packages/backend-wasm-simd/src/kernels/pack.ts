@@ -50,12 +50,11 @@ function runAt(f: FunctionBuilder, axis: Axis, table: I32, first: I32, dtype: Fl
       offsetOf: (lane) => i32.load(entry, 4 * (lane + 1)),
     };
   }
-  const isRagged = axis.size % lanes !== 0;
   const offsetOf = (lane: number): I32 => {
     const position = offsetBy(first, lane);
-    return i32.mul(isRagged && lane ? lesser(position, axis.size - 1) : position, axis.stride * bytes);
+    return i32.mul(lane ? lesser(position, axis.size - 1) : position, axis.stride * bytes);
   };
-  const isWithin = isRagged ? i32.leS(first, axis.size - lanes) : i32.const(1);
+  const isWithin = i32.leS(first, axis.size - lanes);
   return { isContiguous: axis.stride === 1 ? isWithin : undefined, start: offsetOf(0), offsetOf };
 }
 
