@@ -1,17 +1,11 @@
 // Runs the `ts` blocks of each page as one module. A line `expression; // => value` is an assertion.
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, test } from "vitest";
+import { pages } from "./support/pages.ts";
 
 /** A statement, which may go on in lines that start with a dot, and the value shown after it. */
 const ASSERTION = /^( *)([^\s.].*(?:\n +\..*)*?); +\/\/ => (.+)$/gm;
-
-const pages = [
-  "README.md",
-  "CONTRIBUTING.md",
-  ...readdirSync("docs", { recursive: true }).map((file) => `docs/${file}`),
-  ...readdirSync("packages").map((name) => `packages/${name}/README.md`),
-].filter((page) => page.endsWith(".md") && existsSync(page));
 
 const codeOf = (page) =>
   [...readFileSync(page, "utf8").matchAll(/^```ts\n(.*?)^```$/gms)].map(([, code]) => code).join("\n");

@@ -3,7 +3,7 @@ import * as tl from "@tensorloom/frontend";
 const [FILTERS, KERNEL, POOL, HIDDEN] = [15, 9, 2, 512];
 const DEVIATION = 0.1;
 export const BATCH_SIZE = 25;
-export const LEARNING_RATE = 0.02;
+const LEARNING_RATE = 0.02;
 
 export interface NetworkOptions {
   readonly height?: number;

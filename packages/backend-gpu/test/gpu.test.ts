@@ -1,5 +1,10 @@
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { BackendError, Program, prim, TensorType, ValueError, Variable } from "@tensorloom/ir";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { inNode, lacksAdapter } from "../../../test/browser/places.ts";
 import { gpu } from "../src/index.ts";
 import { planGraph } from "../src/plan/plan.ts";
@@ -24,6 +29,24 @@ describe("with no device", () => {
     const run = executable.run([x.type.filter(1)]);
     await expect(run).rejects.toThrow(BackendError);
     await expect(run).rejects.toThrow(/found no GPU \(webgl2: there is no canvas.*npm install webgpu/);
+  });
+
+  test("without gpu.js, the error says to install it", () => {
+    const folder = mkdtempSync(join(tmpdir(), "tensorloom-gpu-"));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const [packages, scope] = [
+      fileURLToPath(new URL("../..", import.meta.url)),
+      join(folder, "node_modules/@tensorloom"),
+    ];
+    for (const part of ["package.json", "dist"]) {
+      cpSync(join(packages, "backend-gpu", part), join(scope, "backend-gpu", part), { recursive: true });
+    }
+    symlinkSync(join(packages, "ir"), join(scope, "ir"), "junction");
+    const script = `
+      import { gpu } from "@tensorloom/backend-gpu";
+      await gpu().info().catch((error) => console.log(String(error)));`;
+    const printed = execFileSync(process.execPath, ["--input-type=module", "-e", script], { cwd: folder });
+    expect(String(printed)).toMatch(/^BackendError: the gpu backend needs gpu\.js: run `npm install gpu\.js/);
   });
 
   test("work outside the limits is not claimed", () => {

@@ -13,7 +13,7 @@ export interface StoredCase extends CaseSettings {
 }
 
 /** Reads text such as `float32 2,1 0.5 NaN`: the dtype, the shape ("-" for a scalar), then the cells. */
-export function parseTensor(text: string): NDArray {
+function parseTensor(text: string): NDArray {
   const [name, sizes, ...cells] = text.split(" ");
   const dtype = name as DType;
   const data = new DTYPE_INFO[dtype].storage(cells.length);

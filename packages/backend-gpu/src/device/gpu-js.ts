@@ -1,3 +1,5 @@
+import { BackendError } from "@tensorloom/ir";
+
 // The parts of gpu.js that are used. Its kernel classes are constructed directly, because its `GPU` class swaps in
 // a CPU kernel when it sees fit. Setting a kernel's output storage is not in its documented API, which is why the
 // dependency allows only patch releases.
@@ -34,7 +36,10 @@ export interface GpuJs {
 
 /** Loaded on first use, so that a page fetches it only if it runs something on the GPU. */
 export async function loadGpuJs(): Promise<GpuJs> {
-  const loaded = await import("gpu.js");
+  const loaded = await import("gpu.js").catch((cause: unknown) => {
+    const reason = String(cause instanceof Error ? cause.message : cause).split("\n")[0];
+    throw new BackendError(`the gpu backend needs gpu.js: run \`npm install gpu.js@~2.24.1\` (${reason})`, { cause });
+  });
   return (loaded.default ?? loaded) as unknown as GpuJs;
 }
 

@@ -67,11 +67,11 @@ const sessions = new Map<GpuMode, Session>();
 let opening: Promise<unknown> = Promise.resolve();
 
 async function open(modes: readonly GpuMode[]): Promise<Session> {
+  const library = await loadGpuJs();
   const reasons: string[] = [];
   for (const mode of modes) {
     try {
       if (sessions.get(mode)?.device.isLost ?? true) {
-        const library = await loadGpuJs();
         sessions.set(
           mode,
           new Session(mode === "webgpu" ? await WebGpuDevice.open(library) : new WebGl2Device(library)),

@@ -48,7 +48,7 @@ const integerProduct = expressed<AxesParams>(([x], { axes }) =>
 );
 
 /** An empty axis gives the least int32, so it counts as false. */
-export const anyAlong = (x: Value, axes: readonly number[]): Value => x.cast("int32").reduce("ReduceMax", axes).gt(0);
+const anyAlong = (x: Value, axes: readonly number[]): Value => x.cast("int32").reduce("ReduceMax", axes).gt(0);
 
 function extremum(kind: "Max" | "Min"): Rule<AxesParams> {
   return {

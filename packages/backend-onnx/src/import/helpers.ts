@@ -13,7 +13,6 @@ import {
   size,
   toNDArray,
   type Variable,
-  withSize,
 } from "@tensorloom/ir";
 import { demand } from "./refusal.ts";
 
@@ -130,7 +129,3 @@ export function padOrCrop(
   const padded = prim.pad(x, axis, first, last, fill);
   return first === before && last === after ? padded : prim.window(padded, axis, size.sub(first, before), length);
 }
-
-/** Zeros like `x`, but for the size of one axis. */
-export const zerosResized = (x: Variable, axis: number, length: Extent): Variable =>
-  prim.full(withSize(size.shapeOf(x), axis, length), 0, x.type.dtype);

@@ -47,6 +47,11 @@ export class LabeledArray<D extends string = string> {
     return this.values.toArray<T>();
   }
 
+  /** Refuses `loss < 0.1`, which would quietly be false. */
+  [Symbol.toPrimitive](hint: string): string {
+    return hint === "number" ? this.values[Symbol.toPrimitive](hint) : this.toString();
+  }
+
   toString(): string {
     return `${this.values} ${formatDims(this.dims)}`;
   }

@@ -28,11 +28,12 @@ export function isView(node: Apply): boolean {
 
 const FUSED_NAMES_SHOWN = 4;
 
-export function labelOf(node: Apply): string {
+/** The op's name; for a fused node, with the first few ops inside it. */
+export function labelOf(node: Apply, most = FUSED_NAMES_SHOWN): string {
   if (isOp(node, "call")) return node.op.params.label;
   if (!isOp(node, "fused")) return node.op.name;
   const names = [...new Set(node.op.params.graph.nodes.map(({ op }) => op.name))];
-  return `fused{${names.slice(0, FUSED_NAMES_SHOWN).join(" ")}${names.length > FUSED_NAMES_SHOWN ? " ..." : ""}}`;
+  return `fused{${names.slice(0, most).join(" ")}${names.length > most ? " ..." : ""}}`;
 }
 
 function paramText(value: unknown, depth = 0): string {
@@ -42,10 +43,16 @@ function paramText(value: unknown, depth = 0): string {
 }
 
 /** The parameters that are not graphs. A flag that is off is left out. */
-export function paramsOf(node: Apply): string {
+export function paramsOf(node: Apply, except?: string): string {
   if (isOp(node, "call")) return "";
   return Object.entries(node.op.params)
-    .filter(([, value]) => value !== false && value !== undefined && !(value instanceof Graph))
+    .filter(([name, value]) => name !== except && value !== false && value !== undefined && !(value instanceof Graph))
     .map(([name, value]) => `${name}=${paramText(value)}`)
     .join(", ");
+}
+
+/** A node's op and parameters, short enough for a row of a table. */
+export function opLabel(node: Apply): string {
+  const [label, params] = [labelOf(node, Infinity), paramsOf(node, "message")];
+  return params ? `${label}{${params}}` : label;
 }

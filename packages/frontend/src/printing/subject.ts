@@ -66,7 +66,9 @@ export function readSubject(given: unknown, stage: Stage | undefined): Subject {
   const parts = named.flatMap(([name, item]): [string | undefined, Variable][] => {
     if (isVariable(item)) return [[name, item]];
     if (item instanceof Composite && item.parts.length === 1) return [[name, item.parts[0]]];
-    if (item instanceof Composite) return item.parts.map((part, i) => [`${name ?? item.name ?? "part"}.${i}`, part]);
+    if (item instanceof Composite) {
+      return item.parts.map((part, i) => [`${name ?? item.name ?? item.kind.name}${item.kind.suffixes[i]}`, part]);
+    }
     throw new ValueError(`expected variables, a Program or a compiled function, got ${describeValue(item)}`);
   });
   return { results: parts.map(([, variable]) => variable), outputNames: parts.map(([name]) => name) };

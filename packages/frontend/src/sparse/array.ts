@@ -1,6 +1,7 @@
 import {
   type ArrayData,
   type DType,
+  DTypeError,
   describeValue,
   type Element,
   formatShape,
@@ -71,6 +72,12 @@ export class SparseArray {
   /** The dense matrix as nested arrays. */
   toArray<T extends Nested<Element> = number[][]>(): T {
     return this.toDense().toArray<T>();
+  }
+
+  /** Refuses `matrix * 2`, which would quietly be NaN. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint !== "number") return this.toString();
+    throw new DTypeError(`a sparse matrix (${this}) is not a number; read it with toDense() or toArray()`);
   }
 
   toString(): string {

@@ -55,7 +55,7 @@ function slice(x: Variable, axes: readonly Extent[], bounds: readonly Bounds[]):
 type PadMode = "constant" | "reflect" | "edge" | "wrap";
 
 /** The position within `length` elements that each position outside them copies. */
-export function foldedInto(positions: Variable, length: Variable, mode: Exclude<PadMode, "constant">): Variable {
+function foldedInto(positions: Variable, length: Variable, mode: Exclude<PadMode, "constant">): Variable {
   if (mode === "wrap") return prim.mod(positions, length);
   const last = sub(length, 1);
   if (mode === "edge") return clip(positions, 0, last);
