@@ -112,26 +112,24 @@ describe("names stay text", () => {
   });
 });
 
-describe.each([toDot, toMermaid, toSvg, toHtml, toPng, toPdf].map((draw) => [draw.name, draw] as const))(
-  "%s",
-  (_, draw: any) => {
-    test("takes loops, branches, programs and nothing at all", async () => {
-      const [x, v] = [tl.scalar("x"), tl.vector("v")];
-      const [last] = tl.scan((carry, item) => [carry.mul(item), null], x, v);
-      const f = tl.compile([x, v], tl.ifelse(tl.gt(x, 0), last, tl.exp(x)));
-      const empty = (await draw([])).length;
-      expect((await draw(f.program)).length).toBeGreaterThan(empty);
-      expect((await draw(f, { stage: "lowered" })).length).toBeGreaterThan(empty);
-    });
+describe.each(Object.entries({ toDot, toMermaid, toSvg, toHtml, toPng, toPdf }))("%s", (name, draw: any) => {
+  test("takes loops, branches, programs and nothing at all", async () => {
+    const [x, v] = [tl.scalar("x"), tl.vector("v")];
+    const [last] = tl.scan((carry, item) => [carry.mul(item), null], x, v);
+    const f = tl.compile([x, v], tl.ifelse(tl.gt(x, 0), last, tl.exp(x)));
+    const empty = (await draw([])).length;
+    expect((await draw(f.program)).length).toBeGreaterThan(empty);
+    expect((await draw(f, { stage: "lowered" })).length).toBeGreaterThan(empty);
+  });
 
-    test("names what is wrong with its arguments", async () => {
-      await expect(async () => draw("x")).rejects.toThrow(/expected variables, a Program or a compiled function/);
-      await expect(async () => draw([], { expnad: true })).rejects.toThrow(/unknown option "expnad"/);
-      await expect(async () => draw([], { expand: 1 })).rejects.toThrow(/expand must be/);
-      await expect(async () => draw([], "graph.svg")).rejects.toThrow(/options go in one object/);
-    });
-  },
-);
+  test("names what is wrong with its arguments", async () => {
+    await expect(async () => draw("x")).rejects.toThrow(/expected variables, a Program or a compiled function/);
+    await expect(async () => draw("x")).rejects.toThrow(new RegExp(`^${name}: .*formats.test.ts:`));
+    await expect(async () => draw([], { expnad: true })).rejects.toThrow(/unknown option "expnad"/);
+    await expect(async () => draw([], { expand: 1 })).rejects.toThrow(/expand must be/);
+    await expect(async () => draw([], "graph.svg")).rejects.toThrow(/options go in one object/);
+  });
+});
 
 test("the viewer's bundle is current; if not, run `npm run bundle -w @tensorloom/viz`", async () => {
   expect(readFileSync(GENERATED, "utf8") === (await bundleViewer())).toBe(true);

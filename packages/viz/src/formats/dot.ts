@@ -1,4 +1,5 @@
 import type { Printable } from "@tensorloom/frontend";
+import { traced } from "@tensorloom/ir";
 import { type PictureOptions, pictureOf } from "../picture.ts";
 import { paintOf, slowestIn } from "../scene/marks.ts";
 import { type Box, flattened } from "../scene/structure.ts";
@@ -16,7 +17,7 @@ function quoted(...lines: string[]): string {
 }
 
 /** The graph in Graphviz's DOT language. */
-export function toDot(subject: Printable, options?: PictureOptions): string {
+export const toDot = traced("toDot", (subject: Printable, options?: PictureOptions): string => {
   const { name, contents, isTimed } = pictureOf(subject, options);
   const { boxes, arrows } = flattened(contents);
   const slowest = isTimed ? slowestIn(boxes) : undefined;
@@ -52,4 +53,4 @@ export function toDot(subject: Printable, options?: PictureOptions): string {
     ...edges,
   ];
   return `digraph ${quoted(name)} {\n${body.map((line) => `  ${line}\n`).join("")}}\n`;
-}
+});

@@ -1,5 +1,5 @@
 import { describeGraph, type Printable } from "@tensorloom/frontend";
-import { param, printable } from "@tensorloom/ir";
+import { param, printable, traced } from "@tensorloom/ir";
 import { VIEWER_SCRIPT } from "../generated/viewer-script.ts";
 import { checkOptions, type PictureOptions } from "../picture.ts";
 import { escapeMarkup } from "../scene/text.ts";
@@ -13,7 +13,7 @@ export interface HtmlOptions extends PictureOptions {
 }
 
 /** An interactive viewer of the graph, as one HTML document that needs no other file and no network. */
-export function toHtml(subject: Printable, options: HtmlOptions = {}): string {
+export const toHtml = traced("toHtml", (subject: Printable, options: HtmlOptions = {}): string => {
   checkOptions(options, { title: param.text, rewrites: param.boolean });
   const { stage, expand = false, rewrites = true } = options;
   const model = describeGraph(subject, { stage, rewrites });
@@ -65,4 +65,4 @@ export function toHtml(subject: Printable, options: HtmlOptions = {}): string {
 </body>
 </html>
 `;
-}
+});

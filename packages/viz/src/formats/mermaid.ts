@@ -1,4 +1,5 @@
 import type { Printable } from "@tensorloom/frontend";
+import { traced } from "@tensorloom/ir";
 import { type PictureOptions, pictureOf } from "../picture.ts";
 import { paintOf, slowestIn } from "../scene/marks.ts";
 import { type Box, flattened } from "../scene/structure.ts";
@@ -15,7 +16,7 @@ function quoted(...lines: string[]): string {
 }
 
 /** The graph as a Mermaid flowchart, which GitHub and many other Markdown tools draw. */
-export function toMermaid(subject: Printable, options?: PictureOptions): string {
+export const toMermaid = traced("toMermaid", (subject: Printable, options?: PictureOptions): string => {
   const { contents, isTimed } = pictureOf(subject, options);
   const { boxes, arrows } = flattened(contents);
   const statements = (box: Box): string[] => {
@@ -43,4 +44,4 @@ export function toMermaid(subject: Printable, options?: PictureOptions): string 
   });
   const body = [...contents.boxes.flatMap(statements), ...edges, ...classes, ...linkStyles];
   return `flowchart TD\n${body.map((line) => `  ${line}\n`).join("")}`;
-}
+});

@@ -1,13 +1,14 @@
 import type { Printable } from "@tensorloom/frontend";
 import { type PictureOptions, pictureOf } from "../picture.ts";
 import { LINE_WIDTH } from "../scene/marks.ts";
+import { tracedAsync } from "../traced-async.ts";
 import { drawingOf } from "./svg.ts";
 
 /** The longest side of a page that PDF readers must accept, in points. */
 const LONGEST_SIDE = 14_400;
 
 /** The graph as the bytes of a PDF file: one page of vector graphics, with text that can be searched. */
-export async function toPdf(subject: Printable, options?: PictureOptions): Promise<Uint8Array> {
+export const toPdf = tracedAsync("toPdf", async (subject: Printable, options?: PictureOptions): Promise<Uint8Array> => {
   const { name, width, height, marks } = drawingOf(pictureOf(subject, options));
   const [{ default: PDFDocument }, { pdfFont }] = await Promise.all([import("pdfkit"), import("#pdf-font")]);
   const { font, spell } = await pdfFont();
@@ -35,4 +36,4 @@ export async function toPdf(subject: Printable, options?: PictureOptions): Promi
   page.end();
   await written;
   return new Uint8Array(await new Blob(chunks).arrayBuffer());
-}
+});

@@ -1,6 +1,7 @@
 import type { Printable } from "@tensorloom/frontend";
 import { param } from "@tensorloom/ir";
 import { type PictureOptions, pictureOf } from "../picture.ts";
+import { tracedAsync } from "../traced-async.ts";
 import { drawingOf, svgOf } from "./svg.ts";
 
 export interface PngOptions extends PictureOptions {
@@ -11,7 +12,7 @@ export interface PngOptions extends PictureOptions {
 const LARGEST = { side: 32_000, pixels: 64e6 };
 
 /** The graph as the bytes of a PNG file. */
-export async function toPng(subject: Printable, options?: PngOptions): Promise<Uint8Array> {
+export const toPng = tracedAsync("toPng", async (subject: Printable, options?: PngOptions): Promise<Uint8Array> => {
   const positive = param.spec("a positive number", (value) => Number.isFinite(value) && (value as number) > 0);
   const drawing = drawingOf(pictureOf(subject, options, { scale: positive }));
   const { width, height } = drawing;
@@ -19,4 +20,4 @@ export async function toPng(subject: Printable, options?: PngOptions): Promise<U
   const scale = Math.min(options?.scale ?? 2, most);
   const { rasterize } = await import("#raster");
   return rasterize(svgOf(drawing, { width: Math.ceil(width * scale), height: Math.ceil(height * scale) }));
-}
+});

@@ -1,4 +1,5 @@
 import type { Printable } from "@tensorloom/frontend";
+import { traced } from "@tensorloom/ir";
 import { type Picture, type PictureOptions, pictureOf } from "../picture.ts";
 import { arrange } from "../scene/arrange.ts";
 import type { Size } from "../scene/layers.ts";
@@ -34,6 +35,6 @@ export function svgOf({ name, width, height, marks }: Drawing, size: Size = { wi
 }
 
 /** The graph as an SVG document. It has no ids or style sheets, so several can be inlined in one page. */
-export function toSvg(subject: Printable, options?: PictureOptions): string {
+export const toSvg = traced("toSvg", (subject: Printable, options?: PictureOptions): string => {
   return svgOf(drawingOf(pictureOf(subject, options)));
-}
+});
