@@ -1,32 +1,15 @@
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { FormatError } from "@tensorloom/frontend";
 import { describe, expect, test } from "vitest";
 import { uniformSource } from "../../packages/conformance/src/values.ts";
-import { scratch } from "../../test/support/scratch.ts";
 import { batchOf, shuffledBatches } from "../src/mnist/dataset.ts";
 import { parseIdx } from "../src/mnist/idx.ts";
 import { loadDigits } from "../src/mnist/load.ts";
 import { Progress } from "../src/mnist/progress.ts";
+import { dataFolder, IMAGES, idx, LABELS } from "./idx-files.ts";
 import { runExample } from "./support.ts";
-
-const [IMAGES, LABELS] = ["train-images-idx3-ubyte", "train-labels-idx1-ubyte"];
-
-function idx(shape, cell = (i) => i, type = 8) {
-  const header = Buffer.from([0, 0, type, shape.length, ...shape.flatMap((size) => [0, 0, size >> 8, size & 255])]);
-  return Buffer.concat([header, Uint8Array.from({ length: shape.reduce((a, b) => a * b) }, (_, i) => cell(i))]);
-}
-
-/** 60 images of 10 x 12 in two classes: blank, and striped. */
-function dataFolder(files = {}) {
-  const folder = scratch();
-  const images = idx([60, 10, 12], (i) => (Math.floor(i / 120) % 2) * (i % 2) * 255);
-  for (const [name, bytes] of Object.entries({ [IMAGES]: images, [LABELS]: idx([60], (i) => i % 2), ...files })) {
-    if (bytes) writeFileSync(join(folder, name), bytes);
-  }
-  return folder;
-}
 
 describe("the data", () => {
   test("MNIST is split 50,000 to 10,000, with its known first labels", () => {

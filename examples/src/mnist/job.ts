@@ -56,7 +56,7 @@ export async function runJob(
     progress.print(`validation error: ${(100 * error).toFixed(2)}% at step ${step}`);
   }
 
-  writeFileSync(out, await tl.save(predict));
+  writeFileSync(out, await tl.saveAsync(predict));
   progress.print(`saved the trained function to ${out}`);
   const agreed = countEqual(await classify(tl.load(readFileSync(out), { backend }), validation), predictions);
   if (agreed < count) throw new tl.ValueError(`the reloaded function differs on ${count - agreed} of ${count} images`);
