@@ -5,6 +5,19 @@ import { mockCompiler } from "../../ir/test/support/mocks.ts";
 
 const [x, y] = [tl.vector("x"), tl.scalar("y")];
 
+test("an error that belongs to no node names the line of the call", async () => {
+  const here = /^[^(]*\(at [^(]*calling\.test\.ts:\d+:\d+\)$/;
+  for (const profile of [false, true]) {
+    const f = tl.compile([x], x.add(1), { profile });
+    for (const call of [() => f(), () => f(1), () => f.named({ z: 1 }), () => f.into(1, [1])]) {
+      expect(call).toThrow(here);
+    }
+  }
+  expect(() => x.eval([[x, 1]])).toThrow(here);
+  expect(() => tl.shared(1).setValue([1])).toThrow(here);
+  await expect(tl.compile([x], x.add(1), { backend: mockCompiler({ async: true }) })(1)).rejects.toThrow(here);
+});
+
 describe("inputs", () => {
   test("may have defaults and other names, and be passed by name", () => {
     const start = new Float64Array([1, 2]);

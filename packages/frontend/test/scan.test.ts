@@ -37,6 +37,51 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
     ]);
   });
 
+  test.each(["fast_run", "fast_compile", "debug"])("zero steps raise no error of the step's in %s", (mode) => {
+    const [xs, w, at] = [tl.vector("xs"), tl.matrix("w"), tl.scalar("at", { dtype: "int32" })];
+    const [total, ys] = tl.scan((c, x) => [c.add(x.div(xs.max())).add(xs.at(0)), w.at(at).mul(x)], 7, xs);
+    const f = tl.compile([xs, w, at], [total, ys, tl.grad(total.add(ys.sum()), w)], { backend, mode });
+    const [carry, stack, dw] = f([], [[1, 2, 3]], 5);
+    expect([carry.item(), stack.shape, dw.toArray()]).toEqual([7, [0, 3], [[0, 0, 0]]]);
+    expect(f([2, 4], [[1, 2]], 0).map((r) => r.toArray())).toEqual([
+      12.5,
+      [
+        [2, 4],
+        [4, 8],
+      ],
+      [[6, 6]],
+    ]);
+    expect(() => f([2, 4], [[1, 2]], 5)).toThrow(tl.IndexError);
+  });
+
+  test("an array of numbers starts several carries or one tensor, as the step uses it", () => {
+    const u = tl.vector("u");
+    const [pair] = tl.scan(([a, b], x) => [[b, a.add(x)], null], [0, 1], u);
+    const [vector] = tl.scan((c, x) => [c.add(x), null], [0, 1], u);
+    const [mixed] = tl.scan(([c, n], x) => [[tl.mul(c, x), n.add(1)], null], [[1, 2], 0], u);
+    const [matrix] = tl.scan(
+      (c) => [tl.matmul(c, c), null],
+      [
+        [1, 1],
+        [0, 1],
+      ],
+      u,
+    );
+    expect(run([u], [...pair, vector, ...mixed, matrix], [2, 3])).toEqual([
+      2,
+      4,
+      [5, 6],
+      [6, 12],
+      2,
+      [
+        [1, 4],
+        [0, 1],
+      ],
+    ]);
+    expect(() => tl.scan((c) => [c.add([1, 2, 3]), null], [0, 1], u)).toThrow(tl.ShapeError);
+    expect(() => tl.scan((c) => [c, null], 0, { steps: 3 })).toThrow(/options come after the sequences/);
+  });
+
   test.each([undefined, 1, 3])("an early stop does not shift gradients (checkpoint %s)", (checkpoint) => {
     const u = tl.vector("u");
     const step = (sum, x) => [sum.add(x.pow(2)), x, sum.add(x.pow(2)).gt(4)];

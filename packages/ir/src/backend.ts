@@ -2,7 +2,7 @@ import type { Apply } from "./apply.ts";
 import type { DType } from "./dtype.ts";
 import type { NDArray } from "./ndarray.ts";
 import type { Perform } from "./op.ts";
-import { isBuiltIn, type OpName, type ParamsOf } from "./ops/catalog.ts";
+import { isBuiltIn, isOp, type OpName, type ParamsOf } from "./ops/catalog.ts";
 import type { Program } from "./program.ts";
 
 /** `T`, or a promise of it when `Async` is true. */
@@ -64,7 +64,7 @@ export type Backend<Async extends boolean = boolean> = KernelBackend<Async> | Co
 
 /** The dtype that a node computes on: that of its first input, or for `where` of its choices. */
 export function workingDType(node: Apply): DType {
-  const typed = node.op.name === "where" ? node.outputs[0] : (node.inputs[0] ?? node.outputs[0]);
+  const typed = isOp(node, "where") ? node.outputs[0] : (node.inputs[0] ?? node.outputs[0]);
   return typed.type.dtype;
 }
 

@@ -11,7 +11,7 @@ export class TensorloomError extends Error {
     if (!origin || this.origin) return this;
     this.origin = origin;
     const { message, stack } = this;
-    this.message = `${origin.name}: ${message}${origin.location ? ` (at ${origin.location})` : ""}`;
+    this.message = `${origin.name && `${origin.name}: `}${message}${origin.location ? ` (at ${origin.location})` : ""}`;
     this.stack = stack?.replace(message, () => this.message);
     return this;
   }
@@ -60,6 +60,14 @@ export class BackendError extends TensorloomError {
 /** Attaches `origin` to one of our errors, and returns whatever it is given. */
 export function blame(error: unknown, origin: Origin | undefined): unknown {
   return error instanceof TensorloomError ? error.at(origin) : error;
+}
+
+/**
+ * Attaches the line that called `callee` to one of our errors. It is for calls that build no nodes and whose messages
+ * name them already, so the stack is read only after a failure. Within a traced call, that call's line is the user's.
+ */
+export function blameCaller(error: unknown, callee: (...args: never[]) => unknown): unknown {
+  return currentOrigin() ? error : blame(error, captureOrigin("", callee));
 }
 
 let surround = (call: () => unknown): unknown => call();

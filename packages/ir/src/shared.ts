@@ -1,5 +1,5 @@
 import { type Cell, inOrder } from "./cell.ts";
-import { BackendError, describeValue, TensorloomError, ValueError } from "./errors.ts";
+import { BackendError, blameCaller, describeValue, TensorloomError, ValueError } from "./errors.ts";
 import { NDArray } from "./ndarray.ts";
 import type { FilterOptions, TensorType } from "./type.ts";
 import { Variable } from "./variable.ts";
@@ -50,7 +50,7 @@ export class SharedVariable extends Variable {
       value = this.type.filter(data, options);
     } catch (error) {
       if (error instanceof TensorloomError) error.message = `setValue of ${this}: ${error.message}`;
-      throw error;
+      throw blameCaller(error, this.setValue);
     }
     const owned = options.borrow ? value : copyOf(value);
     if (this.cell.pendingCalls) inOrder([this.cell], () => this.cell.write(owned));

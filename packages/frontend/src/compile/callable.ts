@@ -1,5 +1,6 @@
 import {
   BackendError,
+  blameCaller,
   type Eventually,
   type NDArray,
   type Placement,
@@ -47,6 +48,20 @@ function whenStateIsHere<A, R>({ shared }: Program, next: (args: A) => R): (args
   };
 }
 
+type Call = (...args: unknown[]) => unknown;
+
+/** An error that belongs to no node, such as a bad argument, gets the caller's line. An asynchronous call rejects. */
+function withCallersLine(body: Call, isAsync: boolean): Call {
+  return function call(...args) {
+    try {
+      return body(...args);
+    } catch (error) {
+      if (isAsync) return Promise.reject(blameCaller(error, call));
+      throw blameCaller(error, call);
+    }
+  };
+}
+
 /** Links a rewritten program, and gives it the calling convention of `signature`. */
 export function makeCallable(
   original: Program,
@@ -70,26 +85,26 @@ export function makeCallable(
   };
   const runNamed = (named: unknown): ReturnType<Runner["run"]> => run(read(byPosition(program, signature, named)));
 
-  // Written out twice so that a synchronous call is three plain calls, and an asynchronous one never throws.
+  // Written out twice so that a synchronous call is three plain calls.
   const calls = backend.capabilities.async
     ? {
-        call: async (...args: unknown[]) => build(await run(read(args))),
-        named: async (named: unknown) => build(await runNamed(named)),
-        into: async (out: unknown, ...args: unknown[]) => build(await write(out, args)),
+        call: (...args: unknown[]) => Promise.resolve(run(read(args))).then(build),
+        named: (named: unknown) => Promise.resolve(runNamed(named)).then(build),
+        into: (out: unknown, ...args: unknown[]) => Promise.resolve(write(out, args)).then(build),
       }
     : {
         call: (...args: unknown[]) => build(run(read(args)) as NDArray[]),
         named: (named: unknown) => build(runNamed(named) as NDArray[]),
         into: (out: unknown, ...args: unknown[]) => build(write(out, args) as NDArray[]),
       };
-  const timed = (call: (...args: unknown[]) => unknown): typeof call =>
-    profiler.profile.enabled ? profiler.timeCalls(call) : call;
-  const callable = timed(calls.call);
+  const exposed = (call: Call): Call =>
+    withCallersLine(profiler.profile.enabled ? profiler.timeCalls(call) : call, backend.capabilities.async);
+  const callable = exposed(calls.call);
   compilations.set(callable, { backend, rewrites: pipeline.rewrites, lowered: runner.lowered });
   return Object.defineProperties(callable, {
     name: { value: program.name ?? "" },
-    named: { value: timed(calls.named) },
-    into: { value: timed(calls.into) },
+    named: { value: exposed(calls.named) },
+    into: { value: exposed(calls.into) },
     explain: { value: () => explain(program.name, backend.name, runner.placements) },
     profile: { value: profiler.profile },
     original: { value: original },

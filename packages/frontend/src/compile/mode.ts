@@ -1,6 +1,6 @@
 import { describeValue, param, type Tolerance, ValueError } from "@tensorloom/ir";
 import { config, MODE_NAMES } from "../core/config.ts";
-import { isRecord, readOptions, suggest } from "../core/options.ts";
+import { callback, isRecord, readOptions, suggest } from "../core/options.ts";
 import type { Monitor } from "../debugging/monitor.ts";
 import type { NanGuardOptions } from "../debugging/nan-guard.ts";
 import { type RewriteSettings, selectRules } from "../rewriting/rewrite.ts";
@@ -24,7 +24,6 @@ const PRESETS: Readonly<Record<ModeName, ModeSettings>> = {
 };
 
 const words = param.listOf(param.text);
-const callback = param.spec("a function", (value) => typeof value === "function");
 const toggle = param.spec(
   "true, false or an object of options",
   (value) => typeof value === "boolean" || isRecord(value),

@@ -12,9 +12,9 @@ import {
   Variable,
 } from "@tensorloom/ir";
 import { asVariable, type TensorLike } from "../core/operands.ts";
-import { readOptions } from "../core/options.ts";
+import { callback, readOptions } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
-import { callback, type GradientOverrides, withDerivatives } from "../derivatives/markers.ts";
+import { type GradientOverrides, withDerivatives } from "../derivatives/markers.ts";
 import { standingFor } from "./graphs.ts";
 import { anyVariable, type Structure, type Variables } from "./structure.ts";
 

@@ -7,17 +7,19 @@ import {
   rebuildWithin,
   ShapeError,
   size,
+  TensorloomError,
   traced,
   ValueError,
   Variable,
 } from "@tensorloom/ir";
 import { requireAtMost } from "../core/checks.ts";
 import { asSize, asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
-import { readOptions, unchecked } from "../core/options.ts";
-import { flatten, type Tree, unflatten } from "../core/tree.ts";
+import { isRecord, readOptions, unchecked } from "../core/options.ts";
+import { flatten, type Layout, type Tree, unflatten } from "../core/tree.ts";
 import { advance, drawsSince, fork } from "../random/state.ts";
 import { checkpointed } from "./checkpoints.ts";
-import { type Step, type StepFunction, settledStep } from "./step.ts";
+import { idleWithoutSteps } from "./invariants.ts";
+import { type Flattened, type Step, type StepFunction, settledStep } from "./step.ts";
 import { type DataVariables, isPlainArray, type Structure, type Variables } from "./structure.ts";
 
 export interface ScanOptions {
@@ -47,7 +49,7 @@ function aligned(sequences: readonly Variable[], given: SizeArgument | undefined
 }
 
 /** The body of the loop. Each draw made in the step gets a carry for its state, so that every step draws anew. */
-function bodyOf(step: Step): Pick<Required<prim.ScanSpec>, "body" | "carries" | "captured" | "until"> {
+function bodyOf(step: Step, steps: Extent): Pick<Required<prim.ScanSpec>, "body" | "carries" | "captured" | "until"> {
   const results = [...step.next, ...step.emitted.leaves, ...(step.done ? [step.done] : [])];
   const draws = drawsSince(step.older, results);
   const states = draws.map(({ type }) => new Variable(type));
@@ -57,9 +59,29 @@ function bodyOf(step: Step): Pick<Required<prim.ScanSpec>, "body" | "carries" | 
   return {
     body: graph,
     carries: [...step.initial, ...draws.map((draw) => fork(draw))],
-    captured,
+    captured: idleWithoutSteps(captured, steps, step.older),
     until: step.done !== undefined,
   };
+}
+
+/**
+ * The layout of the carry, and the step. An array of numbers in `init` may be several carries or one tensor, and only
+ * the step can tell: it is given the first reading that it accepts, from the most carries to the fewest.
+ */
+function stepFrom(step: StepFunction, init: Tree<TensorLike>, sequences: Flattened<Variable>): [Layout, Step] {
+  const isInnerTensor = (value: unknown): boolean => value !== init && isPlainArray(value);
+  const readings = [undefined, isInnerTensor, isPlainArray].map((isLeaf) => flatten(init, isLeaf));
+  const distinct = new Map(readings.map((start) => [JSON.stringify(start.layout), start]));
+  const errors: unknown[] = [];
+  for (const start of distinct.values()) {
+    try {
+      return [start.layout, settledStep(step, start, sequences)];
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  // A step that is given the wrong reading fails in JavaScript, as in `carry.add is not a function`.
+  throw errors.find((error) => error instanceof TensorloomError) ?? errors[0];
 }
 
 /** `scan`, without the types of the structures. */
@@ -67,21 +89,23 @@ export function buildLoop(step: StepFunction, init: unknown, xs: unknown, option
   if (typeof step !== "function") throw new ValueError(`the step must be a function, got ${describeValue(step)}`);
   const specs = { steps: unchecked, reverse: param.boolean, checkpoint: param.positive };
   const { steps: asked, reverse = false, checkpoint } = readOptions(options, specs);
+  if (options === undefined && isRecord(xs) && typeof xs.steps === "number") {
+    throw new ValueError("the options come after the sequences; pass null for those, then { steps }");
+  }
   const given = flatten((xs ?? null) as Tree<TensorLike>, isPlainArray);
   const [steps, sequences] = aligned(
     given.leaves.map((leaf) => asVariable(leaf)),
     asked,
   );
-  const start = flatten((init ?? null) as Tree<TensorLike>);
-  const built = settledStep(step, start, { leaves: sequences, layout: given.layout });
+  const [layout, built] = stepFrom(step, (init ?? null) as Tree<TensorLike>, { ...given, leaves: sequences });
 
-  const parts = bodyOf(built);
+  const parts = bodyOf(built, steps);
   // The primitive stops early only on its way forward.
   const mirror = (stack: Variable): Variable => (reverse && parts.until ? prim.flip(stack, 0) : stack);
   const spec = { ...parts, steps, sequences: sequences.map(mirror), reverse: reverse && !parts.until };
   const { carries, emitted, count } = checkpoint ? checkpointed(spec, checkpoint) : prim.scan(spec);
   const stacks = emitted.map((stack) => (parts.until ? mirror(prim.window(stack, 0, 0, count)) : stack));
-  return [unflatten(start.layout, carries), unflatten(built.emitted.layout, stacks)];
+  return [unflatten(layout, carries), unflatten(built.emitted.layout, stacks)];
 }
 
 /**

@@ -3,6 +3,9 @@ import { describeValue, type ParamSpec, param, ValueError } from "@tensorloom/ir
 /** For an option that the function checks itself. */
 export const unchecked: ParamSpec<unknown> = param.spec("anything", () => true);
 
+/** For an option that is a function. */
+export const callback = param.spec("a function", (value) => typeof value === "function");
+
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (const [i, letter] of [...a].entries()) {

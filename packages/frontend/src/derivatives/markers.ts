@@ -12,7 +12,7 @@ import {
 } from "@tensorloom/ir";
 import { anyVariable } from "../control/structure.ts";
 import type { TensorLike } from "../core/operands.ts";
-import { readOptions } from "../core/options.ts";
+import { callback, readOptions } from "../core/options.ts";
 import { checkedRule, type DerivativeFunction, type MarkerDef } from "./custom-rules.ts";
 import { type Derivatives, type NodeView, type PullbackRule, total } from "./rule.ts";
 
@@ -70,7 +70,6 @@ export interface GradientOverrides {
 }
 
 /** The spec of an option that is a callback. */
-export const callback = param.spec("a function", (value) => typeof value === "function");
 
 /** `compute(args)`, with other derivatives in the arguments. */
 export function withDerivatives(

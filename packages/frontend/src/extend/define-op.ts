@@ -22,7 +22,7 @@ import {
   type Variable,
 } from "@tensorloom/ir";
 import { asVariable, type TensorLike } from "../core/operands.ts";
-import { isRecord, readOptions } from "../core/options.ts";
+import { callback, isRecord, readOptions } from "../core/options.ts";
 import type { CustomDerivatives } from "../derivatives/custom-rules.ts";
 import { type ParamKinds, type ParamsFor, snapshot, specsFor } from "./op-params.ts";
 
@@ -74,7 +74,6 @@ export interface CustomOp<P = Record<never, never>, R = Variable> {
   readonly def: OpDef<never>;
 }
 
-export const callback = param.spec("a function", (value) => typeof value === "function");
 export const opName = param.spec("a string that is not empty", (value) => typeof value === "string" && value !== "");
 
 const record = param.spec("an object", isRecord);

@@ -22,9 +22,9 @@ import {
 } from "@tensorloom/ir";
 import { config } from "../core/config.ts";
 import { inexactType, promote, type TensorLike } from "../core/operands.ts";
-import { readOptions } from "../core/options.ts";
+import { callback, readOptions } from "../core/options.ts";
 import type { PartialsRule } from "../derivatives/rule.ts";
-import { type CustomOp, callback, opName, requireMembers } from "./define-op.ts";
+import { type CustomOp, opName, requireMembers } from "./define-op.ts";
 
 export interface ScalarOpDefinition {
   /** For messages and saved files. */

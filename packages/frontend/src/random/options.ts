@@ -25,6 +25,8 @@ export interface ContinuousOptions extends DrawOptions {
 /** Further options that are parameters of the distribution. */
 export type With<Name extends string> = { readonly [K in Name]?: TensorLike };
 
+export type Located = ContinuousOptions & With<"loc" | "scale">;
+
 export interface IntegersOptions extends DrawOptions, With<"high"> {
   /** Whether `high` itself may be drawn. */
   readonly endpoint?: boolean;

@@ -1,10 +1,12 @@
-import { type DType, type FloatDType, param, prim, size, traced, type Variable } from "@tensorloom/ir";
+import { type DType, param, prim, size, traced, type Variable } from "@tensorloom/ir";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { asVariable, normalizeAxis, type TensorLike } from "../core/operands.ts";
 import { isRecord, readOptions, refuseExtra, unchecked } from "../core/options.ts";
 import { choose, integerBounds, populationOf, trialsOf, weightsOfLogits } from "./arguments.ts";
 import { correlated, covarianceRoot, gammaParts, laplace, logGamma, studentT } from "./continuous.ts";
 import { binomial, multinomial, poisson } from "./counts.ts";
+import { Draws } from "./draws.ts";
+import { located } from "./located.ts";
 import {
   type ChoiceOptions,
   CONTINUOUS,
@@ -12,6 +14,7 @@ import {
   type DrawOptions,
   type IntegersOptions,
   LOCATED,
+  type Located,
   type RandomVariable,
   SIZED,
   type With,
@@ -27,59 +30,32 @@ import {
   requireAll,
 } from "./parameters.ts";
 import { integers, randomOrder, weightedPositions } from "./picks.ts";
-import { type Sizes, Source } from "./source.ts";
-import { keyFor, RandomState, type Seed } from "./state.ts";
+import type { RandomState, Seed } from "./state.ts";
 
 const { add, cast, mul, sub } = prim;
-
-type Located = ContinuousOptions & With<"loc" | "scale">;
 
 /** Counts past this would not fit int64. */
 const RATE = { least: 0, closed: true, most: 9e18, expected: "from 0 to 9e18" };
 /** Leaves room for probabilities that were rounded in float32. */
 const SUM_TOLERANCE = 1e-5;
 
-/** `loc + scale * standard(shape, dtype)`, so that derivatives in both are the plain ones. */
-function located(
-  { loc = 0, scale = 1, ...rest }: Located,
-  standard: (shape: Sizes, dtype: FloatDType) => Variable,
-  names = ["loc", "scale"],
-): Variable {
-  const dtype = floatType(rest.dtype, [loc, scale]);
-  const given = [parameter(names[0], loc, dtype, FINITE), parameter(names[1], scale, dtype, NON_NEGATIVE)];
-  const [shape, centre, spread] = batchOf(rest.size, given);
-  return add(centre, mul(spread, standard(shape, dtype)));
-}
-
 /** Makes random variables. Each has a state of its own, which advances in every call of a function that uses it. */
 export class RandomStream {
-  #seed: Seed;
-  readonly #states: RandomState[] = [];
+  readonly #draws: Draws;
 
   /** With no seed, one comes from the operating system. */
   constructor(seed: Seed = crypto.getRandomValues(new BigUint64Array(1))[0]) {
-    this.#seed = seed;
-    this.seed(seed);
+    this.#draws = new Draws(seed);
   }
 
   /** Restarts every draw, as if the stream had been made with this seed. */
   seed(seed: Seed): void {
-    // Refuses a bad seed even if there is no draw yet.
-    keyFor(seed, 0);
-    this.#seed = seed;
-    for (const [position, state] of this.#states.entries()) state.setValue(keyFor(seed, position));
+    this.#draws.reseed(seed);
   }
 
   /** The state of each draw so far, with its next value. */
   updates(): [RandomState, Variable][] {
-    return this.#states.map((state) => [state, state.defaultUpdate as Variable]);
-  }
-
-  #draw(name: string, sample: (source: Source) => Variable): RandomVariable {
-    const rng = new RandomState(keyFor(this.#seed, this.#states.length), `${name}State`);
-    const value = sample(new Source(rng));
-    this.#states.push(rng);
-    return Object.assign(value, { rng, update: [rng, rng.defaultUpdate as Variable] as const });
+    return this.#draws.updates();
   }
 
   /** Uniform from `low` (0) up to `high` (1). */
@@ -96,14 +72,14 @@ export class RandomStream {
       dtype,
       NON_NEGATIVE,
     );
-    return this.#draw("uniform", (source) => add(from, mul(width, source.uniform(shape, dtype))));
+    return this.#draws.add("uniform", (source) => add(from, mul(width, source.uniform(shape, dtype))));
   });
 
   /** Normal, with mean `loc` (0) and standard deviation `scale` (1). */
   readonly normal = traced(
     "normal",
     (options?: Located): RandomVariable =>
-      this.#draw("normal", (source) =>
+      this.#draws.add("normal", (source) =>
         located(readOptions(options, LOCATED), (shape, dtype) => source.normal(shape, dtype)),
       ),
   );
@@ -115,7 +91,7 @@ export class RandomStream {
       sigma: scale,
       ...rest
     } = readOptions(options, { ...CONTINUOUS, mean: unchecked, sigma: unchecked });
-    return this.#draw("lognormal", (source) =>
+    return this.#draws.add("lognormal", (source) =>
       prim.exp(located({ loc, scale, ...rest }, (shape, dtype) => source.normal(shape, dtype), ["mean", "sigma"])),
     );
   });
@@ -124,7 +100,7 @@ export class RandomStream {
   readonly laplace = traced(
     "laplace",
     (options?: Located): RandomVariable =>
-      this.#draw("laplace", (source) =>
+      this.#draws.add("laplace", (source) =>
         located(readOptions(options, LOCATED), (shape, dtype) => laplace(source, shape, dtype)),
       ),
   );
@@ -132,7 +108,9 @@ export class RandomStream {
   /** Exponential, with mean `scale` (1). */
   readonly exponential = traced("exponential", (options?: ContinuousOptions & With<"scale">): RandomVariable => {
     const settings = readOptions(options, { ...CONTINUOUS, scale: unchecked });
-    return this.#draw("exponential", (source) => located(settings, (shape, dtype) => source.exponential(shape, dtype)));
+    return this.#draws.add("exponential", (source) =>
+      located(settings, (shape, dtype) => source.exponential(shape, dtype)),
+    );
   });
 
   /** Gamma, with mean `shape * scale`. `scale` is 1 by default. */
@@ -143,7 +121,7 @@ export class RandomStream {
       parameter("shape", shape, dtype, POSITIVE),
       parameter("scale", scale, dtype, NON_NEGATIVE),
     ]);
-    return this.#draw("gamma", (source) => {
+    return this.#draws.add("gamma", (source) => {
       const { base, logFactor } = gammaParts(source, sizes, alpha);
       return mul(cast(mul(base, prim.exp(logFactor)), dtype), unit);
     });
@@ -157,7 +135,7 @@ export class RandomStream {
       parameter("a", a, dtype, POSITIVE),
       parameter("b", b, dtype, POSITIVE),
     ]);
-    return this.#draw("beta", (source) =>
+    return this.#draws.add("beta", (source) =>
       cast(prim.sigmoid(sub(logGamma(source, shape, first), logGamma(source, shape, second))), dtype),
     );
   });
@@ -167,7 +145,7 @@ export class RandomStream {
     const settings = readOptions(options, CONTINUOUS);
     const dtype = floatType(settings.dtype, [alpha]);
     const [shape, weights] = batchOf(settings.size, [parameter("alpha", alpha, dtype, POSITIVE)], [1]);
-    return this.#draw("dirichlet", (source) =>
+    return this.#draws.add("dirichlet", (source) =>
       cast(prim.softmax(logGamma(source, [...shape, size.of(weights, -1)], weights), shape.length), dtype),
     );
   });
@@ -182,7 +160,7 @@ export class RandomStream {
       parameter("scale", scale, dtype, NON_NEGATIVE),
     ];
     const [shape, freedom, centre, spread] = batchOf(rest.size, given);
-    return this.#draw("studentT", (source) => add(centre, mul(spread, studentT(source, shape, freedom))));
+    return this.#draws.add("studentT", (source) => add(centre, mul(spread, studentT(source, shape, freedom))));
   });
 
   /** Normal vectors along the last axis. A singular covariance needs `{ method: "eigh" }`. */
@@ -206,7 +184,7 @@ export class RandomStream {
         size.of(root, -1),
         "mean has {0} elements, but cov has {1} rows",
       );
-      return this.#draw("multivariateNormal", (source) => add(checked, correlated(source, shape, root)));
+      return this.#draws.add("multivariateNormal", (source) => add(checked, correlated(source, shape, root)));
     },
   );
 
@@ -221,7 +199,7 @@ export class RandomStream {
       const high = isRecord(second) ? rest.high : ((second as TensorLike | undefined) ?? rest.high);
       const bounds = integerBounds(high === undefined ? 0 : low, high ?? low, endpoint, dtype);
       const [shape, least, most] = batchOf(rest.size, bounds);
-      return this.#draw("integers", (source) => cast(integers(source, shape, least, most), dtype));
+      return this.#draws.add("integers", (source) => cast(integers(source, shape, least, most), dtype));
     },
   );
 
@@ -232,7 +210,7 @@ export class RandomStream {
       const { dtype = "int64", ...rest } = readOptions(options, { ...SIZED, dtype: param.dtype });
       const precision = floatType(undefined, [p]);
       const [shape, chance] = batchOf(rest.size, [parameter("p", p, precision, PROBABILITY)]);
-      return this.#draw("bernoulli", (source) => cast(prim.lt(source.uniform(shape, precision), chance), dtype));
+      return this.#draws.add("bernoulli", (source) => cast(prim.lt(source.uniform(shape, precision), chance), dtype));
     },
   );
 
@@ -242,7 +220,7 @@ export class RandomStream {
       trialsOf(n),
       parameter("p", p, "float64", PROBABILITY),
     ]);
-    return this.#draw("binomial", (source) => binomial(source, shape, trials, chance));
+    return this.#draws.add("binomial", (source) => binomial(source, shape, trials, chance));
   });
 
   /** Poisson counts with mean `lam` (1), which may come first or among the options. */
@@ -253,7 +231,7 @@ export class RandomStream {
         ? readOptions(first as DrawOptions & With<"lam">, { ...SIZED, lam: unchecked })
         : { ...readOptions(second, SIZED), lam: first as TensorLike };
       const [shape, rate] = batchOf(rest.size, [parameter("lam", lam, "float64", RATE)]);
-      return this.#draw("poisson", (source) => poisson(source, shape, rate));
+      return this.#draws.add("poisson", (source) => poisson(source, shape, rate));
     },
   );
 
@@ -268,7 +246,7 @@ export class RandomStream {
         [trialsOf(n), requireAll(given, isWhole, "pvals must sum to 1")],
         [0, 1],
       );
-      return this.#draw("multinomial", (source) => multinomial(source, shape, trials, chances));
+      return this.#draws.add("multinomial", (source) => multinomial(source, shape, trials, chances));
     },
   );
 
@@ -282,14 +260,14 @@ export class RandomStream {
         [logits ? weightsOfLogits(p) : parameter("p", p, "float64", NON_NEGATIVE)],
         [1],
       );
-      return this.#draw("categorical", (source) => weightedPositions(source, shape, weights));
+      return this.#draws.add("categorical", (source) => weightedPositions(source, shape, weights));
     },
   );
 
   /** Slices of `a` along an axis (0), or integers below `a`, in proportion to the weights `p` if given. */
   readonly choice = traced("choice", (a: TensorLike, options?: ChoiceOptions): RandomVariable => {
     const settings = readOptions(options, { ...SIZED, p: unchecked, replace: param.boolean, axis: param.integer });
-    return this.#draw("choice", (source) => choose(source, a, settings));
+    return this.#draws.add("choice", (source) => choose(source, a, settings));
   });
 
   /** The slices of `x` along an axis (0), or the integers below `x`, in a random order. */
@@ -297,7 +275,7 @@ export class RandomStream {
     "permutation",
     (x: TensorLike, options?: { readonly axis?: number }): RandomVariable => {
       const { count, take } = populationOf(x, readOptions(options, { axis: param.integer }).axis);
-      return this.#draw("permutation", (source) => take(randomOrder(source, [count], 0)));
+      return this.#draws.add("permutation", (source) => take(randomOrder(source, [count], 0)));
     },
   );
 
@@ -307,7 +285,7 @@ export class RandomStream {
     (x: TensorLike, options?: { readonly axis?: number }): RandomVariable => {
       const values = asVariable(x);
       const axis = normalizeAxis(readOptions(options, { axis: param.integer }).axis ?? -1, values.ndim);
-      return this.#draw("shuffleRowElements", (source) =>
+      return this.#draws.add("shuffleRowElements", (source) =>
         prim.gather(values, randomOrder(source, size.shapeOf(values), axis), axis),
       );
     },

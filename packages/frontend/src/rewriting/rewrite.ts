@@ -1,6 +1,6 @@
 import { param, traced, type Variable, withOrigin } from "@tensorloom/ir";
 import { type Listener, type Rule, type RuleQuery, rewrite as run, standardRules } from "@tensorloom/rewrites";
-import { readOptions } from "../core/options.ts";
+import { callback, readOptions } from "../core/options.ts";
 import { evaluate } from "./evaluate.ts";
 
 /** Which rules run. `including` is `["fast_run"]` by default; with `[]` and no `rules`, nothing is rewritten. */
@@ -43,7 +43,7 @@ export const rewrite = traced(
       excluding: words,
       requiring: words,
       rules: param.spec<readonly Rule[]>("a list of rules", Array.isArray),
-      listener: param.spec<Listener>("a function", (value) => typeof value === "function"),
+      listener: callback,
     });
     const results = rewriteAll([outputs].flat() as Variable[], settings);
     return (Array.isArray(outputs) ? [...results] : results[0]) as never;
