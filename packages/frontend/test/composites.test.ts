@@ -18,3 +18,11 @@ test("the parts of a sparse result are printed by name", () => {
     "T.shape",
   ]);
 });
+
+test("operators on a sparse or labeled variable throw", () => {
+  for (const x of [tl.sparse.csrMatrix("x"), tl.labeled.tensor("x", { dims: ["time"] })] as any[]) {
+    expect(() => x * 2).toThrow(/^x: .* is symbolic, so operators do not apply/);
+    expect(() => x + x).toThrow(tl.GraphError);
+    expect(`${x}`).toMatch(/^x: /);
+  }
+});

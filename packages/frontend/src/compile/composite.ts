@@ -35,6 +35,12 @@ export abstract class Composite<V = unknown> {
   asScalar(): Variable {
     throw new GraphError(`expected a scalar, got ${this}; sum it`);
   }
+
+  /** Refuses `x * 2` and `x > 0`, as a `Variable` does. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === "string") return this.toString();
+    throw new GraphError(`${this} is symbolic, so operators do not apply; write x.add(y) or x.mul(y)`);
+  }
 }
 
 /** The dense variables behind a variable or a composite. */

@@ -1,16 +1,6 @@
-import { type Apply, isOp, type Placement } from "@tensorloom/ir";
+import type { Apply, Placement } from "@tensorloom/ir";
 import { formatTable } from "../core/table.ts";
-
-/** A node's op in a few words. */
-export function opLabel(node: Apply): string {
-  if (isOp(node, "fused"))
-    return `fused{${[...new Set(node.op.params.graph.nodes.map(({ op }) => op.name))].join(" ")}}`;
-  const { name, params } = node.op;
-  const isPlain = (value: unknown): boolean => typeof value !== "object" || Array.isArray(value);
-  const shown = Object.entries(params).filter(([key, value]) => key !== "message" && isPlain(value));
-  const text = shown.map(([key, value]) => `${key}=${Array.isArray(value) ? `[${value}]` : value}`).join(", ");
-  return text ? `${name}{${text}}` : name;
-}
+import { opLabel } from "../printing/op-traits.ts";
 
 /** The call that a node came from, with the file's name but not its folder. */
 export function sourceLabel({ origin }: Apply): string {

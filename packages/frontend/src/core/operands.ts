@@ -1,6 +1,5 @@
 import {
   type ArrayData,
-  complexDType,
   constantOf,
   type DType,
   DTypeError,
@@ -89,11 +88,6 @@ export function inexactType(dtype: DType): DType {
 /** `x` as a float or complex variable. */
 export function asInexact(x: TensorLike): Variable {
   return promote([x], inexactType)[0];
-}
-
-/** `x` as a complex variable of its own precision. */
-export function asComplex(x: TensorLike): Variable {
-  return promote([x], (dtype) => (isComplex(dtype) ? dtype : complexDType(inexactType(dtype))))[0];
 }
 
 const rankOfKind = (dtype: DType): number =>

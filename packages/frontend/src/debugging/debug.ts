@@ -17,7 +17,7 @@ import {
   type Variable,
 } from "@tensorloom/ir";
 import type { Replacement } from "@tensorloom/rewrites";
-import { opLabel } from "../compile/explain.ts";
+import { opLabel } from "../printing/op-traits.ts";
 import { RewriteChecker } from "./check-rewrites.ts";
 import { type Comparison, discrepancy, noisyTrials } from "./compare.ts";
 import { Evaluation, Reference, Unavailable } from "./evaluation.ts";

@@ -1,5 +1,6 @@
-import { opLabel, sourceLabel } from "../compile/explain.ts";
+import { sourceLabel } from "../compile/explain.ts";
 import { formatTable } from "../core/table.ts";
+import { opLabel } from "../printing/op-traits.ts";
 import type { NodeProfile, Profile } from "./profile.ts";
 
 const time = (milliseconds: number): string => milliseconds.toFixed(3);

@@ -79,7 +79,7 @@ function reduced(a: Variable): Record<"core" | "rising" | "excess" | "pole", Var
 }
 
 /** `gammaln(a)` for `a >= 0`. */
-export function positiveGammaln(a: Variable): Variable {
+function positiveGammaln(a: Variable): Variable {
   const { core, rising, excess, pole } = reduced(minimum(a, ASYMPTOTIC));
   const near = add(sub(core, log1p(excess)), negatedIf(lt(pole, 1), log(mul(rising, pole))));
   const z = maximum(a, ASYMPTOTIC);
