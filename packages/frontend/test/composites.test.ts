@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { expect, test } from "vitest";
 import * as tl from "../src/index.ts";
 
@@ -25,4 +26,8 @@ test("operators on a sparse or labeled variable throw", () => {
     expect(() => x + x).toThrow(tl.GraphError);
     expect(`${x}`).toMatch(/^x: /);
   }
+});
+
+test("console.log shows a sparse variable in one line", () => {
+  expect(inspect(tl.sparse.csrMatrix("S"))).toBe("SparseVariable S: csr float64[?, ?]");
 });

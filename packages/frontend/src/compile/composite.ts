@@ -1,4 +1,4 @@
-import { GraphError, type NDArray, traced, type Variable } from "@tensorloom/ir";
+import { GraphError, type NDArray, printable, traced, type Variable } from "@tensorloom/ir";
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
 
@@ -34,6 +34,10 @@ export abstract class Composite<V = unknown> {
   /** The plain tensor that it stands for, if it has no axes. */
   asScalar(): Variable {
     throw new GraphError(`expected a scalar, got ${this}; sum it`);
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return `${this.constructor.name} ${printable(String(this))}`;
   }
 
   /** Refuses `x * 2` and `x > 0`, as a `Variable` does. */
