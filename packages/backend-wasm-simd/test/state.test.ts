@@ -100,3 +100,9 @@ test.each([{ threads: 0 }, { threads: 1.5 }, { threads: "2" }, { thread: 2 }, 4]
     expect(() => wasm(options)).toThrow(/threads/);
   },
 );
+
+test("a loop over more than 2^31 positions counts them all", () => {
+  const [count, n] = [2_200_000_001n, tl.scalar("n", { dtype: "int64" })];
+  const { data } = tl.compile([n], tl.arange(n).sum(), { backend })(count);
+  expect(data[0]).toBe((count * (count - 1n)) / 2n);
+});

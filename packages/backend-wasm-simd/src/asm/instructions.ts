@@ -280,5 +280,5 @@ export function offsetBy(base: I32, index: Arg<"i32">, scale = 1): I32 {
 
 /** The lesser of two counts. Each is computed twice, so both should be locals or constants. */
 export function lesser(a: I32, b: Arg<"i32">): I32 {
-  return select(i32.ltS(a, b), a, b);
+  return select(i32.ltU(a, b), a, b);
 }

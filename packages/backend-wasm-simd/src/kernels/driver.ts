@@ -10,7 +10,7 @@ import { runInParallel } from "./parallel.ts";
 export type Failure = (details: readonly bigint[]) => TensorloomError;
 
 /** Less work than this, in cycles, is done sooner than another thread can be brought in. */
-export const WORTH_THREADS = 60_000;
+const WORTH_THREADS = 60_000;
 
 /** Keeps each function that calls kernels short enough to compile quickly. */
 const STEPS_PER_FUNCTION = 128;

@@ -4,7 +4,7 @@ import { copyOf, type Heap, type Tenant } from "./heap.ts";
 let lodgersMade = 0;
 
 /** A shared value or a constant in linear memory. It must not refer to its cell, or that could never be collected. */
-export class Lodger implements Resident, Tenant {
+class Lodger implements Resident, Tenant {
   readonly id: number = lodgersMade++;
   readonly home: Heap;
   readonly bytes: number;

@@ -9,6 +9,8 @@ import { WORKER_SOURCE, type WorkerMessage } from "./worker-source.ts";
 const MODULES_KEPT = 64;
 /** Starting a worker costs about this much, so a process that does less parallel work in all is better off without. */
 const CYCLES_BEFORE_STARTING = 5e7;
+/** Where workers keep dying, as under a policy that forbids them, calls go on without. */
+const MOST_LOSSES = 3;
 /** A chunk is a small share of a job, so a worker this late is dead. The wait grows with the call's own length. */
 const PATIENCE_MS = 10_000;
 /** A longer gap between two looks at the clock means that the whole process was suspended. */
@@ -21,6 +23,7 @@ export class Pool {
   /** The ids of the modules that workers have, oldest first. */
   readonly #sent = new Set<number>();
   #cyclesSoFar = 0;
+  #losses = 0;
   #callStart = 0;
   #wait = { allowed: 0, lastLook: 0 };
 
@@ -34,7 +37,7 @@ export class Pool {
     this.#callStart = performance.now();
     this.#cyclesSoFar += cycles;
     if (this.#sent.has(id) || this.#cyclesSoFar < CYCLES_BEFORE_STARTING) return;
-    while (this.#workers.length < threads - 1) if (!this.#spawn()) break;
+    while (this.#losses < MOST_LOSSES && this.#workers.length < threads - 1) if (!this.#spawn()) break;
     // Only the first workers get it, since its scratch space is laid out for that many.
     this.#send((thread) => ({ id, module: thread < threads ? module : undefined }));
     this.#sent.add(id);
@@ -66,6 +69,7 @@ export class Pool {
 
   /** Stops every worker. The next call starts new ones. */
   #disband(): void {
+    this.#losses++;
     for (const worker of this.#workers.splice(0)) worker.stop();
     this.#sent.clear();
     Atomics.store(this.#heap.words, CONTROL.broken / 4, 0);

@@ -26,7 +26,7 @@ export function wrapped(lanes: Lanes, dtype: DType, value: V128): V128 {
 }
 
 /** One lane of an integer vector, in 64 bits. */
-export function laneAsI64(dtype: DType, vector: V128, lane: number): I64 {
+function laneAsI64(dtype: DType, vector: V128, lane: number): I64 {
   if (isBigInteger(dtype)) return i64x2.extract(vector, lane);
   return (isSigned(dtype) ? i64.extendS : i64.extendU)(i32x4.extract(vector, lane));
 }
