@@ -99,6 +99,7 @@ function integers<T extends "i32" | "i64">(type: T, eqz: number, add: number) {
   };
 }
 
+/** 32-bit integers, which addresses and conditions are too. `S` and `U` mark signed and unsigned forms. */
 export const i32 = {
   ...integers("i32", 0x45, 0x6a),
   ...family({ load: 0x28, load8S: 0x2c, load8U: 0x2d, load16S: 0x2e, load16U: 0x2f }, (opcode) => load("i32", opcode)),
@@ -106,6 +107,7 @@ export const i32 = {
   wrap: unary("i64", "i32", 0xa7),
 };
 
+/** 64-bit integers. */
 export const i64 = {
   ...integers("i64", 0x50, 0x7c),
   load: load("i64", 0x29),
@@ -130,10 +132,12 @@ function floats<T extends "f32" | "f64">(type: T, at: { memory: number; eq: numb
   };
 }
 
+/** Scalar float32. */
 export const f32 = {
   ...floats("f32", { memory: 0x2a, eq: 0x5b, abs: 0x8b, convert: 0xb4 }),
   demote: unary("f64", "f32", 0xb6),
 };
+/** Scalar float64. */
 export const f64 = {
   ...floats("f64", { memory: 0x2b, eq: 0x61, abs: 0x99, convert: 0xb9 }),
   promote: unary("f32", "f64", 0xbb),
@@ -151,6 +155,7 @@ function ternary(opcode: number): (a: V128, b: V128, c: V128) => V128 {
 /** The width of a lane in bytes. */
 export type LaneBytes = 1 | 2 | 4 | 8;
 
+/** Whole vectors: constants, memory, bits and shuffles. */
 export const v128 = {
   const: (lanes: ArrayBufferView): V128 => ({ type: "v128", code: [simd(12), bytesOf(lanes)] }),
   ...family({ load: 0, load32Zero: 92, load64Zero: 93 }, (opcode) => load("v128", simd(opcode))),
@@ -208,6 +213,7 @@ function integerLanes(abs: number) {
 
 export const i16x8 = unaries("v128", { extendS: 135, extendU: 137 });
 
+/** Four 32-bit integer lanes. A comparison gives a mask. */
 export const i32x4 = {
   ...lanes("i32", 17, 27),
   ...integerLanes(160),
@@ -215,6 +221,7 @@ export const i32x4 = {
   ...binaries("v128", "v128", { minS: 182, minU: 183, maxS: 184, maxU: 185 }),
 };
 
+/** Two 64-bit integer lanes. */
 export const i64x2 = {
   ...lanes("i64", 18, 29),
   ...integerLanes(192),
@@ -233,18 +240,21 @@ function floatLanes(eq: number, abs: number, madd: number) {
   };
 }
 
+/** Four float32 lanes. */
 export const f32x4 = {
   ...lanes("f32", 19, 31),
   ...floatLanes(65, 224, 0x105),
   ...unaries("v128", { ceil: 103, floor: 104, trunc: 105, nearest: 106, convertS: 250, convertU: 251, demote: 94 }),
 };
 
+/** Two float64 lanes. */
 export const f64x2 = {
   ...lanes("f64", 20, 33),
   ...floatLanes(71, 236, 0x107),
   ...unaries("v128", { ceil: 116, floor: 117, trunc: 122, nearest: 148, convertS: 254, convertU: 255, promote: 95 }),
 };
 
+/** Copying and filling runs of bytes. */
 export const memory = {
   copy: (to: Arg<"i32">, from: Arg<"i32">, bytes: Arg<"i32">): Statement => ({
     type: "void",

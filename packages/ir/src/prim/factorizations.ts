@@ -2,9 +2,12 @@ import { apply, applyAll } from "../apply.ts";
 import { factorizationOps as ops } from "../ops/factorizations.ts";
 import type { Variable } from "../variable.ts";
 
+/** The lower Cholesky factor. */
 export const cholesky = (a: Variable): Variable => apply(ops.cholesky, [a], {});
+/** `solve`, reading one triangle of `a`. */
 export const solveTriangular = (a: Variable, b: Variable, lower: boolean, unitDiagonal = false): Variable =>
   apply(ops.solveTriangular, [a, b], { lower, unitDiagonal });
 /** The packed factors, and the order of the rows. */
 export const lu = (a: Variable): readonly Variable[] => applyAll(ops.lu, [a], {});
+/** The factors `q` and `r`. */
 export const qr = (a: Variable, complete: boolean): readonly Variable[] => applyAll(ops.qr, [a], { complete });
