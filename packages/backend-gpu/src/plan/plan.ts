@@ -6,6 +6,7 @@ import {
   isOp,
   NEW_AXIS,
   prim,
+  rebuild,
   toposort,
   type Variable,
 } from "@tensorloom/ir";
@@ -72,7 +73,10 @@ function planGuard(guard: Guard, fusion: Fusion): PlannedGuard {
     const scalars = [reduceInStages("min", values), reduceInStages("max", values), ...details];
     const cells = scalars.map((scalar) => prim.reshape(prim.cast(scalar, "float32"), [1]));
     const vector = cells.reduce((soFar, cell) => prim.concat([soFar, cell], 0));
-    return schedule(reads, [vector], () => []);
+    // A check on the way has its own guard, and its condition is not among `reads`.
+    const boundary = reads.map((variable) => [variable, variable] as const);
+    const unchecked = rebuild([vector], boundary, (node, [value]) => (isOp(node, "check") ? [value] : undefined));
+    return schedule(reads, unchecked, () => []);
   };
   let probe: Plan | undefined;
   return { ...guard, reads, probe: () => (probe ??= makeProbe()) };
