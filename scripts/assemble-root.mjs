@@ -15,6 +15,13 @@ function write(path, text, mode) {
   writeFileSync(join(ROOT, path), text, { mode });
 }
 
+/** In the checkout `npx` picks the root's commands. They must then run the workspace's code, as the backends there do. */
+const launcher = (inCheckout, installed) => `#!/usr/bin/env node
+import { existsSync } from "node:fs";
+
+await import(existsSync(new URL("${inCheckout}", import.meta.url)) ? "${inCheckout}" : "${installed}");
+`;
+
 rmSync(join(ROOT, "dist"), { recursive: true, force: true });
 for (const { name, folder, manifest, modules } of PACKAGES) {
   const home = join(ROOT, "dist/node_modules", manifest.name);
@@ -30,7 +37,11 @@ for (const { name, folder, manifest, modules } of PACKAGES) {
   }
   for (const [command, path] of Object.entries(manifest.bin ?? {})) {
     expected.bin[command] = `dist/bin/${command}.js`;
-    write(expected.bin[command], `#!/usr/bin/env node\nimport "../node_modules/${manifest.name}/${path}";\n`, 0o755);
+    write(
+      expected.bin[command],
+      launcher(`../../packages/${name}/${path}`, `../node_modules/${manifest.name}/${path}`),
+      0o755,
+    );
   }
   for (const kind of ["dependencies", "peerDependencies"]) {
     for (const [dependency, range] of Object.entries(manifest[kind] ?? {})) {

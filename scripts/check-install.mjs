@@ -80,5 +80,8 @@ assert.match(
   /\b0 failed/,
 );
 
+const inCheckout = npm(ROOT, "exec", "--", "tensorloom-conformance", "@tensorloom/backend-wasm-simd", "--op", "cumsum");
+assert.match(inCheckout, /\b0 failed/);
+
 rmSync(scratch, { recursive: true });
 console.log("every package installs and works");
