@@ -34,7 +34,6 @@ export function copyOf(data: TypedArray): TypedArray {
 /** Linear memory. All programs work in one frame, since calls never overlap; the rest holds values between calls. */
 export class Heap {
   readonly memory: WebAssembly.Memory;
-  readonly isShared: boolean;
   /** The memory as 32-bit words. */
   words: Int32Array;
   /** Changes whenever the frame moves or arrays over the memory go stale. */
@@ -49,7 +48,6 @@ export class Heap {
   #idleAllowance = 32 * MIB;
 
   constructor(isShared: boolean) {
-    this.isShared = isShared;
     this.memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: isShared });
     this.words = new Int32Array(this.memory.buffer);
   }
