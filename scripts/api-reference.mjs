@@ -68,7 +68,9 @@ const block = (declarations) => `\`\`\`typescript\n${declarations.join("\n\n")}\
 const byName = (a, b) => (a.name.toLowerCase() < b.name.toLowerCase() ? -1 : 1);
 
 function sectionsOf(title, module, entry, seen) {
-  const [own, borrowed, namespaces] = [[], [], []];
+  const own = [];
+  const borrowed = [];
+  const namespaces = [];
   for (const exported of checker.getExportsOfModule(module).sort(byName)) {
     const symbol = resolved(exported);
     if (symbol.declarations.some(ts.isSourceFile))

@@ -30,7 +30,8 @@ for (const { name, folder, manifest, modules } of PACKAGES) {
     cpSync(join(folder, path), join(home, path), { recursive: true, filter: (source) => !excluded.includes(source) });
   }
   for (const [subpath, { types }] of modules) {
-    const [specifier, file] = [manifest.name + subpath.slice(1), `./dist/${name}${subpath.slice(1)}`];
+    const specifier = manifest.name + subpath.slice(1);
+    const file = `./dist/${name}${subpath.slice(1)}`;
     const hasDefault = /^export default /m.test(readFileSync(join(folder, types), "utf8"));
     const source = `export * from "${specifier}";\n${hasDefault ? `export { default } from "${specifier}";\n` : ""}`;
     for (const extension of [".js", ".d.ts"]) write(file + extension, source);

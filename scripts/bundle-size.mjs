@@ -36,7 +36,8 @@ export async function measure(source) {
   const entry = chunks.find(({ isEntry }) => isEntry);
   const isEager = (chunk) => chunk === entry || entry.imports.includes(chunk.fileName);
   const gzipped = (list) => list.reduce((total, { code }) => total + gzipSync(code).length, 0);
-  const [eager, lazy] = [chunks.filter(isEager), chunks.filter((chunk) => !isEager(chunk))];
+  const eager = chunks.filter(isEager);
+  const lazy = chunks.filter((chunk) => !isEager(chunk));
   return { code: eager.map(({ code }) => code).join("\n"), bytes: gzipped(eager), laterBytes: gzipped(lazy) };
 }
 

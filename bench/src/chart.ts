@@ -1,12 +1,17 @@
 import type { Row } from "./speed.ts";
 import { figure } from "./table.ts";
 
-const [LABELS, BARS, MARGIN, ROW, TOP] = [150, 520, 60, 22, 48];
+const LABELS = 150;
+const BARS = 520;
+const MARGIN = 60;
+const ROW = 22;
+const TOP = 48;
 const DECADES = 3;
 
 /** The ratios as bars on a logarithmic scale, each with a tick at its target. */
 export function chartOf(rows: readonly Row[]): string {
-  const [width, height] = [LABELS + BARS + MARGIN, TOP + rows.length * ROW + 28];
+  const width = LABELS + BARS + MARGIN;
+  const height = TOP + rows.length * ROW + 28;
   const x = (ratio: number): number =>
     Math.round(LABELS + (BARS * Math.min(Math.max(Math.log10(ratio), 0), DECADES)) / DECADES);
   const grid = Array.from({ length: DECADES + 1 }, (_, decade) => 10 ** decade).map(

@@ -14,7 +14,8 @@ function tensorloomOn(loadBackend: () => Promise<Backend>): Loader {
     const [tl, backend] = await Promise.all([import("@tensorloom/frontend"), loadBackend()]);
     return (workload, data) => {
       const { outputs, updates, args = [] } = workload.tensorloom(tl, data);
-      const [inputs, values] = [args.map(([input]) => input), args.map(([, value]) => value)];
+      const inputs = args.map(([input]) => input);
+      const values = args.map(([, value]) => value);
       const f = tl.compile(inputs, outputs, { updates, backend }) as (
         ...args: unknown[]
       ) => NDArray[] | Promise<NDArray[]>;

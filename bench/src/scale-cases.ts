@@ -77,13 +77,15 @@ const CASES: Record<string, () => Finding[] | Promise<Finding[]>> = {
   },
 
   calls() {
-    const [x, value] = [tl.vector("x"), new Float64Array(10)];
+    const x = tl.vector("x");
+    const value = new Float64Array(10);
     const f = tl.compile([x], [x.exp().sum(), x.mul(2)], { backend });
     return memoryOver("1,000,000 calls", 1e6, () => f(value));
   },
 
   batches() {
-    const [x, w] = [tl.matrix("x"), inTensorloom(tl, source.float64([64, 64]))];
+    const x = tl.matrix("x");
+    const w = inTensorloom(tl, source.float64([64, 64]));
     const f = tl.compile([x], x.matmul(w).tanh().sum(), { backend });
     return memoryOver("1,000 batch sizes", 1000, (i) =>
       f(tl.array(new Float64Array(64 * (i + 1)), { shape: [-1, 64] })),

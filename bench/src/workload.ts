@@ -102,6 +102,7 @@ export function tfjsCall(tf: Tf, compute: () => TfTensor[]): Call {
 
 /** A jax-js call of a function under `jit`, on arrays that stay in its memory. */
 export function jaxCall(jax: Jax, values: readonly Values[], compute: (...args: JaxArray[]) => JaxArray[]): Call {
-  const [args, jitted] = [values.map((value) => inJax(jax, value)), jax.jit(compute)];
+  const args = values.map((value) => inJax(jax, value));
+  const jitted = jax.jit(compute);
   return () => jitted(...args.map((arg) => arg.ref)).map((result) => result.dataSync());
 }

@@ -9,7 +9,8 @@ const errors = tl.constant([15, 10, 16, 11, 9, 11, 10, 18]);
 
 /** The sampler moves in eight standardized school effects, mu / 5 and log tau. */
 function parameters(q: tl.Variable): Record<"mu" | "tau" | "theta", tl.Variable> {
-  const [mu, tau] = [q.at(8).mul(5), q.at(9).exp()];
+  const mu = q.at(8).mul(5);
+  const tau = q.at(9).exp();
   return { mu, tau, theta: q.at(":8").mul(tau).add(mu) };
 }
 

@@ -22,7 +22,8 @@ const model = { phi: free.at(0).tanh(), q: free.at(1).exp(), r: free.at(2).exp()
 
 const [, surprises] = tl.scan(
   ({ mean, variance }, y) => {
-    const [error, spread] = [y.sub(mean), variance.add(model.r.pow(2))];
+    const error = y.sub(mean);
+    const spread = variance.add(model.r.pow(2));
     const gain = variance.div(spread);
     const next = {
       mean: tl.expr`${model.phi} * (${mean} + ${gain} * ${error})`,
@@ -46,7 +47,8 @@ const fit = tl.compile([ys], { model, deviations, steepest: slope.abs().max() },
 
 assert.ok(fit.steepest.item() < 1e-6, "the descent has not converged");
 for (const [i, name] of (["phi", "q", "r"] as const).entries()) {
-  const [estimate, error] = [fit.model[name].item(), fit.deviations.toArray<number[]>()[i]];
+  const estimate = fit.model[name].item();
+  const error = fit.deviations.toArray<number[]>()[i];
   console.log(`${name.padEnd(3)} ${estimate.toFixed(3)} ± ${error.toFixed(3)}  (true ${truth[name]})`);
   assert.ok(error < 0.05 && Math.abs(estimate - truth[name]) < 3 * error, `${name} is off`);
 }

@@ -82,7 +82,8 @@ function buildTrainer(backend: tl.Backend): nn.Graph<boolean> {
 
 /** In batches, to bound the memory. `evaluate` gives what a call at a learning rate of 0 would, with no gradients. */
 async function validate(title: string, graph: nn.Graph<boolean>, validation: Dataset): Promise<void> {
-  let [wrong, total] = [0, 0];
+  let wrong = 0;
+  let total = 0;
   for (const { images, labels } of batchesInOrder(validation, 100)) {
     const { loss, likelihoods } = await graph.evaluate({ data: images, labels });
     const guesses = likelihoods.toArray<number[][]>().map((row) => row.indexOf(Math.max(...row)));

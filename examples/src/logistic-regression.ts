@@ -4,7 +4,8 @@ import { parseArgs } from "node:util";
 import * as tl from "@tensorloom/frontend";
 import { backendNamed, runCommand, wholeNumber } from "./command.ts";
 
-const [EXAMPLES, FEATURES] = [400, 784];
+const EXAMPLES = 400;
+const FEATURES = 784;
 
 await runCommand(async () => {
   const { values } = parseArgs({

@@ -3,12 +3,17 @@ import assert from "node:assert/strict";
 import { wasm } from "@tensorloom/backend-wasm-simd";
 import * as tl from "@tensorloom/frontend";
 
-const [STEPS, BATCH, WIDTH] = [20, 32, 16];
+const STEPS = 20;
+const BATCH = 32;
+const WIDTH = 16;
 const backend = wasm();
 const rng = new tl.RandomStream(3);
 
 const weights = (...size: number[]): tl.SharedVariable => tl.shared(rng.normal({ scale: 0.25, size }).eval());
-const [input, recurrent, bias, readout] = [weights(WIDTH), weights(WIDTH, WIDTH), weights(WIDTH), weights(WIDTH)];
+const input = weights(WIDTH);
+const recurrent = weights(WIDTH, WIDTH);
+const bias = weights(WIDTH);
+const readout = weights(WIDTH);
 const parameters = [input, recurrent, bias, readout];
 
 // Every call draws a new batch.

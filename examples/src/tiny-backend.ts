@@ -78,11 +78,14 @@ const kernels: KernelTable = {
     return filled(x.dtype, shape, (i) => at(x, places[i]));
   },
   matmul([a, b], _, [shape]) {
-    const [[rows, columns], depth] = [shape.slice(-2), a.shape[a.ndim - 1]];
+    const [rows, columns] = shape.slice(-2);
+    const depth = a.shape[a.ndim - 1];
     const [left, right] = [a, b].map((x) => stretched(x.shape.slice(0, -2), shape.slice(0, -2)));
     return filled(a.dtype, shape, (i) => {
-      const [matrix, row] = [Math.floor(i / columns / rows), Math.floor(i / columns) % rows];
-      const [across, down] = [(left[matrix] * rows + row) * depth, right[matrix] * depth * columns + (i % columns)];
+      const matrix = Math.floor(i / columns / rows);
+      const row = Math.floor(i / columns) % rows;
+      const across = (left[matrix] * rows + row) * depth;
+      const down = right[matrix] * depth * columns + (i % columns);
       let total = 0;
       for (let k = 0; k < depth; k++) total += at(a, across + k) * at(b, down + k * columns);
       return total;

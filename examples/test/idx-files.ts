@@ -2,7 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { scratch } from "../../test/support/scratch.ts";
 
-export const [IMAGES, LABELS] = ["train-images-idx3-ubyte", "train-labels-idx1-ubyte"];
+export const IMAGES = "train-images-idx3-ubyte";
+export const LABELS = "train-labels-idx1-ubyte";
 
 export function idx(shape, cell = (i) => i, type = 8) {
   const header = Buffer.from([0, 0, type, shape.length, ...shape.flatMap((size) => [0, 0, size >> 8, size & 255])]);

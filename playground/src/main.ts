@@ -42,7 +42,8 @@ function showGraphs(): void {
 }
 
 function show({ formula, ...bounds }: Entry): void {
-  const [from, to] = [Number.parseFloat(bounds.from), Number.parseFloat(bounds.to)];
+  const from = Number.parseFloat(bounds.from);
+  const to = Number.parseFloat(bounds.to);
   if (!formula.trim()) throw new tl.ValueError("type a formula in x, or pick one below");
   if (!(from < to && Number.isFinite(to - from))) throw new tl.ValueError('"from" must be a number below "to"');
   const analysed = analyse(formula);

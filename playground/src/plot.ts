@@ -13,7 +13,8 @@ function extentOf(curve: readonly (number | null)[]): number[] {
   if (!sorted.length) return [];
   const quantile = (share: number): number => sorted[Math.round(share * (sorted.length - 1))];
   return [NEAR_POLE, 1 - NEAR_POLE].map((share) => {
-    const [peak, usual] = [quantile(Math.round(share)), quantile(share)];
+    const peak = quantile(Math.round(share));
+    const usual = quantile(share);
     const at = curve.indexOf(peak);
     const towers = (y: number | null | undefined): boolean =>
       Math.abs(peak - usual) > 2 * Math.abs((y ?? usual) - usual);
@@ -24,7 +25,8 @@ function extentOf(curve: readonly (number | null)[]): number[] {
 function verticalRange({ data: [, ...curves] }: uPlot): [number, number] {
   const ends = (curves as (number | null)[][]).flatMap(extentOf);
   if (!ends.length) return [-1, 1];
-  const [low, high] = [Math.min(...ends), Math.max(...ends)];
+  const low = Math.min(...ends);
+  const high = Math.max(...ends);
   const margin = (high - low) * 0.06 || Math.abs(high) || 1;
   return [low - margin, high + margin];
 }

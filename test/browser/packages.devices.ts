@@ -49,7 +49,8 @@ describe.skipIf(skip).each([false, true])("a Vite build in Chromium, cross-origi
   test.each(["js", "wasm", "gpu"])("a saved training step runs on %s", async (name) => {
     const costs = await on(async (packages, name) => {
       const { tl } = packages;
-      const [target, w] = [tl.vector("target", { dtype: "float32" }), tl.shared(new Float32Array(2))];
+      const target = tl.vector("target", { dtype: "float32" });
+      const w = tl.shared(new Float32Array(2));
       const cost = tl.expr`sum((${w} - ${target}) ** 2)`;
       const saved = tl.save(tl.compile([target], cost, { updates: [[w, w.sub(tl.grad(cost, w).mul(0.25))]] }));
       const step = tl.load(saved, { backend: packages[name](), fallback: false });

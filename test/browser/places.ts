@@ -26,7 +26,8 @@ export async function lacksAdapter(what: string): Promise<boolean> {
 /** This process. `backend` is a new WebGPU backend for each task. */
 export const inNode: Place = async (task, argument) => {
   const { gpu } = await import("@tensorloom/backend-gpu");
-  const [tl, ir] = [await import("@tensorloom/frontend"), await import("@tensorloom/ir")];
+  const tl = await import("@tensorloom/frontend");
+  const ir = await import("@tensorloom/ir");
   const loseDevice = async () => ((await import("gpu.js")).default as any).WebGPUContext.destroy();
   return task({ tl, ir, gpu, backend: gpu(), loseDevice, collect: globalThis.gc }, argument);
 };

@@ -4,7 +4,9 @@ import { writeFileSync } from "node:fs";
 import { wasm } from "@tensorloom/backend-wasm-simd";
 import * as tl from "@tensorloom/frontend";
 
-const [features, targets, w] = [tl.matrix("features"), tl.vector("targets"), tl.shared([0, 0])];
+const features = tl.matrix("features");
+const targets = tl.vector("targets");
+const w = tl.shared([0, 0]);
 const cost = tl.expr`mean((${features} @ ${w} - ${targets}) ** 2)`;
 const updates = [[w, w.sub(tl.grad(cost, w).mul(0.1))]];
 const step = tl.compile([features, targets], cost, { updates, backend: wasm(), fallback: false });

@@ -107,7 +107,9 @@ export const transpose = formula({
   jax: (_, x) => x.transpose(),
 });
 
-const [WORDS, WIDTH, LOOKUPS] = [10_000, 128, 4096];
+const WORDS = 10_000;
+const WIDTH = 128;
+const LOOKUPS = 4096;
 
 export const gather = formula({
   name: "embedding-gather",

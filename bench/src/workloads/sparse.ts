@@ -15,10 +15,8 @@ export const sparseGrad = workload({
   tensorloom(tl, { values, columns, x }) {
     const indptr = Int32Array.from({ length: SIDE + 1 }, (_, row) => row * PER_ROW);
     const arrays = { data: values.data, indices: columns.data, indptr };
-    const [matrix, vector] = [
-      tl.sparse.shared(tl.sparse.csrArray(arrays, { shape: [SIDE, SIDE] })),
-      inTensorloom(tl, x),
-    ];
+    const matrix = tl.sparse.shared(tl.sparse.csrArray(arrays, { shape: [SIDE, SIDE] }));
+    const vector = inTensorloom(tl, x);
     const product = matrix.dot(vector);
     return { outputs: [product, ...tl.grad(product.square().sum().div(2), [matrix.data, vector])] };
   },

@@ -55,14 +55,17 @@ export const logpGrad = workload({
   }),
   tensorloom(tl, { effects, errors, position }) {
     const q = tl.vector("q");
-    const [mu, logTau, offsets] = [q.at(0), q.at(1), q.at("2:")];
+    const mu = q.at(0);
+    const logTau = q.at(1);
+    const offsets = q.at("2:");
     const misfit = tl.expr`(${effects.data} - ${mu} - exp(${logTau}) * ${offsets}) / ${errors.data}`;
     const prior = tl.expr`-0.5 * (${mu} / 5) ** 2 - log1p((exp(${logTau}) / 5) ** 2) + ${logTau}`;
     const logp = tl.expr`${prior} - 0.5 * sum(${offsets} ** 2) - 0.5 * sum(${misfit} ** 2)`;
     return { outputs: [logp, tl.grad(logp, q)], args: [[q, position.data]] };
   },
   tfjs(tf, { effects, errors, position }) {
-    const [y, sigma] = [inTfjs(tf, effects), inTfjs(tf, errors)];
+    const y = inTfjs(tf, effects);
+    const sigma = inTfjs(tf, errors);
     const halfSquares = (x: TfTensor): TfTensor => tf.mul(0.5, tf.sum(tf.square(x)));
     const both = tf.valueAndGrad((q: TfTensor) => {
       const [mu, logTau, offsets] = tf.split(q, [1, 1, 8]);
@@ -78,11 +81,14 @@ export const logpGrad = workload({
   },
   jax(jax, { effects, errors, position }) {
     const np = jax.numpy;
-    const [y, sigma] = [inJax(jax, effects), inJax(jax, errors)];
+    const y = inJax(jax, effects);
+    const sigma = inJax(jax, errors);
     const halfSquares = (x: JaxArray): JaxArray => np.square(x).sum().mul(0.5);
     const both = jax.jit(
       jax.valueAndGrad((q: JaxArray) => {
-        const [mu, logTau, offsets] = [q.ref.slice(0), q.ref.slice(1), q.slice([2, 10])];
+        const mu = q.ref.slice(0);
+        const logTau = q.ref.slice(1);
+        const offsets = q.slice([2, 10]);
         const tau = np.exp(logTau.ref);
         const misfit = y.ref.sub(mu.ref).sub(tau.ref.mul(offsets.ref)).div(sigma.ref);
         const prior = logTau.sub(np.log1p(np.square(tau.div(5)))).sub(halfSquares(mu.div(5)));
@@ -93,7 +99,8 @@ export const logpGrad = workload({
   },
 });
 
-const [STEPS, WIDTH] = [200, 32];
+const STEPS = 200;
+const WIDTH = 32;
 
 /** The peers have no differentiable loop, so theirs is unrolled. */
 export const rnnGrad = workload({
@@ -107,7 +114,8 @@ export const rnnGrad = workload({
     return { outputs: [cost, tl.grad(cost, w)] };
   },
   tfjs(tf, values) {
-    const [weights, xs] = [inTfjs(tf, values[0]), tf.unstack(inTfjs(tf, values[1]))];
+    const weights = inTfjs(tf, values[0]);
+    const xs = tf.unstack(inTfjs(tf, values[1]));
     const both = tf.valueAndGrad((w: TfTensor) =>
       tf.sum(tf.square(xs.reduce((h, x) => tf.tanh(tf.add(tf.matMul(h, w), x)), tf.zeros([1, WIDTH])))),
     );

@@ -1,8 +1,13 @@
 import { Source, workload } from "../workload.ts";
 import { descendInJax, descendInTensorloom, descendInTfjs } from "./descent.ts";
 
-const [BATCH, LENGTH, WIDTH, HEADS, HIDDEN] = [4, 64, 128, 4, 512];
-const [TOKENS, HEAD_WIDTH] = [BATCH * LENGTH, WIDTH / HEADS];
+const BATCH = 4;
+const LENGTH = 64;
+const WIDTH = 128;
+const HEADS = 4;
+const HIDDEN = 512;
+const TOKENS = BATCH * LENGTH;
+const HEAD_WIDTH = WIDTH / HEADS;
 const EPSILON = 1e-5;
 
 /** What the block needs of a library. */

@@ -26,7 +26,8 @@ export function parseIdx(bytes: Uint8Array): NDArray {
   if (bytes.length < start) throw new FormatError("the file ends inside its header");
   const header = new DataView(bytes.buffer, bytes.byteOffset, start);
   const shape = Array.from({ length: rank }, (_, axis) => header.getUint32(4 + 4 * axis));
-  const [promised, held] = [shape.reduce((count, size) => count * size, 1), bytes.length - start];
+  const promised = shape.reduce((count, size) => count * size, 1);
+  const held = bytes.length - start;
   if (promised !== held) {
     throw new FormatError(
       `the header promises ${shape.join(" x ")} = ${promised} bytes of data, but there are ${held}`,

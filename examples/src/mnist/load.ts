@@ -49,8 +49,10 @@ export interface Digits {
 
 /** The training images and labels in `folder`, of which the last sixth is set aside to validate. */
 export function loadDigits(folder = mnistFolder()): Digits {
-  const [imagePath, labelPath] = [locate(folder, "train-images-idx3-ubyte"), locate(folder, "train-labels-idx1-ubyte")];
-  const [images, labelArray] = [readIdx(imagePath, 3), readIdx(labelPath, 1)];
+  const imagePath = locate(folder, "train-images-idx3-ubyte");
+  const labelPath = locate(folder, "train-labels-idx1-ubyte");
+  const images = readIdx(imagePath, 3);
+  const labelArray = readIdx(labelPath, 1);
   const [count, height, width] = images.shape;
   const labels = labelArray.data as Uint8Array;
   if (labels.length !== count) throw new FormatError(`${labelPath}: ${labels.length} labels for ${count} images`);

@@ -1,6 +1,9 @@
 import * as tl from "@tensorloom/frontend";
 
-const [FILTERS, KERNEL, POOL, HIDDEN] = [15, 9, 2, 512];
+const FILTERS = 15;
+const KERNEL = 9;
+const POOL = 2;
+const HIDDEN = 512;
 const DEVIATION = 0.1;
 export const BATCH_SIZE = 25;
 const LEARNING_RATE = 0.02;

@@ -16,7 +16,8 @@ export const hull = (a: Range, b: Range): Range => [Math.min(a[0], b[0]), Math.m
 
 /** The range of some integers, or just 0 if there are none. */
 export function rangeOfData(data: ArrayLike<number | bigint>): Range {
-  let [least, greatest] = [data[0] ?? 0, data[0] ?? 0];
+  let least = data[0] ?? 0;
+  let greatest = data[0] ?? 0;
   for (let i = 1; i < data.length; i++) {
     if (data[i] < least) least = data[i];
     else if (data[i] > greatest) greatest = data[i];

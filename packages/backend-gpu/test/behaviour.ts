@@ -44,7 +44,8 @@ export function testBehaviour(on: Place) {
 
   test("the filter gradient of a large image is summed in stages", async () => {
     const seen = await on(async ({ tl, backend }) => {
-      const [x, w] = [tl.tensor4("x", { dtype: "float32" }), tl.tensor4("w", { dtype: "float32" })];
+      const x = tl.tensor4("x", { dtype: "float32" });
+      const w = tl.tensor4("w", { dtype: "float32" });
       const f = tl.compile([x, w], tl.grad(tl.conv2d(x.mul(2), w).sum(), w), { backend, fallback: false });
       const columns = Float32Array.from({ length: 2 * 130 * 131 }, (_, i) => i % 131);
       const filter = tl.array(new Float32Array(6), { shape: [1, 1, 2, 3] });
@@ -73,7 +74,8 @@ export function testBehaviour(on: Place) {
 
   test("updates take effect together, and setValue and other backends see them", async () => {
     const seen = await on(async ({ tl, backend }) => {
-      const [a, b] = [tl.shared(Float32Array.of(1)), tl.shared(Float32Array.of(2))];
+      const a = tl.shared(Float32Array.of(1));
+      const b = tl.shared(Float32Array.of(2));
       const updates = [
         [a, b],
         [b, a],
@@ -141,7 +143,8 @@ export function testBehaviour(on: Place) {
 
   test("indices that were uploaded are checked on the host, at no cost on the device", async () => {
     const seen = await on(async ({ tl, backend }) => {
-      const [x, at] = [tl.vector("x", { dtype: "float32" }), tl.vector("at", { dtype: "int32" })];
+      const x = tl.vector("x", { dtype: "float32" });
+      const at = tl.vector("at", { dtype: "int32" });
       const f = tl.compile([x, at], tl.take(x, at.add(1)), { backend, fallback: false });
       const result = await f([5, 6, 7], [1, -1]);
       return { values: result.toArray(), ...backend.counters(), error: await f([5, 6, 7], [2, -1]).catch(String) };
@@ -186,7 +189,8 @@ export function testBehaviour(on: Place) {
 
   test("a lost device is an error, after which calls run on a new one", async () => {
     const seen = await on(async ({ tl, backend, loseDevice }) => {
-      const [w, fixed] = [tl.shared(Float32Array.of(1)), tl.shared(Float32Array.of(5))];
+      const w = tl.shared(Float32Array.of(1));
+      const fixed = tl.shared(Float32Array.of(5));
       const f = tl.compile([], w.add(fixed), { updates: [[w, w.add(1)]], backend });
       const xs = tl.vector("xs", { dtype: "float32" });
       const [sum] = tl.scan((total, x) => [total.add(x), null, total.lt(0)], xs.at(0), xs);

@@ -34,10 +34,8 @@ describe("with no device", () => {
   test("without gpu.js, the error says to install it", () => {
     const folder = mkdtempSync(join(tmpdir(), "tensorloom-gpu-"));
     onTestFinished(() => rmSync(folder, { recursive: true }));
-    const [packages, scope] = [
-      fileURLToPath(new URL("../..", import.meta.url)),
-      join(folder, "node_modules/@tensorloom"),
-    ];
+    const packages = fileURLToPath(new URL("../..", import.meta.url));
+    const scope = join(folder, "node_modules/@tensorloom");
     for (const part of ["package.json", "dist"]) {
       cpSync(join(packages, "backend-gpu", part), join(scope, "backend-gpu", part), { recursive: true });
     }

@@ -12,7 +12,8 @@ const STEPS = 8;
 async function trainOnDevice({ tl, backend }, { saved, batches }) {
   const bytes = Uint8Array.from(atob(saved), (letter) => letter.charCodeAt(0));
   const step = tl.load(bytes, { backend, fallback: false });
-  const [losses, totals] = [[], []];
+  const losses = [];
+  const totals = [];
   for (const { images, labels } of batches) {
     losses.push((await step(tl.array(images, { dtype: "float32", shape: [labels.length, 1, 28, 28] }), labels)).item());
     totals.push(backend.counters());

@@ -11,7 +11,8 @@ async function runRandomGraph({ tl, ir: { prim }, backend }, seed) {
   const pick = (items) => items[below(items.length)];
   const shuffled = (items) => items.reduce((list, item) => list.toSpliced(below(list.length + 1), 0, item), []);
   const dtype = pick(["float32", "float32", "int32", "int8"]);
-  const [inputs, args] = [[], []];
+  const inputs = [];
+  const args = [];
   const count = (shape) => shape.reduce((a, b) => a * b, 1);
   const fresh = (shape, type = dtype, bound = 4) => {
     const data = Array.from({ length: count(shape) }, () => below(2 * bound) - bound);

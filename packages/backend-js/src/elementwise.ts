@@ -26,7 +26,9 @@ function map(compute: ScalarFunction, inputs: readonly NDArray[], dtype: DType, 
   const result = NDArray.zeros(dtype, shape);
   const { data } = result;
   const [a, b = a, c = a] = aligned(inputs, shape);
-  const [stepA, stepB, stepC] = [Number(a.length > 1), Number(b.length > 1), Number(c.length > 1)];
+  const stepA = Number(a.length > 1);
+  const stepB = Number(b.length > 1);
+  const stepC = Number(c.length > 1);
   for (let i = 0; i < data.length; i++) {
     data[i] = compute(a[i * stepA] as never, b[i * stepB] as never, c[i * stepC] as never);
   }

@@ -32,7 +32,8 @@ function radix2(n: number): (signal: Signal) => void {
     for (let half = 1; half < n; half *= 2) {
       for (let i = 0; i < n; i++) {
         if (i & half) continue;
-        const [j, turn] = [i + half, ((i & (half - 1)) * n) / (2 * half)];
+        const j = i + half;
+        const turn = ((i & (half - 1)) * n) / (2 * half);
         const u = x[j] * c[turn] - y[j] * s[turn];
         const v = x[j] * s[turn] + y[j] * c[turn];
         x[j] = x[i] - u;
@@ -68,7 +69,8 @@ export const fourierKernels = {
     const n = shapes[0][shapes[0].length - 1];
     const length = n & (n - 1) ? 2 ** (32 - Math.clz32(2 * n - 2)) : n;
     const transform = length === n ? radix2(n) : bluestein(n, length);
-    const [outputs, signal] = [blanks(inputs[0], shapes), silence(length)];
+    const outputs = blanks(inputs[0], shapes);
+    const signal = silence(length);
     for (let start = 0; start < inputs[0].size; start += n) {
       for (const [i, part] of signal.entries())
         part.fill(0).set(inputs[i].data.subarray(start, start + n) as Float64Array);

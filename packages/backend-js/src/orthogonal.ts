@@ -30,7 +30,8 @@ function lengthOf(vector: Float64Array): number {
 function triangularize(columns: Matrix, height: number, count: number): Matrix {
   const reflections: ((column: Float64Array) => void)[] = [];
   for (const [j, column] of columns.slice(0, height).entries()) {
-    const [first, rest] = [column[j], lengthOf(column.subarray(j + 1))];
+    const first = column[j];
+    const rest = lengthOf(column.subarray(j + 1));
     if (rest === 0) continue;
     const pivot = (first < 0 || Object.is(first, -0) ? 1 : -1) * Math.hypot(first, rest);
     const v = column.map((x, i) => (i === j ? 1 : x / (first - pivot)));
@@ -47,7 +48,9 @@ function triangularize(columns: Matrix, height: number, count: number): Matrix {
 
 /** Rotates `u` and `v` so that their first `length` elements are orthogonal. Returns whether they were not yet. */
 function rotate(u: Float64Array, v: Float64Array, length: number): boolean {
-  const [uu, vv, uv] = [dot(u, u, 0, length), dot(v, v, 0, length), dot(u, v, 0, length)];
+  const uu = dot(u, u, 0, length);
+  const vv = dot(v, v, 0, length);
+  const uv = dot(u, v, 0, length);
   const tolerance = Math.max(Math.sqrt(length), 2) * Number.EPSILON;
   if (Math.abs(uv) <= tolerance * Math.sqrt(uu * vv) || Math.min(uu, vv) <= Number.EPSILON ** 4) return false;
   const cotangent = (vv - uu) / (2 * uv);

@@ -24,7 +24,8 @@ test("updates shared variables, which other functions then see", async () => {
 });
 
 test("a bad index is our error with the user's line, and leaves the state as it was", async () => {
-  const [calls, i] = [tl.shared(0), tl.vector("i", { dtype: "int64" })];
+  const calls = tl.shared(0);
+  const i = tl.vector("i", { dtype: "int64" });
   const f = tl.compile([x, i], x.at(i), { updates: [[calls, calls.add(1)]], backend, fallback: false });
   const error = await f([1, 2, 3], [0, 7, -9]).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(IndexError);
@@ -87,7 +88,8 @@ test("releases a session when its function is collected", async () => {
 
 test("without onnxruntime-node, exports and imports, and says what running needs", () => {
   const folder = scratch();
-  const [root, modules] = [fileURLToPath(new URL("../../..", import.meta.url)), join(folder, "node_modules")];
+  const root = fileURLToPath(new URL("../../..", import.meta.url));
+  const modules = join(folder, "node_modules");
   mkdirSync(join(modules, "@tensorloom"), { recursive: true });
   for (const part of ["package.json", "dist"]) {
     cpSync(join(root, "packages/backend-onnx", part), join(modules, "@tensorloom/backend-onnx", part), {

@@ -65,7 +65,8 @@ describe("the model", () => {
   });
 
   test("gives variables of one name distinct names", async () => {
-    const [a, b] = [tl.scalar("Sub"), tl.scalar("Sub")];
+    const a = tl.scalar("Sub");
+    const b = tl.scalar("Sub");
     const bytes = exportOnnx(tl.compile([a, b], [tl.sub(a, b), a, a]).program);
     expect((await runModel(bytes, [doubles(5), doubles(3)])).map(({ data }) => data[0])).toEqual([2, 5, 5]);
   });
@@ -169,7 +170,8 @@ describe("on onnxruntime with its optimizer on", () => {
     [NaN, 1],
     [-200, 0],
   ]);
-  const [noRows, noColumns] = [wave(0, 3), wave(3, 0)];
+  const noRows = wave(0, 3);
+  const noColumns = wave(3, 0);
   test.for<any>([
     ["maxPool of non-finite values", (a) => prim.maxPool(a, sliding), odd],
     [

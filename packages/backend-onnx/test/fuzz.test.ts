@@ -22,7 +22,8 @@ function picker(seed) {
 const positionIn = (pick, list) => pick([...list.keys()]) ?? 0;
 
 function damagedBytes(pick, original) {
-  const [bytes, at] = [[...original], positionIn(pick, original)];
+  const bytes = [...original];
+  const at = positionIn(pick, original);
   const inserted = pick([[], [0], [1], [0x7f], [0xff], [0xff, 0xff, 0xff, 0x7f], [bytes[at] ^ pick([1, 2, 8, 64])]]);
   bytes.splice(at, pick([0, 1, 1, 1, 1, 4, bytes.length]), ...inserted);
   return Uint8Array.from(bytes);

@@ -82,7 +82,8 @@ test("sizes that a model computes stay sizes, so that one compiled graph runs it
   const constants = { zero: typed("int64", 0), first: ints(0), one: ints(1), two: ints(2), rest: ints(-1) };
   const program = importOnnx(model(13, graph({ x: batchOf(4, 3) }, nodes, "y", constants)));
   expect(program.outputs[0].type.shape).toEqual([null, 2, 6]);
-  const [plain, compiled] = [onnx({ threads: 1 }), []];
+  const plain = onnx({ threads: 1 });
+  const compiled = [];
   const counting = { ...plain, compile: (part) => plain.compile(compiled[compiled.push(part) - 1]) };
   expect((await link(program, counting).call(wave(5, 4, 3)))[0].shape).toEqual([5, 2, 6]);
   expect(compiled.length).toBe(1);
@@ -178,7 +179,8 @@ test("a path in place of the bytes is refused", () => {
 describe("external data", () => {
   const outer = mkdtempSync(join(tmpdir(), "tensorloom-"));
   afterAll(() => rmSync(outer, { recursive: true }));
-  const [folder, weights] = [join(outer, "model"), Float32Array.of(0, 10, 20, 30)];
+  const folder = join(outer, "model");
+  const weights = Float32Array.of(0, 10, 20, 30);
   mkdirSync(folder);
   for (const place of [outer, folder]) writeFileSync(join(place, "weights.bin"), weights);
   symlinkSync(join(outer, "weights.bin"), join(folder, "link.bin"));

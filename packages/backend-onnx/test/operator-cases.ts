@@ -226,7 +226,9 @@ function singleNode([opType, opset, operands, attributes = {}, outputCount = 1]:
   };
 }
 
-const [INT, BOOL, VECTOR] = [scalar(0), scalar(true, "bool"), wave(3)];
+const INT = scalar(0);
+const BOOL = scalar(true, "bool");
+const VECTOR = wave(3);
 
 /** Doubles a vector while its sum stays under 50, and emits each sum. */
 const doubling = graph(

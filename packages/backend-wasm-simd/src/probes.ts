@@ -5,7 +5,9 @@ import { hasFusedMultiplyAdd } from "./runtime/features.ts";
 import { formatOf } from "./simd/floats.ts";
 import { Unit } from "./unit.ts";
 
-const [DEPTH, PANELS, REPEATS] = [256, 2, 200];
+const DEPTH = 256;
+const PANELS = 2;
+const REPEATS = 200;
 
 /**
  * The matrix microkernel by itself on one thread, with operands that stay in the first-level cache: the ceiling for any
@@ -23,7 +25,9 @@ export function microkernelLoop(dtype: FloatDType): { readonly flops: number; ru
     resultStride: PANELS * 16 * TILE_VECTORS,
   };
   const strip = stripKernel(unit, layout, TILE_ROWS, TILE_VECTORS);
-  const [b, a, result] = [0, PANELS * panelBytes, (PANELS + 1) * panelBytes];
+  const b = 0;
+  const a = PANELS * panelBytes;
+  const result = (PANELS + 1) * panelBytes;
   unit.export(
     "main",
     unit.procedure(0, (f) => f.for(0, REPEATS, 1, () => f.do(strip(a, b, result, DEPTH, PANELS, 0)))),

@@ -71,7 +71,8 @@ describe.each(["float32", "float64"].flatMap((dtype) => [true, false].map((fma) 
   "%s with fma %s",
   (dtype, fma) => {
     const values = sweep(dtype);
-    const [x, y] = [tl.vector("x", { dtype }), tl.vector("y", { dtype })];
+    const x = tl.vector("x", { dtype });
+    const y = tl.vector("y", { dtype });
 
     test.each(Object.keys(ULPS))("%s is within its bound over the whole range", (name) => {
       const { data } = tl.compile([x], tl[name](x), { backend: wasm({ fma }) })(values);

@@ -56,7 +56,8 @@ class Programs {
         "int32",
         () => this.below(2 * length) - length,
       );
-    const [step, mode] = [this.pick([1, 1, 2, -1]), this.pick(["set", "add"])];
+    const step = this.pick([1, 1, 2, -1]);
+    const mode = this.pick(["set", "add"]);
     const count = 1 + this.below(Math.ceil(length / Math.abs(step)));
     const first = step > 0 ? this.below(length - (count - 1) * step) : length - 1;
     const start = () => (this.below(2) ? first : this.leaf([], "int32", () => first));
@@ -97,7 +98,8 @@ class Programs {
   }
 
   product(x, other) {
-    const [depth, columns] = [x.type.shape.at(-1), this.pick([...SIZES, x.type.shape.at(-1)])];
+    const depth = x.type.shape.at(-1);
+    const columns = this.pick([...SIZES, x.type.shape.at(-1)]);
     const right = this.below(2) ? other([depth, columns]) : prim.matrixTranspose(other([columns, depth]));
     const product = prim.matmul(x, prim.padRank(right, x.ndim));
     return this.tame(this.below(2) ? product : prim.add(product, other(product.type.shape)));

@@ -12,12 +12,10 @@ const counting = (...shape) =>
 
 describe("updates made in place", () => {
   test("see the old values when they swap, shift or transpose", () => {
-    const [a, b, line, square] = [
-      tl.shared([1, 2]),
-      tl.shared([3, 4]),
-      tl.shared(counting(100)),
-      tl.shared(counting(40, 40)),
-    ];
+    const a = tl.shared([1, 2]);
+    const b = tl.shared([3, 4]);
+    const line = tl.shared(counting(100));
+    const square = tl.shared(counting(40, 40));
     const updates = [
       [a, b],
       [b, a.add(b)],
@@ -42,7 +40,9 @@ describe("updates made in place", () => {
   });
 
   test("are not made by a call that fails later", () => {
-    const [count, table, index] = [tl.shared([0]), tl.shared([1, 2, 3]), tl.vector("index", { dtype: "int32" })];
+    const count = tl.shared([0]);
+    const table = tl.shared([1, 2, 3]);
+    const index = tl.vector("index", { dtype: "int32" });
     const updates = [
       [count, count.add(1).mul(2)],
       [table, tl.incSubtensor(table.at(index), 1)],
@@ -87,7 +87,8 @@ test("a chain of layers needs memory for its live values only", () => {
     bytes = executable.bytes;
     return executable;
   };
-  const [x, w] = [tl.matrix("x"), tl.shared(counting(16, 16))];
+  const x = tl.matrix("x");
+  const w = tl.shared(counting(16, 16));
   let h = x;
   for (let layer = 0; layer < 100; layer++) h = h.matmul(w).tanh().add(1);
   tl.compile([x], h, { backend: { ...backend, compile } })(counting(4096, 16));
@@ -102,7 +103,8 @@ test.each([{ threads: 0 }, { threads: 1.5 }, { threads: "2" }, { thread: 2 }, 4]
 );
 
 test("a loop over more than 2^31 positions counts them all", () => {
-  const [count, n] = [2_200_000_001n, tl.scalar("n", { dtype: "int64" })];
+  const count = 2_200_000_001n;
+  const n = tl.scalar("n", { dtype: "int64" });
   const { data } = tl.compile([n], tl.arange(n).sum(), { backend })(count);
   expect(data[0]).toBe((count * (count - 1n)) / 2n);
 });

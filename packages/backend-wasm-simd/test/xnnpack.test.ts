@@ -10,11 +10,13 @@ const backend = await xnnpack();
 describeConformance(backend, { subjects: ["matmul", "conv", "maxPool", "avgPool"], dtypes: ["float32"] });
 
 test("float32 products run on TensorFlow.js, which is left holding nothing", () => {
-  const [kernel, held] = [tf.getKernel("BatchMatMul", "wasm"), tf.backend().numDataIds()];
+  const kernel = tf.getKernel("BatchMatMul", "wasm");
+  const held = tf.backend().numDataIds();
   const original = kernel.kernelFunc;
   let calls = 0;
   kernel.kernelFunc = (args) => ++calls && original(args);
-  const [x, w] = [tl.matrix("x", { dtype: "float32" }), tl.shared([[1], [10]], { dtype: "float32" })];
+  const x = tl.matrix("x", { dtype: "float32" });
+  const w = tl.shared([[1], [10]], { dtype: "float32" });
   const f = tl.compile([x], x.matmul(w).add(1), { backend, updates: [[w, w.mul(2)]] });
   expect([f([[1, 2]]).item(), f([[1, 2]]).item(), calls]).toEqual([22, 43, 2]);
   kernel.kernelFunc = original;

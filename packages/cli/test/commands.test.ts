@@ -6,7 +6,8 @@ import { expect, test } from "vitest";
 import { floats, graph, model, node } from "../../backend-onnx/test/models.ts";
 import { echo, workspace } from "./support.ts";
 
-const [x, scale] = [tl.vector("x"), tl.scalar("scale")];
+const x = tl.vector("x");
+const scale = tl.scalar("scale");
 const calls = tl.shared(0, { name: "calls" });
 const scaled = tl.save(
   tl.compile(

@@ -22,7 +22,8 @@ export function mapLines(
   );
   if (!Array.isArray(lines[0])) return tabulate(dtype, [lines.length], (i) => lines[i] as number);
   return tabulate(dtype, x.shape, (i) => {
-    const [row, column] = [Math.floor(i / columns), i % columns];
+    const row = Math.floor(i / columns);
+    const column = i % columns;
     return (lines as number[][])[axis ? row : column][axis ? column : row];
   });
 }
@@ -34,8 +35,10 @@ export function transposed(x: NDArray): NDArray {
 
 /** The products of two matrices, or of two equally long stacks of them. */
 export function product(a: NDArray, b: NDArray): NDArray {
-  const [left, right] = [numbersOf(a), numbersOf(b)];
-  const [[rows, depth], columns] = [a.shape.slice(-2), b.shape[b.ndim - 1]];
+  const left = numbersOf(a);
+  const right = numbersOf(b);
+  const [rows, depth] = a.shape.slice(-2);
+  const columns = b.shape[b.ndim - 1];
   return tabulate(a.dtype, [...a.shape.slice(0, -1), columns], (i) => {
     const row = Math.floor(i / columns);
     const first = Math.floor(row / rows) * depth * columns + (i % columns);
@@ -52,7 +55,8 @@ export function convolutionTriple(
   g: NDArray,
   p: ConvParams,
 ): Record<"y" | "dx" | "dw", NDArray> {
-  const [[, channels, height, width], [filters, perGroup, kernelRows, kernelColumns]] = [x.shape, w.shape];
+  const [, channels, height, width] = x.shape;
+  const [filters, perGroup, kernelRows, kernelColumns] = w.shape;
   const [, , rows, columns] = g.shape;
   const [xs, ws, gs] = [x, w, g].map(numbersOf);
   const [y, dx, dw] = [gs, xs, ws].map(({ length }) => new Float64Array(length));

@@ -24,7 +24,8 @@ export function seeded(dtype: DType, shape: Shape, seed: number, low = -2, high 
   const next = uniformSource(seed);
   if (isInexact(dtype)) return tabulate(dtype, shape, () => low + (high - low) * next());
   const [least, greatest] = integerRange(dtype).map(Number);
-  const [from, to] = [Math.max(low, least), Math.min(high, greatest + 1)];
+  const from = Math.max(low, least);
+  const to = Math.min(high, greatest + 1);
   return tabulate(dtype, shape, () => Math.floor(from + (to - from) * next()));
 }
 

@@ -3,7 +3,8 @@ import { describe, expect, test, vi } from "vitest";
 import { BACKENDS } from "../../../test/support/backends.ts";
 import { mockCompiler } from "../../ir/test/support/mocks.ts";
 
-const [x, y] = [tl.vector("x"), tl.scalar("y")];
+const x = tl.vector("x");
+const y = tl.scalar("y");
 
 test("an error that belongs to no node names the line of the call", async () => {
   const here = /^[^(]*\(at [^(]*calling\.test\.ts:\d+:\d+\)$/;
@@ -77,7 +78,8 @@ test("outputs are named by their records", () => {
 });
 
 test("givens reach outputs, updates and default updates", () => {
-  const [w, count] = [tl.shared([1, 2]), tl.shared(0)];
+  const w = tl.shared([1, 2]);
+  const count = tl.shared(0);
   count.defaultUpdate = count.add(w.sum());
   const f = tl.compile([x], w.mul(count), { givens: [[w, x.mul(2)]] });
   expect([f([1, 1]).toArray(), f([1, 1]).toArray()]).toEqual([
@@ -139,7 +141,9 @@ test.each([
 describe.each([...BACKENDS, mockCompiler()])("into, on $name", (backend) => {
   test("writes the results into the caller's arrays, call after call", () => {
     const g = tl.compile([x], { twice: x.mul(2), rest: [x.sum(), x] }, { backend });
-    const [twice, total, same] = [new Float64Array(2), tl.array(0), new Float64Array(2)];
+    const twice = new Float64Array(2);
+    const total = tl.array(0);
+    const same = new Float64Array(2);
     for (const k of [1, 2, 3]) {
       const results = g.into({ twice, rest: [total, same] }, [k, 10]);
       expect(results.twice.data).toBe(twice);

@@ -13,7 +13,8 @@ describe("compile", () => {
   });
 
   test("updates take effect together", () => {
-    const [a, b] = [tl.shared(1), tl.shared(2)];
+    const a = tl.shared(1);
+    const b = tl.shared(2);
     const step = tl.compile([], [], {
       updates: new Map([
         [a, b],
@@ -25,14 +26,16 @@ describe("compile", () => {
   });
 
   test("a shape error names the user's function and line, and changes nothing", () => {
-    const [x, w] = [tl.matrix("x"), tl.shared([1, 2])];
+    const x = tl.matrix("x");
+    const w = tl.shared([1, 2]);
     const f = tl.compile([x], x.matmul(w), { updates: [[w, w.add(1)]] });
     expect(() => f([[1, 2, 3]])).toThrow(/^matmul: the inner sizes differ \(3 and 2\).*compile\.test\.ts:\d+/);
     expect(f([[1, 2]]).toArray()).toEqual([5]);
   });
 
   test("a gradient is summed back over a size that turns out to be 1", () => {
-    const [x, y] = [tl.vector("x"), tl.vector("y")];
+    const x = tl.vector("x");
+    const y = tl.vector("y");
     expect(
       tl
         .compile([x, y], tl.grad(x.add(y).sum(), x))([5], [1, 2, 3])
@@ -41,7 +44,8 @@ describe("compile", () => {
   });
 
   test("a missing input is named", () => {
-    const [x, y] = [tl.vector("x"), tl.vector("y")];
+    const x = tl.vector("x");
+    const y = tl.vector("y");
     expect(() => tl.compile([x], x.add(y))).toThrow(/y: float64\[\?\] is needed but is not an input/);
   });
 });

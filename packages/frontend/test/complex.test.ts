@@ -10,12 +10,14 @@ const I = c(0, 1);
 
 describe.each(BACKENDS)("$name", (backend) => {
   test("a complex shared variable is updated, set, and seen by other functions", () => {
-    const [z, calls] = [tl.shared(tl.array([c(1, 2)])), tl.shared(0)];
+    const z = tl.shared(tl.array([c(1, 2)]));
+    const calls = tl.shared(0);
     const updates = [
       [z, tl.mul(z, I)],
       [calls, tl.add(calls, 1)],
     ];
-    const [turn, read] = [tl.compile([], z, { updates, backend }), tl.compile([], tl.imag(z), { backend })];
+    const turn = tl.compile([], z, { updates, backend });
+    const read = tl.compile([], tl.imag(z), { backend });
     const before = turn();
     turn();
     expect(before.toArray()).toEqual([c(1, 2)]);
@@ -28,14 +30,16 @@ describe.each(BACKENDS)("$name", (backend) => {
   });
 
   test("a call that throws leaves a complex shared variable as it was", () => {
-    const [z, i] = [tl.shared(tl.array([c(1, 2)])), tl.vector("i", { dtype: "int64" })];
+    const z = tl.shared(tl.array([c(1, 2)]));
+    const i = tl.vector("i", { dtype: "int64" });
     const f = tl.compile([i], prim.gather(z, i, 0), { updates: [[z, tl.conj(z)]], backend });
     expect(() => f([4])).toThrow(tl.IndexError);
     expect(z.getValue().toArray()).toEqual([c(1, 2)]);
   });
 
   test("loops carry, read, capture and emit complex values, and branches choose them", () => {
-    const [zs, w] = [tl.vector("zs", { dtype }), tl.scalar("w", { dtype })];
+    const zs = tl.vector("zs", { dtype });
+    const w = tl.scalar("w", { dtype });
     const { carries, emitted } = prim.loop({ steps: 2, carries: [w], sequences: [zs] }, ([total], [z]) => ({
       carries: [tl.add(tl.mul(total, w), z)],
       emitted: [total],
@@ -60,7 +64,8 @@ describe.each(BACKENDS)("$name", (backend) => {
   });
 
   test("an input given back is a copy, and complex constants fold", () => {
-    const [z, given] = [tl.vector("z", { dtype }), tl.array([c(1, 2)])];
+    const z = tl.vector("z", { dtype });
+    const given = tl.array([c(1, 2)]);
     const [same, folded] = tl.compile([z], [z, tl.mul(c(1, 2), c(3, 4))], { backend })(given);
     given.data[0] = 9;
     expect([same.toArray(), folded.item()]).toEqual([[c(1, 2)], c(-5, 10)]);

@@ -125,7 +125,8 @@ test("a scalar op promotes, broadcasts, and may bring its own partials", () => {
     expression: (a, b) => a.mul(b).add(0.5),
     partials: [(d) => d.mul(100), undefined],
   });
-  const [single, whole] = [tl.col("s", { dtype: "float32" }), tl.vector("n", { dtype: "int32" })];
+  const single = tl.col("s", { dtype: "float32" });
+  const whole = tl.vector("n", { dtype: "int32" });
   expect([mix(single, whole), mix(whole, 2)].map(({ type }) => String(type))).toEqual(["float32[?, ?]", "float64[?]"]);
   expect(
     mix(single, whole)
@@ -240,7 +241,8 @@ describe("a custom type", () => {
   test("is saved, and named when it is not supplied", () => {
     const f = build();
     f([1], 3);
-    const [bytes, ops] = [tl.save(f), [times, scale]];
+    const bytes = tl.save(f);
+    const ops = [times, scale];
     expect(() => tl.load(bytes, { ops })).toThrow(/needs the custom type "Double"/);
     expect(tl.load(bytes, { ops, types: [double] })([1], 5).next).toBe(60);
   });

@@ -8,7 +8,9 @@ describe.each(BACKENDS)("derivatives on $name", (backend) => {
     tl
       .compile(inputs, outputs, { backend })(...args)
       .map((r) => r.toArray());
-  const [x, y, s] = [tl.vector("x"), tl.vector("y"), tl.scalar("s")];
+  const x = tl.vector("x");
+  const y = tl.vector("y");
+  const s = tl.scalar("s");
 
   test("a size that turns out to be 1 is summed back, and stretched going forward", () => {
     const sum = x.add(y);
@@ -135,7 +137,8 @@ describe.each(BACKENDS)("derivatives on $name", (backend) => {
 
   test.each(["grad", "jvp"])("a custom %s serves both modes, batches, and leaves captured variables alone", (kind) => {
     const roundThrough = tl.customGradient((v) => tl.round(v).mul(s), { [kind]: ({ inputs: [v] }, [d]) => [d.mul(v)] });
-    const [out, m] = [roundThrough(x), tl.matrix("m")];
+    const out = roundThrough(x);
+    const m = tl.matrix("m");
     const outputs = [out, ...tl.grad(out.sum(), [x, s]), tl.jvp(out, x, 2), tl.hessian(out.sum(), x)];
     expect(run([x, s], outputs, [0.75, 2.25], 10)).toEqual([
       [10, 20],
@@ -186,7 +189,9 @@ test("float32 stays float32", () => {
 });
 
 test("not differentiable, not implemented and not connected are told apart", () => {
-  const [x, other, n] = [tl.scalar("x"), tl.scalar("other"), tl.scalar("n", { dtype: "int32" })];
+  const x = tl.scalar("x");
+  const other = tl.scalar("other");
+  const n = tl.scalar("n", { dtype: "int32" });
   const perform = ([value]) => [tl.array(Math.cbrt(value.item()))];
   const custom = (extra) => tl.defineOp({ name: "mystery", inputs: 1, types: ([type]) => [type], perform, ...extra });
   expect(() => tl.grad(custom({ differentiable: false })(x), x)).toThrow(/mystery is not differentiable/);

@@ -111,7 +111,8 @@ describe.each(BACKENDS)("distributions on $name", (backend) => {
   });
 
   test("parameters broadcast, may be symbolic, and mix small and large means", () => {
-    const [lam, n] = [tl.vector("lam"), tl.scalar("n", { dtype: "int32" })];
+    const lam = tl.vector("lam");
+    const n = tl.scalar("n", { dtype: "int32" });
     const rng = new tl.RandomStream(1);
     const draws = [
       rng.poisson(lam, { size: [n, 3] }),

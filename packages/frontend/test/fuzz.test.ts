@@ -76,7 +76,8 @@ test(".npy files", () => fuzz(3000, damagedNpy, (file) => checkArray(tl.readNpy(
 
 test(".npz archives, damaged outside and within their checksums", () => {
   const overwritten = ({ pick, below }) => {
-    const [file, patch] = [pick(archives), pick(["\0", "\x01", "\xff", "\xff\xff\xff\xff", "\xff\xff\xff\x7f"])];
+    const file = pick(archives);
+    const patch = pick(["\0", "\x01", "\xff", "\xff\xff\xff\xff", "\xff\xff\xff\x7f"]);
     const at = below(file.length);
     return file.slice(0, at) + patch + file.slice(at + patch.length);
   };
@@ -93,7 +94,8 @@ test(".npz archives, damaged outside and within their checksums", () => {
 });
 
 test("slice strings", () => {
-  const [known, unknown] = [tl.constant([0, 1, 2, 3, 4]), tl.vector()];
+  const known = tl.constant([0, 1, 2, 3, 4]);
+  const unknown = tl.vector();
   const pieces = [..."::-+., e_\n٣−", "...", "None", "9".repeat(400), ...SIZES];
   fuzz(
     2000,

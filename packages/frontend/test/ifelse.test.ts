@@ -24,14 +24,17 @@ describe.each(BACKENDS)("ifelse on $name", (backend) => {
   });
 
   test("an error in the branch not taken is not raised, inside a loop either", () => {
-    const [u, picks] = [tl.vector("u"), tl.vector("picks", { dtype: "int64" })];
+    const u = tl.vector("u");
+    const picks = tl.vector("picks", { dtype: "int64" });
     const total = tl.reduce((sum, i) => sum.add(tl.ifelse(i.lt(3), u.at(i).pow(2), 0)), 0, picks);
     const f = tl.compile([u, picks], [total, tl.grad(total, u)], { backend });
     expect(f([1, 2, 3], [2, 7, 0]).map((r) => r.toArray())).toEqual([10, [2, 0, 6]]);
   });
 
   test("branches may be records, and differ in dtype and size", () => {
-    const [c, a, b] = [tl.scalar("c", { dtype: "bool" }), tl.vector("a"), tl.vector("b")];
+    const c = tl.scalar("c", { dtype: "bool" });
+    const a = tl.vector("a");
+    const b = tl.vector("b");
     const { v, n } = tl.ifelse(c, { v: a.mul(2), n: 1 }, { n: b.sum(), v: b });
     const f = tl.compile([c, a, b], [v, n, ...tl.grad(v.sum().add(n), [a, b])], { backend });
     expect(f(true, [1], [3, 4]).map((r) => r.toArray())).toEqual([[2], 1, [2], [0, 0]]);
@@ -52,8 +55,10 @@ describe.each(BACKENDS)("ifelse on $name", (backend) => {
   });
 
   test("a state that is reset piece by piece does not double the work at each step", () => {
-    const [x, resets] = [tl.scalar("x"), tl.vector("resets")];
-    let [a, b] = [x, x];
+    const x = tl.scalar("x");
+    const resets = tl.vector("resets");
+    let a = x;
+    let b = x;
     for (let t = 0; t < 30; t++) {
       const reset = resets.at(t).gt(0);
       [a, b] = [tl.ifelse(reset, x, a.add(b)), tl.ifelse(reset, x, a.sub(b))];
@@ -83,8 +88,10 @@ test("a chain of branches too long to nest still has its value and gradient", ()
 });
 
 test("branches that share work exponentially often have a value, and their gradient is refused", () => {
-  const [x, resets] = [tl.scalar("x"), tl.vector("resets")];
-  let [a, b] = [x, x];
+  const x = tl.scalar("x");
+  const resets = tl.vector("resets");
+  let a = x;
+  let b = x;
   for (let t = 0; t < 40; t++)
     [a, b] = [tl.ifelse(resets.at(t).gt(0), x, a.add(b)), tl.ifelse(resets.at(t).gt(1), x, a.sub(b))];
   expect(tl.compile([x, resets], a)(3, Array(40).fill(0)).item()).toBe(3 * 2 ** 20);
@@ -92,7 +99,8 @@ test("branches that share work exponentially often have a value, and their gradi
 });
 
 test("mistakes are named", () => {
-  const [c, u] = [tl.scalar("c"), tl.vector("u")];
+  const c = tl.scalar("c");
+  const u = tl.vector("u");
   expect(() => tl.ifelse(u.gt(0), u, u)).toThrow(/ifelse: the condition must be a scalar.*use where/);
   expect(() => tl.ifelse(c, u, c)).toThrow(/the branches must have one rank/);
   expect(() => tl.ifelse(c, [u, u], { u })).toThrow(/the false branch must be an array of 2/);

@@ -13,7 +13,8 @@ const input = (name, ...dims) => labeled.tensor(name, { dims });
 
 describe.each(BACKENDS)("on $name", (backend) => {
   test("arguments and givens line up by name, also after saving", () => {
-    const [x, alias] = [input("x", "row", "col"), input("alias", "col", "row")];
+    const x = input("x", "row", "col");
+    const alias = input("alias", "col", "row");
     const f = tl.compile([x], { total: alias.sum("row"), alias }, { backend, givens: [[alias, x]] });
     for (const call of [f, tl.load(tl.save(f), { backend })]) {
       for (const { total, alias } of [call(GRID), call.named({ x: FLIPPED })]) {
@@ -35,7 +36,8 @@ describe.each(BACKENDS)("on $name", (backend) => {
   });
 
   test.each(["fast_run", "fast_compile"])("in %s a size of 1 does not stretch, even for a gradient", (mode) => {
-    const [a, b] = [input("a", "t"), input("b", "t")];
+    const a = input("a", "t");
+    const b = input("b", "t");
     for (const output of [a.add(b), a.add(b).sub(b), tl.grad(a.add(b).sum(), a), tl.grad(a.mul(b).sum(), b)]) {
       const f = tl.compile([a, b], output, { backend, mode });
       expect(f([1, 2], [3, 4]).sizes).toEqual({ t: 2 });

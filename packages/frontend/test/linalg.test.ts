@@ -26,12 +26,10 @@ describe.each(BACKENDS)("$name", (backend) => {
   ])("%s factors of hard matrices are orthogonal and multiply back", (dtype, bound) => {
     const a = tl.matrix("a", { dtype });
     const symmetric = tl.add(a, T(a));
-    const [[q, r], [u, s, vh], [w, v], [p, l, upper]] = [
-      linalg.qr(a),
-      linalg.svd(a),
-      linalg.eigh(symmetric),
-      linalg.lu(a),
-    ];
+    const [q, r] = linalg.qr(a);
+    const [u, s, vh] = linalg.svd(a);
+    const [w, v] = linalg.eigh(symmetric);
+    const [p, l, upper] = linalg.lu(a);
     const residuals = [
       ...[matmul(q, r), matmul(tl.mul(u, s), vh), matmul(p, matmul(l, upper))].map((product) => tl.sub(product, a)),
       tl.sub(matmul(tl.mul(v, w), T(v)), symmetric),
@@ -45,7 +43,8 @@ describe.each(BACKENDS)("$name", (backend) => {
   });
 
   test("sizes that do not fit are refused at the call", () => {
-    const [a, b] = [tl.matrix("a"), tl.matrix("b")];
+    const a = tl.matrix("a");
+    const b = tl.matrix("b");
     const call =
       (output, ...args) =>
       () =>
@@ -129,7 +128,9 @@ test.each([
   ["pinv", 4, 2, linalg.pinv],
   ["irfft of a squared rfft", 2, 5, (a) => tl.fft.irfft(tl.pow(tl.fft.rfft(a), 2))],
 ])("the first two derivatives of %s agree with finite differences", (_, rows, columns, build) => {
-  const [a, t, direction] = [tl.matrix("a"), tl.scalar("t"), scattered(rows, columns, 50)];
+  const a = tl.matrix("a");
+  const t = tl.scalar("t");
+  const direction = scattered(rows, columns, 50);
   const cost = [build(tl.add(a, tl.mul(t, direction)))]
     .flat()
     .map((y) => tl.sum(tl.sin(tl.add(y, 1))))
@@ -155,7 +156,8 @@ test("at equal values, only what depends on their vectors has a NaN derivative",
       ],
     ]);
   const ones = filled(3, 3, () => 1);
-  const [[w, v], [u, s]] = [linalg.eigh(a), linalg.svd(a)];
+  const [w, v] = linalg.eigh(a);
+  const [u, s] = linalg.svd(a);
   const column = (vectors, j) => tl.sum(prim.slice(vectors, 1, j, j + 1));
   for (const values of [w, s]) {
     expect(largest(at(tl.sub(tl.grad(tl.sum(values), a), linalg.matrixPower(a, 0))))).toBeLessThan(1e-15);

@@ -118,10 +118,8 @@ describe.each(BACKENDS)("loadNpy on $name", (backend) => {
   test("reads the file at each call", () => {
     const path = tl.string("path");
     const doubled = (source) => tl.loadNpy(source, { dtype: "int32", shape: [null] }).mul(2);
-    const [f, fixed] = [
-      tl.compile([path], doubled(path), { backend }),
-      tl.compile([], doubled(at("a.npy")), { backend }),
-    ];
+    const f = tl.compile([path], doubled(path), { backend });
+    const fixed = tl.compile([], doubled(at("a.npy")), { backend });
     for (const values of [[1, 2], [3]]) {
       writeFileSync(at("a.npy"), tl.writeNpy(Int32Array.from(values)));
       for (const result of [f(at("a.npy")), fixed()]) expect(result.toArray()).toEqual(values.map((n) => 2 * n));

@@ -110,7 +110,8 @@ describe("debugprint", () => {
 
 describe("describeGraph", () => {
   test("has source lines, backends, views and overwrites", () => {
-    const [m, w] = [tl.matrix("m"), tl.shared([[1]], { name: "w" })];
+    const m = tl.matrix("m");
+    const w = tl.shared([[1]], { name: "w" });
     const f = tl.compile([m], [], { updates: [[w, tl.transpose(m)]], backend: wasm() });
     const [, turned, update] = tl.describeGraph(f).graphs[0];
     expect(turned).toMatchObject({ op: "dimshuffle", call: "transpose", backend: wasm().name });

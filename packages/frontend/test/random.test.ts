@@ -54,9 +54,11 @@ describe.each(BACKENDS)("RandomStream on $name", (backend) => {
 
   test("a draw advances with each call, is one value within it, and can be frozen", () => {
     const rng = new tl.RandomStream(1);
-    const [a, b] = [rng.normal({ size: 3 }), rng.normal({ size: 3 })];
+    const a = rng.normal({ size: 3 });
+    const b = rng.normal({ size: 3 });
     const f = compile([a, b, a.add(a).sub(a.mul(2))]);
-    const [first, second] = [f(), f()];
+    const first = f();
+    const second = f();
     expect(distinct(first[0], first[1], second[0], second[1])).toBe(12);
     expect(first[2].toArray().map(Math.abs)).toEqual([0, 0, 0]);
     const frozen = compile(a, { noDefaultUpdates: true });
@@ -69,9 +71,12 @@ describe.each(BACKENDS)("RandomStream on $name", (backend) => {
 
   test("reseeding restarts all draws or one, for every function", () => {
     const rng = new tl.RandomStream(5);
-    const [a, b] = [rng.uniform(), rng.uniform()];
-    const [f, g] = [compile([a, b]), compile([a, b])];
-    const [first, second] = [f(), f()];
+    const a = rng.uniform();
+    const b = rng.uniform();
+    const f = compile([a, b]);
+    const g = compile([a, b]);
+    const first = f();
+    const second = f();
     rng.seed(5);
     expect([g(), f()]).toEqual([first, second]);
     a.rng.seed(5);
@@ -93,7 +98,8 @@ describe.each(BACKENDS)("RandomStream on $name", (backend) => {
     const outside = rng.normal();
     const ten = (body) => tl.map(body, null, { steps: 10 });
     const f = compile([ten(() => rng.normal()), ten(() => ten(() => rng.normal())), ten(() => outside)]);
-    const [first, second] = [f(), f()];
+    const first = f();
+    const second = f();
     expect(first.map((result) => distinct(result))).toEqual([10, 100, 1]);
     expect(distinct(...first, ...second)).toBe(222);
   });
@@ -102,13 +108,15 @@ describe.each(BACKENDS)("RandomStream on $name", (backend) => {
     const rng = new tl.RandomStream(6);
     const outside = rng.normal();
     const f = compile(tl.vectorize((x) => [rng.normal({ loc: x }), rng.gamma(x), outside.add(x)])(tl.ones([5])));
-    const [first, second] = [f(), f()];
+    const first = f();
+    const second = f();
     expect(first.map((result) => distinct(result))).toEqual([5, 5, 1]);
     expect(distinct(...first, ...second)).toBe(22);
   });
 
   test.each([undefined, 2])("a gradient sees the same draws as the value (checkpoint %s)", (checkpoint) => {
-    const [rng, scale] = [new tl.RandomStream(4), tl.scalar("scale")];
+    const rng = new tl.RandomStream(4);
+    const scale = tl.scalar("scale");
     const walk = tl.reduce((x) => rng.normal({ loc: x, scale }), 0, null, { steps: 5, checkpoint });
     const f = tl.compile([scale], [walk, tl.grad(walk, scale), tl.jvp(walk, scale, 1)], { backend });
     const [end, ...slopes] = f(3).map((r) => r.item());
@@ -116,7 +124,8 @@ describe.each(BACKENDS)("RandomStream on $name", (backend) => {
   });
 
   test("a parameter that is invalid at the call is an error, and the state stays", () => {
-    const [rng, p] = [new tl.RandomStream(1), tl.scalar("p")];
+    const rng = new tl.RandomStream(1);
+    const p = tl.scalar("p");
     const cases = [
       [rng.normal({ scale: p }), -1, /normal: scale must be finite and not negative/],
       [rng.gamma(p), NaN, /shape must be positive/],
@@ -158,7 +167,8 @@ test("a constant parameter or a seed that is invalid is an error at once", () =>
 });
 
 test("continuous draws follow floatX and their parameters", () => {
-  const [rng, before] = [new tl.RandomStream(1), tl.config.floatX];
+  const rng = new tl.RandomStream(1);
+  const before = tl.config.floatX;
   expect(rng.normal({ scale: tl.scalar("s", { dtype: "float32" }) }).type.dtype).toBe("float32");
   tl.config.floatX = "float32";
   try {

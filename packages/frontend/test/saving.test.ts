@@ -4,7 +4,8 @@ import { BACKENDS } from "../../../test/support/backends.ts";
 import { mockCompiler } from "../../ir/test/support/mocks.ts";
 
 function counter(options = {}) {
-  const [x, step] = [tl.vector("x"), tl.scalar("step", { dtype: "int32" })];
+  const x = tl.vector("x");
+  const step = tl.scalar("step", { dtype: "int32" });
   const count = tl.shared(0, { name: "count" });
   const inputs = [x, tl.input(step, { name: "by", value: 1, allowDowncast: true })];
   const outputs = { ["__proto__"]: count, scaled: [x.mul(count), null] };
@@ -38,7 +39,8 @@ test("a loaded function goes on with the random draws where the saved one stood"
 });
 
 test("a loaded function's errors name the line that built it", () => {
-  const [a, b] = [tl.vector("a"), tl.vector("b")];
+  const a = tl.vector("a");
+  const b = tl.vector("b");
   const g = tl.load(tl.save(tl.compile([a, b], a.add(b))));
   expect(() => g([1, 2], [1, 2, 3])).toThrow(/^add: .*\(at saving\.test\.ts:\d+\)$/);
 });

@@ -14,7 +14,8 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
       .map((r) => r.toArray());
 
   test("carries, sequences and outputs may be records", () => {
-    const [u, w] = [tl.vector("u"), tl.scalar("w")];
+    const u = tl.vector("u");
+    const w = tl.scalar("w");
     const [last, ys] = tl.scan(
       ({ sum, count }, { a, b }) => [{ count: count.add(1), sum: sum.add(a.mul(b).mul(w)) }, { before: sum }],
       { sum: 0, count: 0 },
@@ -25,7 +26,8 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
   });
 
   test("zero steps keep shapes and the initial carry", () => {
-    const [xs, h] = [tl.matrix("xs"), tl.vector("h")];
+    const xs = tl.matrix("xs");
+    const h = tl.vector("h");
     const [last, ys] = tl.scan((c, x) => [c.mul(x), c.add(x)], h, xs);
     const f = tl.compile([xs, h], [last, ys, ...tl.grad(last.sum().add(ys.sum()), [xs, h])], { backend });
     const [carry, stack, dxs, dh] = f(tl.array([], { shape: [0, 3] }), [1, 2, 3]);
@@ -38,7 +40,9 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
   });
 
   test.each(["fast_run", "fast_compile", "debug"])("zero steps raise no error of the step's in %s", (mode) => {
-    const [xs, w, at] = [tl.vector("xs"), tl.matrix("w"), tl.scalar("at", { dtype: "int32" })];
+    const xs = tl.vector("xs");
+    const w = tl.matrix("w");
+    const at = tl.scalar("at", { dtype: "int32" });
     const [total, ys] = tl.scan((c, x) => [c.add(x.div(xs.max())).add(xs.at(0)), w.at(at).mul(x)], 7, xs);
     const f = tl.compile([xs, w, at], [total, ys, tl.grad(total.add(ys.sum()), w)], { backend, mode });
     const [carry, stack, dw] = f([], [[1, 2, 3]], 5);
@@ -92,7 +96,8 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
   });
 
   test("rows after an early stop stay out of a weight's gradient", () => {
-    const [xs, w] = [tl.matrix("xs"), tl.matrix("w")];
+    const xs = tl.matrix("xs");
+    const w = tl.matrix("w");
     const [total] = tl.scan((sum, x) => [sum.add(x.matmul(w).sum()), null, x.sum().gt(5)], 0, xs);
     expect(
       run(
@@ -109,7 +114,8 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
   });
 
   test("the number of steps may be symbolic", () => {
-    const [x, k] = [tl.scalar("x"), tl.scalar("k", { dtype: "int32" })];
+    const x = tl.scalar("x");
+    const k = tl.scalar("k", { dtype: "int32" });
     const power = tl.reduce((p) => p.mul(x), 1, null, { steps: k });
     const derivatives = [power];
     for (let order = 0; order < 4; order++) derivatives.push(tl.grad(derivatives[order], x));
@@ -120,7 +126,8 @@ describe.each(BACKENDS)("scan on $name", (backend) => {
   });
 
   test("steps takes the start of longer sequences, and lengths must otherwise agree", () => {
-    const [a, b] = [tl.vector("a"), tl.vector("b")];
+    const a = tl.vector("a");
+    const b = tl.vector("b");
     const firstTwo = tl.compile(
       [a],
       tl.map((x) => x.neg(), a, { steps: 2 }),
@@ -208,7 +215,9 @@ describe("scan", () => {
   });
 
   test("a recurrent network's gradient stores one history and multiplies once a step each way", () => {
-    const [w, xs, h0] = [tl.matrix("w"), tl.matrix("xs"), tl.vector("h0")];
+    const w = tl.matrix("w");
+    const xs = tl.matrix("xs");
+    const h0 = tl.vector("h0");
     const last = tl.reduce((h, x) => h.matmul(w).add(x).tanh(), h0, xs);
     const cost = last.mul(last).sum();
     const loops = loopsOf(tl.compile([w, xs, h0], [cost, tl.grad(cost, w)]));
@@ -248,7 +257,8 @@ describe("scan", () => {
   });
 
   test("work that is the same at every step is done before the loop", () => {
-    const [u, w] = [tl.vector("u"), tl.vector("w")];
+    const u = tl.vector("u");
+    const w = tl.vector("w");
     const { body } = tl.reduce((c, x) => c.mul(w.exp().sum()).add(x), 0.5, u).owner.op.params;
     expect(body.nodes.map((node) => node.op.name)).toEqual(["mul", "add"]);
   });

@@ -64,7 +64,8 @@ describe("a sparse array", () => {
   });
 
   test("is checked again at a call, since its arrays can be changed", () => {
-    const [S, value] = [tl.sparse.csrMatrix("S"), csrArray([[1, 2]])];
+    const S = tl.sparse.csrMatrix("S");
+    const value = csrArray([[1, 2]]);
     value.indices.data[1] = -1n;
     expect(() => S.sum().eval({ S: value })).toThrow(/input "S" of eval: indices\[1\] is -1/);
   });

@@ -14,7 +14,8 @@ describe.each(BACKENDS)("on $name", (backend) => {
     tl.compile(inputs, outputs, { backend, fallback: false, ...options });
 
   test("a matrix is an input, a default, a given and a result, also after saving", () => {
-    const [S, alias] = [sparse.csrMatrix("S"), sparse.cscMatrix("alias")];
+    const S = sparse.csrMatrix("S");
+    const alias = sparse.cscMatrix("alias");
     const f = compile([tl.input(S, { value: MESSY })], { twice: alias.mul(2), same: S }, { givens: [[alias, S]] });
     for (const call of [f, tl.load(tl.save(f), { backend })]) {
       const { twice, same } = call();
@@ -26,7 +27,8 @@ describe.each(BACKENDS)("on $name", (backend) => {
 
   test("replacing a computed matrix leaves the one it came from alone", () => {
     const S = sparse.csrMatrix("S");
-    const [T, other] = [S.neg(), sparse.csrArray(rowsOf([0, 1, 0], [1, 1, 1]))];
+    const T = S.neg();
+    const other = sparse.csrArray(rowsOf([0, 1, 0], [1, 1, 1]));
     const [first, second] = compile([S, T], [S.toDense(), T.toDense()])(MESSY, other);
     expect([first.toArray(), second.toArray()]).toEqual([MESSY.toArray(), other.toArray()]);
     expect(() => compile([S, T], S.add(T))(MESSY, other)).toThrow(/built with one pattern, but one was replaced/);
@@ -60,8 +62,11 @@ describe.each(BACKENDS)("on $name", (backend) => {
   });
 
   test("the regular gradient reaches the elements that are not stored", () => {
-    const [S, x, w] = [sparse.csrMatrix("S"), [1, 2, 3], [10, 100]];
-    const [outer, masked] = [rowsOf([10, 20, 30], [100, 200, 300]), rowsOf([10, 0, 30], [0, 200, 0])];
+    const S = sparse.csrMatrix("S");
+    const x = [1, 2, 3];
+    const w = [10, 100];
+    const outer = rowsOf([10, 20, 30], [100, 200, 300]);
+    const masked = rowsOf([10, 0, 30], [0, 200, 0]);
     const column = sparse.cscArray([[1], [2], [3]]);
     const gradient = (y) => sparse.regularGrad(y.ravel().dot(w), S);
     const looped = tl.scan((total) => [total.add(S.dot(x)), null], tl.zeros([2]), null, { steps: 1 })[0];
@@ -83,7 +88,9 @@ describe.each(BACKENDS)("on $name", (backend) => {
   });
 
   test("the regular gradient is taken in a constant, and of a gradient", () => {
-    const [C, S, x] = [sparse.constant(MESSY), sparse.csrMatrix("S"), tl.constant([1, 2, 3])];
+    const C = sparse.constant(MESSY);
+    const S = sparse.csrMatrix("S");
+    const x = tl.constant([1, 2, 3]);
     // Twice the outer product of C @ x, which is (17, 6), and x.
     const first = sparse.regularGrad(C.mul(1).dot(x).square().sum(), C);
     // The gradient in x is the vector of column sums.
@@ -115,12 +122,14 @@ describe.each(BACKENDS)("on $name", (backend) => {
 });
 
 test("on wasm, a * dot(S, x) + y has no temporary for an entry, nor one for each operator", () => {
-  const [n, count] = [2_000, 100_000];
+  const n = 2_000;
+  const count = 100_000;
   const row = Int32Array.from({ length: count }, (_, i) => i % n);
   const col = row.map((_, i) => Math.floor(i / n));
   const S = sparse.shared(sparse.csrArray({ data: new Float64Array(count).fill(1), row, col }, { shape: [n, n] }));
   const [a, x, y] = [tl.shared(2), ...[3, 4].map((value) => tl.shared(new Float64Array(n).fill(value)))];
-  const [backend, sizes] = [wasm(), []];
+  const backend = wasm();
+  const sizes = [];
   const compile = (program) => {
     const executable = backend.compile(program);
     sizes.push(executable.bytes);
@@ -149,7 +158,8 @@ test("a true that is stored twice counts once", () => {
 });
 
 test("mistakes are named, with the caller's line", () => {
-  const [S, fixed] = [sparse.csrMatrix("S"), sparse.csrMatrix("fixed", { shape: [2, 2] })];
+  const S = sparse.csrMatrix("S");
+  const fixed = sparse.csrMatrix("fixed", { shape: [2, 2] });
   for (const dense of [
     tl.exp,
     tl.sum,

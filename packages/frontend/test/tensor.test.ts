@@ -30,7 +30,8 @@ describe("constructors", () => {
   });
 
   test("asTensor copies data, and leaves a variable's name alone", () => {
-    const [data, x] = [Float32Array.of(1, 2), tl.vector("x")];
+    const data = Float32Array.of(1, 2);
+    const x = tl.vector("x");
     const constant = tl.asTensor(data, { ndim: 2 });
     data[0] = 9;
     expect(constant.eval().toArray()).toEqual([[1, 2]]);

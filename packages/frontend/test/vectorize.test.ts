@@ -36,10 +36,14 @@ const CASES = {
 
 describe.each(BACKENDS)("vectorize on $name", (backend) => {
   test.each(Object.keys(CASES))("%s: each argument, and both, agree with example after example", (name) => {
-    const [m, v, ms, vs] = [tl.matrix("m"), tl.vector("v"), tl.tensor3("ms"), tl.matrix("vs")];
+    const m = tl.matrix("m");
+    const v = tl.vector("v");
+    const ms = tl.tensor3("ms");
+    const vs = tl.matrix("vs");
     const outputs = [CASES[name](m, v)].flat();
     const single = tl.compile([m, v], outputs, { backend: BACKENDS[0] });
-    const [matrices, vectors] = [wavy([4, 3, 3]).toArray(), wavy([4, 3], 3).toArray()];
+    const matrices = wavy([4, 3, 3]).toArray();
+    const vectors = wavy([4, 3], 3).toArray();
     const choices = [
       [true, false],
       [false, true],
@@ -65,7 +69,10 @@ describe.each(BACKENDS)("vectorize on $name", (backend) => {
   });
 
   test("several leading axes broadcast", () => {
-    const [a, b, as, bs] = [tl.vector("a"), tl.vector("b"), tl.tensor3("as"), tl.matrix("bs")];
+    const a = tl.vector("a");
+    const b = tl.vector("b");
+    const as = tl.tensor3("as");
+    const bs = tl.matrix("bs");
     const f = tl.compile(
       [as, bs],
       tl.vectorize(a.matmul(b), [
@@ -101,14 +108,18 @@ describe.each(BACKENDS)("vectorize on $name", (backend) => {
   });
 
   test("an index out of range in one example is an error", () => {
-    const [u, is] = [tl.vector("u"), tl.vector("is", { dtype: "int64" })];
+    const u = tl.vector("u");
+    const is = tl.vector("is", { dtype: "int64" });
     const f = tl.compile([u, is], tl.vectorize((i) => u.at(i))(is), { backend });
     expect(f([5, 6, 7], [-1, 0]).toArray()).toEqual([7, 5]);
     for (const bad of [3, -4]) expect(() => f([5, 6, 7], [0, bad])).toThrow(tl.IndexError);
   });
 
   test.each([false, true])("opFromGraph nests, captures and differentiates (inline: %s)", (inline) => {
-    const [a, b, x, w] = [tl.vector("a"), tl.vector("b"), tl.vector("x"), tl.shared(2)];
+    const a = tl.vector("a");
+    const b = tl.vector("b");
+    const x = tl.vector("x");
+    const w = tl.shared(2);
     const inner = tl.opFromGraph([a, b], { product: a.mul(b).mul(w), sum: a.add(b) }, { inline });
     const outer = tl.opFromGraph([a], inner(a, a).product.add(inner(a, [1, 1]).sum), { inline, name: "outer" });
     const y = outer(x);
@@ -127,13 +138,15 @@ describe.each(BACKENDS)("vectorize on $name", (backend) => {
 });
 
 test("a Jacobian has no loop of its own", () => {
-  const [m, v] = [tl.matrix("m"), tl.vector("v")];
+  const m = tl.matrix("m");
+  const v = tl.vector("v");
   const jacobian = tl.jacobian(tl.softmax(tl.linalg.solve(m, v)).at([0, 1]), [m, v]);
   expect(allNodes(toposort(jacobian)).filter((node) => node.op.name === "scan")).toEqual([]);
 });
 
 test("a subgraph op's own gradient is used, and the function can be saved", () => {
-  const [a, x] = [tl.scalar("a"), tl.scalar("x")];
+  const a = tl.scalar("a");
+  const x = tl.scalar("x");
   const y = tl.opFromGraph([a], a.exp(), { grad: ({ outputs: [out] }, [g]) => [g.mul(out).neg()] })(x);
   expect(
     tl
@@ -143,7 +156,8 @@ test("a subgraph op's own gradient is used, and the function can be saved", () =
 });
 
 test("graphReplace substitutes all at once and leaves the graph alone", () => {
-  const [a, b] = [tl.scalar("a"), tl.scalar("b")];
+  const a = tl.scalar("a");
+  const b = tl.scalar("b");
   const y = tl.reduce((c) => c.mul(a), b, null, { steps: 2 });
   const swapped = tl.graphReplace(y, [
     [a, b],
@@ -159,7 +173,8 @@ test("graphReplace substitutes all at once and leaves the graph alone", () => {
 });
 
 test("cloneGraph makes new nodes and shares shared variables", () => {
-  const [a, w] = [tl.scalar("a"), tl.shared(3)];
+  const a = tl.scalar("a");
+  const w = tl.shared(3);
   const y = a.mul(w).add(1);
   const [copy, copies] = tl.cloneGraph(y, { copyInputs: true });
   expect(toposort([copy]).filter((node) => toposort([y]).includes(node))).toEqual([]);

@@ -50,7 +50,8 @@ describe.each([...BACKENDS, mockCompiler({ async: true })])("on $name", (backend
         const f = tl.compile([x], outputs, { backend, ...options });
         return [...(await f([2, -1, 0, 3])), ...(await f([-5]))];
       };
-      const [watched, fast] = [await run(tool === "profile" ? { profile: true } : { mode: tool }), await run({})];
+      const watched = await run(tool === "profile" ? { profile: true } : { mode: tool });
+      const fast = await run({});
       for (const [i, value] of fast.entries())
         expect(x.type.valuesEqApprox(watched[i], value, { rtol: 1e-13, atol: 0 })).toBe(true);
     },

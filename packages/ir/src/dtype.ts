@@ -100,7 +100,8 @@ export function integerRange(dtype: DType): readonly [bigint, bigint] {
 /** NumPy's "safe" casting: whether `to` is wide enough for every value of `from`. */
 export function canCastSafely(from: DType, to: DType): boolean {
   if (from === to || from === "bool") return true;
-  const [source, target] = [DTYPE_INFO[realDType(from)], DTYPE_INFO[realDType(to)]];
+  const source = DTYPE_INFO[realDType(from)];
+  const target = DTYPE_INFO[realDType(to)];
   if (isComplex(from) && !isComplex(to)) return false;
   if (source.kind === target.kind) return target.bytes >= source.bytes;
   if (target.kind === "float") return target.bytes > source.bytes || target.bytes === 8;

@@ -145,7 +145,8 @@ function partsOf(whole: SymbolicSize): SymbolicSize[] {
 /** Orders the parts, so that sizes give one result in whatever order they meet. */
 function broadcastSymbols(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
   if (a.term.kind === "broadcast" && (a.term.left === b || a.term.right === b)) return a;
-  const [left, right] = [partsOf(a), partsOf(b)];
+  const left = partsOf(a);
+  const right = partsOf(b);
   const parts = [...new Set([...left, ...right])];
   if (parts.length === left.length || left.includes(b)) return a;
   if (parts.length === right.length || right.includes(a)) return b;
@@ -170,7 +171,8 @@ export function isNatural(size: Extent, depth = 6): boolean {
   const { term } = size;
   if (term.kind === "dim" || term.kind === "broadcast") return true;
   if (term.kind === "value" || term.kind === "sub" || depth === 0) return false;
-  const [left, right] = [isNatural(term.left, depth - 1), isNatural(term.right, depth - 1)];
+  const left = isNatural(term.left, depth - 1);
+  const right = isNatural(term.right, depth - 1);
   return term.kind === "maximum" ? left || right : left && right;
 }
 

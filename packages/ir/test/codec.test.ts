@@ -131,7 +131,8 @@ describe("a saved program", () => {
   });
 
   test("holds the parts of fused and transient nodes instead", () => {
-    const [x, t] = [variable("x"), variable("t")];
+    const x = variable("x");
+    const t = variable("t");
     const fused = apply(OPS.fused, [prim.identity(x)], { graph: new Graph([t], [prim.exp(prim.neg(t))]) });
     expect(reloaded(new Program({ inputs: [x], outputs: [fused] })).nodes.map(({ op }) => op.name)).toEqual([
       "neg",

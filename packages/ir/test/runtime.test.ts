@@ -116,7 +116,8 @@ describe("what a backend lacks", () => {
   );
 
   test("may be a loop whose steps differ in size", () => {
-    const [carry, count] = [variable("carry", [], "int64"), variable("count", [], "int64")];
+    const carry = variable("carry", [], "int64");
+    const count = variable("count", [], "int64");
     const body = new Graph([carry, count], [prim.add(carry, total(prim.iota(count))), prim.add(count, 1)]);
     const { carries } = prim.scan({ body, steps: 3, carries: [n, n] });
     expect(plain(linked({ inputs: [n], outputs: carries }, mockCompiler()).call(2))).toEqual([2 + 1 + 3 + 6, 5]);
@@ -136,7 +137,8 @@ const KINDS = {
 
 describe.each(Object.keys(KINDS))("on a backend that is %s", (kind) => {
   test("a failed call leaves the state as it was, and the function usable", async () => {
-    const [count, log] = [sharedOf(0), sharedOf([])];
+    const count = sharedOf(0);
+    const log = sharedOf([]);
     const updates = [
       [count, prim.add(count, 1)],
       [log, prim.concat([log, x], 0)],
@@ -152,7 +154,9 @@ describe.each(Object.keys(KINDS))("on a backend that is %s", (kind) => {
   });
 
   test("results share storage with nothing", async () => {
-    const [w, v, fixed] = [sharedOf([1]), sharedOf([0]), constantOf(toNDArray([2]))];
+    const w = sharedOf([1]);
+    const v = sharedOf([0]);
+    const fixed = constantOf(toNDArray([2]));
     const negated = prim.neg(x);
     const views = [x, w, fixed].map((source) => prim.reshape(source, [size.of(source, 0), 1]));
     const parts = {

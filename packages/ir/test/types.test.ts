@@ -96,7 +96,9 @@ describe("filter", () => {
 });
 
 test("types are ordered by what they know", () => {
-  const [open, rows, columns] = [sized(null, null), sized(2, null), sized(null, 3)];
+  const open = sized(null, null);
+  const rows = sized(2, null);
+  const columns = sized(null, 3);
   expect([open.isSuper(rows), rows.isSuper(open), rows.isSuper(columns), rows.isSuper(sized(2, null))]).toEqual([
     true,
     false,

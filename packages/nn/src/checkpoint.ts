@@ -20,7 +20,8 @@ export async function packCheckpoint(
 
 /** The path to something that `saved` says and `own` does not. A later release may add settings to `own`. */
 function difference(saved: unknown, own: unknown, path: string): string | undefined {
-  const [areLists, areRecords] = [Array.isArray(saved) && Array.isArray(own), isRecord(saved) && isRecord(own)];
+  const areLists = Array.isArray(saved) && Array.isArray(own);
+  const areRecords = isRecord(saved) && isRecord(own);
   if (!areLists && !areRecords) return saved === own ? undefined : path;
   if (areLists && (saved as unknown[]).length !== (own as unknown[]).length) return path;
   return Object.entries(saved as object)

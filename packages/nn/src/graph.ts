@@ -128,7 +128,8 @@ export class Graph<Async extends boolean = false> {
     if (!cost) throw new GraphError("a graph with updates needs a loss");
     const used = new Set(leavesOf([cost]));
     const moves = [...rates].map(([name, source]) => {
-      const [parameter, rate] = [this.params.get(name), this.#variables.find((input) => input.name === source)];
+      const parameter = this.params.get(name);
+      const rate = this.#variables.find((input) => input.name === source);
       const problem = `cannot update ${name} by ${source}`;
       if (!isShared(parameter)) throw new GraphError(`${problem}: ${name} is no parameter of this graph`);
       if (!rate || rate.ndim || !isFloat(rate.type.dtype))

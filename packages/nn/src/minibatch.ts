@@ -67,7 +67,8 @@ export function minibatch<Data extends Readonly<Record<string, ArrayData>>>(
   const rng = new tl.RandomStream(seed);
   const permute = tl.compile([], shuffle ? rng.permutation(count) : tl.arange(count));
   function* skip(skipped: number): Generator<BatchOf<Data>> {
-    let [pass, order] = [-1, [] as number[]];
+    let pass = -1;
+    let order = [] as number[];
     const rowAt = (position: number): number => {
       if (pass !== Math.floor(position / count)) {
         pass = Math.floor(position / count);

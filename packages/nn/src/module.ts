@@ -101,7 +101,8 @@ class Instantiation {
   }
 
   views({ members, methods }: AnyModule, path: string): Record<"symbolic" | "compiled", object> {
-    const [symbolic, compiled] = [new Map<string, unknown>(), new Map<string, unknown>()];
+    const symbolic = new Map<string, unknown>();
+    const compiled = new Map<string, unknown>();
     for (const [name, member] of Object.entries(members)) {
       const nested = member instanceof Module ? this.views(member, `${path}${name}.`) : undefined;
       if (!nested)

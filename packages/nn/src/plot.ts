@@ -1,6 +1,7 @@
 import { statisticsOf } from "./statistics.ts";
 
-const [WIDTH, HEIGHT] = [640, 360];
+const WIDTH = 640;
+const HEIGHT = 360;
 const FRAME = { left: 70, right: 615, top: 36, bottom: 316 };
 const MAX_POINTS = 200;
 const INK = "#1f5fa8";
@@ -28,7 +29,8 @@ export function plotLosses(title: string, losses: readonly number[]): string {
   }).filter(({ count }) => count);
   const low = Math.min(0, ...points.map(({ min }) => min));
   const peak = Math.max(0, ...points.map(({ max }) => max));
-  const [high, end] = [peak > low ? peak : 1, Math.max(losses.length, 5)];
+  const high = peak > low ? peak : 1;
+  const end = Math.max(losses.length, 5);
   const { left, right, top, bottom } = FRAME;
   const x = (iteration: number): string => (left + (iteration / end) * (right - left)).toFixed(1);
   const y = (loss: number): string => (bottom - ((loss - low) / (high - low)) * (bottom - top)).toFixed(1);

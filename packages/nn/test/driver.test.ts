@@ -31,7 +31,8 @@ describe("minibatch", () => {
 
   test("visits each row once a pass, in a new order, and keeps rows together", () => {
     const batches = nn.minibatch(rows, { batchSize: 4, maxIter: 5 });
-    const [first, second] = [ids(batches).slice(0, 10), ids(batches).slice(10)];
+    const first = ids(batches).slice(0, 10);
+    const second = ids(batches).slice(10);
     expect([first.toSorted(), second.toSorted()]).toEqual([[...rows.id], [...rows.id]]);
     expect(first).not.toEqual(second);
     for (const { id, pair } of batches) expect(pair.toArray()).toEqual(id.toArray().map((i) => pairs[i]));
@@ -101,13 +102,15 @@ describe("a checkpoint", () => {
       status: "stopped",
       iterations: 4,
     });
-    const [driver, rest] = [start(), batches()];
+    const driver = start();
+    const rest = batches();
     for (const maxIter of [4, 6, 9]) await driver.fit({ source: rest, hyperparams, maxIter });
     expect(await driver.graph.getParamValuesAsync()).toEqual(await uninterrupted());
   });
 
   test("from before divergence is kept", async () => {
-    const [checkpoint, lines] = [scratch("run.npz"), []];
+    const checkpoint = scratch("run.npz");
+    const lines = [];
     const driver = quiet({ checkpoint, log: (text) => lines.push(text) });
     const result = await driver.fit({
       source,

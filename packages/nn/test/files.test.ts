@@ -74,7 +74,9 @@ test("a saved graph comes back with its structure, optimizer, dtype and paramete
 });
 
 test("arrays that are extra or absent are reported, and files that are absent or damaged are named", async () => {
-  const [definition, params, warnings] = [scratch("graph.json"), scratch("params.npz"), []];
+  const definition = scratch("graph.json");
+  const params = scratch("params.npz");
+  const warnings = [];
   await expect(nn.load(definition)).rejects.toThrow(`there is no file ${definition}`);
   writeFileSync(definition, text);
   const { "conv.bias": bias, ...others } = smallNetwork().paramValues;
@@ -91,11 +93,9 @@ test("a node of the user's own is saved and loaded", () => {
     output = this.addOutput("output");
     build = ([x]) => [x.mul(this.settings.byFactor)];
   }
-  const [x, node, y] = [
-    new nn.Input({ name: "__proto__", shape: null }),
-    new Scale({ name: "s", byFactor: 3 }),
-    new nn.Output({ name: "y" }),
-  ];
+  const x = new nn.Input({ name: "__proto__", shape: null });
+  const node = new Scale({ name: "s", byFactor: 3 });
+  const y = new nn.Output({ name: "y" });
   const saved = nn.toDefinition(
     new nn.Graph({
       name: "g",

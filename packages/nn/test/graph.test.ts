@@ -147,13 +147,15 @@ test("cross-entropy of plain probabilities counts 0 log 0 as 0", () => {
 
 test("graphs that share a node share its parameters", () => {
   const affine = new nn.Affine({ name: "affine", inputShape: [null, 1], outputShape: [null, 1, 2] });
-  const [one, other] = [alone(affine, [[null, 1]]), alone(affine, [[null, 1]])];
+  const one = alone(affine, [[null, 1]]);
+  const other = alone(affine, [[null, 1]]);
   one.paramValues = { "affine.bias": [5, 6] };
   expect(other.call({ x0: [[1]] }).y.toArray()).toEqual([[[5, 6]]]);
 });
 
 describe("a faulty graph is named", () => {
-  const [x, rate] = [new nn.Input({ name: "x", shape: [null, 2] }), new nn.Input({ name: "rate", shape: null })];
+  const x = new nn.Input({ name: "x", shape: [null, 2] });
+  const rate = new nn.Input({ name: "rate", shape: null });
   const [y, loss] = ["y", "loss"].map((name) => new nn.Output({ name }));
   const [a, b] = ["a", "b"].map((name) => new nn.Affine({ name, inputShape: [null, 2], outputShape: [null, 2] }));
   const penalty = new nn.L2Penalty({ name: "p", weight: 1 });
@@ -210,7 +212,8 @@ describe("a faulty graph is named", () => {
 
 describe("setting parameters", () => {
   test("reports and skips an unknown name", () => {
-    const [graph, warnings] = [smallNetwork(), []];
+    const graph = smallNetwork();
+    const warnings = [];
     const skipped = graph.setParamValues(
       { "conv.extra": [1], "conv.bias": [1, 2, 3] },
       { warn: (line) => warnings.push(line) },

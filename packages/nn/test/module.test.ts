@@ -13,14 +13,16 @@ const Accumulator = new nn.Module({ total: 0 }, ({ total }) => {
 
 const Average = new nn.Module({ sum: Accumulator, count: Accumulator }, ({ sum, count }) => {
   const x = tl.scalar("x");
-  const [summed, counted] = [sum.add(x), count.add(tl.constant(1))];
+  const summed = sum.add(x);
+  const counted = count.add(tl.constant(1));
   const outputs = { mean: summed.outputs.div(counted.outputs) };
   return { observe: { inputs: [x], outputs, updates: [...summed.updates, ...counted.updates] } };
 });
 
 describe.each(BACKENDS)("on $name", (backend) => {
   test("instances are independent, and so are two uses of one nested module", () => {
-    const [a, b] = [Average.make({ backend }), Average.make({ backend, state: { "sum.total": 10, "count.total": 1 } })];
+    const a = Average.make({ backend });
+    const b = Average.make({ backend, state: { "sum.total": 10, "count.total": 1 } });
     expect([a.observe(2), b.observe(2), a.observe(4)].map(({ mean }) => mean.item())).toEqual([2, 6, 3]);
     a.sum.reset();
     expect([a.sum.total, a.count.total, b.sum.total].map((variable) => variable.getValue().item())).toEqual([0, 2, 12]);
@@ -35,7 +37,8 @@ describe.each(BACKENDS)("on $name", (backend) => {
       return { step: { outputs: cost, updates: nn.adam().updates(position, tl.grad(cost, position), 0.1) } };
     });
     const Outer = new nn.Module({ walker: Walker }, () => ({}));
-    const [original, copy] = [Outer.make({ backend }), Outer.make({ backend })];
+    const original = Outer.make({ backend });
+    const copy = Outer.make({ backend });
     const walk = ({ walker }) => [walker.step(), walker.step(), walker.step()].map((cost) => cost.item());
     const before = walk(original);
     copy.restore(await original.save());
@@ -48,7 +51,8 @@ describe.each(BACKENDS)("on $name", (backend) => {
 test("a state that does not fit is refused, and nothing changes", async () => {
   const pair = (second) => new nn.Module({ first: 1, second }, () => ({}));
   const instance = pair(2).make({ state: { first: 5 } });
-  const [misshapen, other] = [await pair([2]).make().save(), await Accumulator.make().save()];
+  const misshapen = await pair([2]).make().save();
+  const other = await Accumulator.make().save();
   expect(() => instance.restore(misshapen)).toThrow(/second: /);
   expect(() => instance.restore(other)).toThrow("no value for first, second");
   expect(() => instance.restore(tl.writeNpz({}))).toThrow("not a saved module");

@@ -63,7 +63,8 @@ export class SweepContext implements RuleContext {
     this.#uses ??= countUses(this.#outputs);
     const uses = this.#uses;
     for (const { moves } = this.#substitution; this.#movesSeen < moves.length; this.#movesSeen += 2) {
-      const [from, to] = [moves[this.#movesSeen], moves[this.#movesSeen + 1]];
+      const from = moves[this.#movesSeen];
+      const to = moves[this.#movesSeen + 1];
       uses.set(to, (uses.get(to) ?? 0) + (uses.get(from) ?? 0));
     }
     const count = uses.get(variable) ?? 0;

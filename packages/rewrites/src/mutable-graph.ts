@@ -124,7 +124,8 @@ export class MutableGraph {
     const pairs = olds.map((old, i) => this.#checked(old, news[i])).filter(([old, fresh]) => old !== fresh);
     if (!pairs.length) return false;
     for (const [old, fresh] of pairs) {
-      const [from, to] = [this.substitution.follow(old), this.substitution.follow(fresh)];
+      const from = this.substitution.follow(old);
+      const to = this.substitution.follow(fresh);
       if (from !== to) this.substitution.redirect(from, to, this.#rule);
       if (to.id > this.#firstOwnId && to.owner) to.name ??= old.name;
     }

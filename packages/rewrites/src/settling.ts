@@ -59,7 +59,8 @@ export class Settling {
       if (round === ROUNDS.flat)
         limit += ROUNDS.perLink * (graph.nodesOf("scan").length + graph.nodesOf("ifelse").length);
       if (round > limit) throw this.#cycle();
-      const [context, before] = [this.#context(), graph.replacements];
+      const context = this.#context();
+      const before = graph.replacements;
       this.#sweep(stage, context);
       unsettled = thorough && round < ROUNDS.forSharing && context.refusals > 0 && graph.replacements > before;
       for (const pass of stage.passes) unsettled = this.#run(pass) || unsettled;
@@ -71,7 +72,8 @@ export class Settling {
   }
 
   #sweep(stage: Stage, context: SweepContext): void {
-    const [fired, { admits }] = [this.#fired, this.#options];
+    const fired = this.#fired;
+    const { admits } = this.#options;
     const flatLimit = fired.length + BUDGET.flat;
     let limit: number | undefined;
     this.#graph.sweep((node) => {
@@ -121,7 +123,8 @@ export class Settling {
   }
 
   #run(pass: GraphPass): boolean {
-    const [graph, context] = [this.#graph, this.#context()];
+    const graph = this.#graph;
+    const context = this.#context();
     const before = graph.replacements;
     graph.attributeTo(pass.name);
     try {

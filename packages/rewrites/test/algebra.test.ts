@@ -104,8 +104,10 @@ describe("constant folding", () => {
 });
 
 describe("an update by the gradient of indexing", () => {
-  const [table, weights] = [tl.matrix("table"), tl.matrix("weights")];
-  const [rows, rate] = [tl.vector("rows", { dtype: "int64" }), tl.scalar("rate")];
+  const table = tl.matrix("table");
+  const weights = tl.matrix("weights");
+  const rows = tl.vector("rows", { dtype: "int64" });
+  const rate = tl.scalar("rate");
   const cost = table.at(rows).matmul(weights).sum().add(table.at("1:2").sum());
   const f = tl.compile([table, weights, rows, rate], table.sub(tl.grad(cost, table).mul(rate)));
 

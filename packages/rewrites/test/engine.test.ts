@@ -3,7 +3,8 @@ import { toposort } from "@tensorloom/ir";
 import { describe, expect, test } from "vitest";
 import { maths, opsIn, show, simplified } from "./support.ts";
 
-const [x, y] = [tl.vector("x"), tl.vector("y")];
+const x = tl.vector("x");
+const y = tl.vector("y");
 const only = (...rules) => ({ including: [], rules });
 
 describe("pattern rules", () => {
@@ -128,7 +129,8 @@ test("a trace shows which rule fired where, with the graph after each step", () 
 });
 
 test("names and source lines survive, and the user's variables get none", () => {
-  const [loss, inner] = [maths("log(1 + exp(x))", { x }), tl.exp(y)];
+  const loss = maths("log(1 + exp(x))", { x });
+  const inner = tl.exp(y);
   const copy = inner.mul(1);
   [loss.name, copy.name] = ["loss", "copy"];
   const [stable] = tl.rewrite([loss, copy]);

@@ -4,7 +4,8 @@ import { BACKENDS } from "../../../test/support/backends.ts";
 import { opsIn, show, simplified } from "./support.ts";
 
 const [x, y, z] = ["x", "y", "z"].map((name) => tl.vector(name));
-const [A, B] = [tl.matrix("A"), tl.matrix("B")];
+const A = tl.matrix("A");
+const B = tl.matrix("B");
 const six = tl.tensor("six", { shape: [6] });
 
 /** Python's slice of a list, from its definition. */

@@ -55,7 +55,8 @@ const CASES = [
 ];
 
 describe.each([2, null])("with sizes of %s", (n) => {
-  const [A, b] = [tl.tensor("A", { shape: [n, n] }), tl.tensor("b", { shape: [n] })];
+  const A = tl.tensor("A", { shape: [n, n] });
+  const b = tl.tensor("b", { shape: [n] });
   const above = (m) => tl.tril(m, { k: 1 });
 
   test.each(CASES)("%s runs as: %s", (text, op, expected) => {
@@ -67,7 +68,8 @@ describe.each([2, null])("with sizes of %s", (n) => {
 });
 
 test("a mask that is stretched makes no diagonal matrix", () => {
-  const [A, b] = [tl.matrix("A"), tl.vector("b")];
+  const A = tl.matrix("A");
+  const b = tl.vector("b");
   const n = tl.scalar("n", { dtype: "int64" });
   const f = tl.compile([A, b, n], tl.linalg.solve(tl.eye(n).mul(A), b));
   expectClose(f(MATRIX, VECTOR, 1).toArray(), [1 / 3, 4 / 3]);

@@ -3,7 +3,8 @@ import { describe, expect, test } from "vitest";
 import { BACKENDS } from "../../../test/support/backends.ts";
 import { expectClose, opsIn } from "./support.ts";
 
-const [a, xs] = [tl.scalar("a"), tl.vector("xs")];
+const a = tl.scalar("a");
+const xs = tl.vector("xs");
 const steps = tl.scalar("steps", { dtype: "int64" });
 const scansOf = (f) => f.program.nodes.filter((node) => node.op.name === "scan");
 const bodyOps = (f) => scansOf(f).flatMap((node) => opsIn(...node.op.params.body.outputs));
@@ -34,7 +35,8 @@ describe.each(BACKENDS)("loops on $name", (backend) => {
   });
 
   test("a loop that is only measured does not run, but still refuses sizes that do not fit", () => {
-    const [u, v] = [tl.vector("u"), tl.vector("v")];
+    const u = tl.vector("u");
+    const v = tl.vector("v");
     const f = compile([u, v, steps], tl.zerosLike(tl.scan((c) => [c.add(c.dot(v)), null], u, null, { steps })[0]));
     expect(scansOf(f)).toEqual([]);
     expect(() => f([1, 2], [1, 2, 3], 1)).toThrow(/^dot: the inner sizes differ/);
@@ -116,7 +118,8 @@ describe.each(BACKENDS)("loops on $name", (backend) => {
   });
 
   test("products of the inputs move out as one product", () => {
-    const [rows, W] = [tl.matrix("rows"), tl.matrix("W")];
+    const rows = tl.matrix("rows");
+    const W = tl.matrix("W");
     const step = (h, x) => [h.mul(2).add(x.matmul(W)), h.mul(2).add(x.matmul(W))];
     const f = compile([xs, rows, W], tl.scan(step, xs, rows)[1]);
     expect(bodyOps(f)).not.toContain("matmul");
@@ -128,7 +131,8 @@ describe.each(BACKENDS)("loops on $name", (backend) => {
   });
 
   test("but not where that would store what the loop was written not to", () => {
-    const [rows, W] = [tl.matrix("rows"), tl.matrix("W")];
+    const rows = tl.matrix("rows");
+    const W = tl.matrix("W");
     expect(bodyOps(compile([xs, rows, W], tl.scan((h, x) => [h.add(x.matmul(W)), null], xs, rows)[0]))).toContain(
       "matmul",
     );

@@ -4,7 +4,8 @@ import { stabilize } from "@tensorloom/rewrites";
 import { describe, expect, test } from "vitest";
 import { maths, show, simplified } from "./support.ts";
 
-const [x, y] = [tl.vector("x"), tl.vector("y")];
+const x = tl.vector("x");
+const y = tl.vector("y");
 
 describe("stabilize, before differentiating", () => {
   test("returns the very outputs when nothing is unstable", () => {

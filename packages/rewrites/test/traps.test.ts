@@ -4,7 +4,9 @@ import { describe, expect, test } from "vitest";
 import { BACKENDS } from "../../../test/support/backends.ts";
 import { expectClose, maths } from "./support.ts";
 
-const [x, y, a] = [tl.vector("x"), tl.vector("y"), tl.scalar("a")];
+const x = tl.vector("x");
+const y = tl.vector("y");
+const a = tl.scalar("a");
 const SETUPS = BACKENDS.flatMap((backend) =>
   ["fast_run", "fast_compile", "debug", "nan_guard"].map((mode) => ({ name: backend.name, backend, mode })),
 );
@@ -116,7 +118,8 @@ describe.each(SETUPS)("$mode on $name", ({ backend, mode }) => {
   });
 
   test("an empty operand skips no check", () => {
-    const [p, q] = [tl.tensor4("p"), tl.tensor4("q")];
+    const p = tl.tensor4("p");
+    const q = tl.tensor4("q");
     const args = [tl.zeros([1, 0, 2, 3]).eval(), tl.zeros([1, 2, 4, 3]).eval()];
     expect(() => run([p, q], tl.concatenate([p, q], { axis: 1 }).at(":", "0:2"), ...args)).toThrow(tl.ShapeError);
   });

@@ -114,7 +114,8 @@ describe("names stay text", () => {
 
 describe.each(Object.entries({ toDot, toMermaid, toSvg, toHtml, toPng, toPdf }))("%s", (name, draw: any) => {
   test("takes loops, branches, programs and nothing at all", async () => {
-    const [x, v] = [tl.scalar("x"), tl.vector("v")];
+    const x = tl.scalar("x");
+    const v = tl.vector("v");
     const [last] = tl.scan((carry, item) => [carry.mul(item), null], x, v);
     const f = tl.compile([x, v], tl.ifelse(tl.gt(x, 0), last, tl.exp(x)));
     const empty = (await draw([])).length;

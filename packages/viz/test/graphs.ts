@@ -32,7 +32,8 @@ export function nestedTwice() {
 
 /** It has a view and an update. */
 export function accumulator() {
-  const [m, total] = [tl.matrix("m"), weights("total", 2, 2)];
+  const m = tl.matrix("m");
+  const total = weights("total", 2, 2);
   return tl.compile([m], tl.sum(m), { updates: [[total, total.add(tl.transpose(m))]] });
 }
 

@@ -7,7 +7,8 @@ import { buildSite, serveSite } from "../../../test/browser/site.ts";
 
 test.skipIf(lacksChromium("pictures in a browser"))("a page makes pictures too", async () => {
   await buildSite("packages/viz/test/page", "out/browser/viz");
-  const [site, browser] = [await serveSite("out/browser/viz"), await launchChromium()];
+  const site = await serveSite("out/browser/viz");
+  const browser = await launchChromium();
   onTestFinished(() => Promise.all([browser.close(), site.close()]).then());
   const { page, errors } = await openPage(browser, site.url);
   const { svg, png, pdf, html } = await page.evaluate(async () => {

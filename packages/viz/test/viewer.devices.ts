@@ -74,7 +74,8 @@ describe.skipIf(lacksChromium("the viewer's tests"))("the viewer", () => {
 
   test("zooms about the pointer, pans and fits", async () => {
     await open(toHtml(perceptron()));
-    const [start, { width }] = [await centreOf(node("x")), await rectOf(node("x"))];
+    const start = await centreOf(node("x"));
+    const { width } = await rectOf(node("x"));
     const pointer = { x: Math.round(start.x), y: Math.round(start.y) };
     await page.mouse.move(pointer.x, pointer.y);
     await page.mouse.wheel(0, -500);
@@ -89,7 +90,8 @@ describe.skipIf(lacksChromium("the viewer's tests"))("the viewer", () => {
 
   test("drags a node with its edges, releases the nodes and resets them", async () => {
     await open(toHtml(perceptron()));
-    const [laidOut, start] = [await positions(), await centreOf(node("x"))];
+    const laidOut = await positions();
+    const start = await centreOf(node("x"));
     await expectAt(node("x"), await drag(start, -150, 30));
     expect((await positions()).filter((position, i) => position !== laidOut[i])).toHaveLength(1);
     const edge = await rectOf(page.locator('.edge[data-from="n0"] path').first());
@@ -127,7 +129,8 @@ describe.skipIf(lacksChromium("the viewer's tests"))("the viewer", () => {
 
   test("colours inputs, outputs, kinds of op, views and overwrites", async () => {
     await open(toHtml(accumulator()));
-    const [view, overwrite] = [page.locator(".edge.view"), page.locator(".edge.overwrite")];
+    const view = page.locator(".edge.view");
+    const overwrite = page.locator(".edge.overwrite");
     const colors = [colorOf(node("m")), colorOf(node("output")), colorOf(view, "stroke"), colorOf(overwrite, "stroke")];
     expect((await Promise.all(colors)).map(strongest)).toEqual(["green", "blue", "blue", "red"]);
     expect(new Set(await Promise.all(["add", "sum", "dimshuffle"].map((op) => colorOf(node(op))))).size).toBe(3);
@@ -159,7 +162,8 @@ describe.skipIf(lacksChromium("the viewer's tests"))("the viewer", () => {
     const frames = page.locator(".frame");
     expect(await entering(frames.nth(0))).toEqual(["x>x", "y>y", "z>z"]);
     expect(await entering(frames.nth(1))).toEqual(["z>x", "y>y", "x>z"]);
-    const [{ left, bottom }, inside] = [await rectOf(frames.first()), await centreOf(node("sigmoid"))];
+    const { left, bottom } = await rectOf(frames.first());
+    const inside = await centreOf(node("sigmoid"));
     const grip = await drag({ x: left + 8, y: bottom - 8 }, -90, 10);
     await expectAt(node("sigmoid"), { x: inside.x - 90, y: inside.y + 10 });
     await page.mouse.dblclick(grip.x, grip.y);

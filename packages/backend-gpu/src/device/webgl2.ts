@@ -46,7 +46,8 @@ export class WebGl2Device implements Device<Storage> {
     this.capacity = (gl.getParameter(gl.MAX_TEXTURE_SIZE) - 2) ** 2;
     const sample = this.allocate(1);
     this.#readFrom(sample);
-    const [format, type] = [gl.IMPLEMENTATION_COLOR_READ_FORMAT, gl.IMPLEMENTATION_COLOR_READ_TYPE];
+    const format = gl.IMPLEMENTATION_COLOR_READ_FORMAT;
+    const type = gl.IMPLEMENTATION_COLOR_READ_TYPE;
     this.#channels = gl.getParameter(format) === gl.RED && gl.getParameter(type) === gl.FLOAT ? 1 : 4;
     sample.free();
   }
@@ -90,7 +91,8 @@ export class WebGl2Device implements Device<Storage> {
     this.#readFrom(source);
     gl.bindTexture(gl.TEXTURE_2D, target.texture);
     for (let done = 0; done < length; ) {
-      const [[x, y], [targetX, targetY]] = [place(from + done, source), place(to + done, target)];
+      const [x, y] = place(from + done, source);
+      const [targetX, targetY] = place(to + done, target);
       const run = Math.min(length - done, source.size[0] - x, target.size[0] - targetX);
       gl.copyTexSubImage2D(gl.TEXTURE_2D, 0, targetX, targetY, x, y, run, 1);
       done += run;

@@ -13,7 +13,10 @@ interface Storage extends DeviceBuffer {
 }
 
 // The values of GPUBufferUsage and GPUMapMode, which are not global in Node.
-const [MAP_READ, COPY_SRC, COPY_DST, STORAGE] = [0x1, 0x4, 0x8, 0x80];
+const MAP_READ = 0x1;
+const COPY_SRC = 0x4;
+const COPY_DST = 0x8;
+const STORAGE = 0x80;
 const BYTES = Float32Array.BYTES_PER_ELEMENT;
 
 export class WebGpuDevice implements Device<Storage> {

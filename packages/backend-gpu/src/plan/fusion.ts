@@ -31,7 +31,8 @@ export const isControl = (node: Apply): boolean => isOp(node, "scan") || isOp(no
 const operandsOf = (node: Apply): readonly Variable[] => (isOp(node, "check") ? node.inputs.slice(0, 1) : node.inputs);
 
 function readsRepeatedly(node: Apply, position: number): boolean {
-  const [input, output] = [countOf(node.inputs[position]), countOf(node.outputs[0])];
+  const input = countOf(node.inputs[position]);
+  const output = countOf(node.outputs[0]);
   if (isOp(node, "concat") || isOp(node, "fold")) return false;
   if (isOp(node, "putWindow")) return position === 2;
   if (isOp(node, "scatter")) return position > 0;

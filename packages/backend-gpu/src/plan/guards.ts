@@ -52,7 +52,8 @@ function operandGuard(node: Apply): Guard | undefined {
   if (!isOp(node, "window") && !isOp(node, "putWindow")) return undefined;
   const { params } = node.op;
   const [start, filled] = isOp(node, "window") ? [inputs[1], outputs[0]] : [inputs[2], inputs[1]];
-  const [length, count] = [shapeOf(inputs[0])[params.axis], shapeOf(filled)[params.axis]];
+  const length = shapeOf(inputs[0])[params.axis];
+  const count = shapeOf(filled)[params.axis];
   if (isConstant(start) || count === 0) return undefined;
   const fail = (first: number): void => checkWindow(first, count, params.step, length);
   return { subject: start, allowed: validStarts(length, count, params), details: [], fail };

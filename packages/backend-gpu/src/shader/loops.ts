@@ -65,7 +65,8 @@ export function sumOverCovers(
       const [place, offset] = indices.divide(position, strides[i]);
       return { place, offset, conditions: [...indices.within(place, places[i]), ...indices.within(offset, window[i])] };
     });
-    const [place, offset] = [covers.map((cover) => cover.place), covers.map((cover) => cover.offset)];
+    const place = covers.map((cover) => cover.place);
+    const offset = covers.map((cover) => cover.offset);
     return code.choose(
       covers.flatMap((cover) => cover.conditions),
       () => term(place, offset),

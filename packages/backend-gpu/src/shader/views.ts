@@ -24,7 +24,8 @@ function reshaped(at: readonly Index[], from: Shape, to: Shape, indices: IndexWr
   const result: Index[] = [];
   for (let start = 0, end = 0; result.length < to.length; start = end) {
     let stop = result.length;
-    let [have, want] = [1, to[stop++]];
+    let have = 1;
+    let want = to[stop++];
     while (have !== want) {
       if (have < want) have *= from[end++];
       else want *= to[stop++];

@@ -59,7 +59,8 @@ export class Writer {
   choose(conditions: readonly string[], whenTrue: () => string, whenFalse: () => string): string {
     if (!conditions.length) return whenTrue();
     const result = this.#declare("let", "0");
-    const [yes, no] = [this.#block(false, result, whenTrue), this.#block(false, result, whenFalse)];
+    const yes = this.#block(false, result, whenTrue);
+    const no = this.#block(false, result, whenFalse);
     this.#add(`if (${conditions.join(" && ")}) ${yes} else ${no}`);
     return result;
   }

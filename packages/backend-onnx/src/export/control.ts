@@ -38,11 +38,9 @@ const scan: Emit<ScanParams> = (inputs, site) => {
   const { steps, limit, carries, sequences, captured } = scanInputs(inputs, params);
   const trips = extremum("Max", extremum("Min", steps, limit), steps.like(0));
   const declared = bodyOutputs(params.body.outputs, params);
-  const [step, going, counted] = [
-    writer.declare("step", "int64"),
-    writer.declare("going", "bool"),
-    writer.declare("count", "int64"),
-  ];
+  const step = writer.declare("step", "int64");
+  const going = writer.declare("going", "bool");
+  const counted = writer.declare("count", "int64");
   const carried = carries.map(({ dtype }, i): Port => [writer.declare("carry", dtype), node.outputs[i].type.shape]);
   const faults = writer.isInternal ? [noFault(writer)] : [];
   const faultInputs = faults.map((): Port => [writer.declare("fault", "int64"), [null]]);

@@ -77,12 +77,14 @@ export const tan = (x: Value): Value => (x.dtype === "float32" ? x.op("Tan") : d
 function arctan(t: Value): Value {
   const estimate = t.cast("float32").op("Atan").cast(t.dtype);
   if (t.dtype === "float32") return estimate;
-  const [sine, cosine] = [estimate.op("Sin"), estimate.op("Cos")];
+  const sine = estimate.op("Sin");
+  const cosine = estimate.op("Cos");
   return estimate.add(div(t.mul(cosine).sub(sine), cosine.add(t.mul(sine))));
 }
 
 export function arctan2(y: Value, x: Value): Value {
-  const [rise, run] = [abs(y), abs(x)];
+  const rise = abs(y);
+  const run = abs(x);
   const isSteep = rise.gt(run);
   // Equal sides settle 0 / 0 and Infinity / Infinity.
   const slope = div(rise, run).unless(isSteep, div(run, rise)).unless(rise.eq(run), rise.gt(0).cast(x.dtype));

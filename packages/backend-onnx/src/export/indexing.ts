@@ -44,13 +44,15 @@ function safeIndices(indices: Value, site: Site<{ axis: number }>): Value {
 /** The start of a window, which is checked since Slice would clamp it. */
 function safeStart(operand: Variable, count: Extent, site: Site<WindowParams>): Value {
   const { node, scope, params } = site;
-  const [start, length] = [size.from(operand), size.of(node.inputs[0], params.axis)];
+  const start = size.from(operand);
+  const length = size.of(node.inputs[0], params.axis);
   const end = size.add(start, size.mul(size.sub(count, 1), params.step));
   const isWithin = (index: Extent): boolean =>
     typeof index === "number" && typeof length === "number" && index >= 0 && index < length;
   if (count === 0) return scope.size(0);
   if (isWithin(start) && isWithin(end)) return scope.value(operand);
-  const [first, limit] = [scope.value(operand), scope.size(length)];
+  const first = scope.value(operand);
+  const limit = scope.size(length);
   const isOutside = (index: Value): Value => index.lt(0).or(limit.le(index));
   const culprit = scope.size(end).unless(isOutside(first), first);
   const isEmpty = scope.size(count).eq(0);
@@ -104,7 +106,8 @@ const otherAxes = (rank: number, axis: number): number[] => range(rank).toSplice
 const gather: Emit<{ axis: number }> = ([x, given], site) => {
   const { node, scope, params } = site;
   const { axis } = params;
-  const [[source, picks], [result]] = [node.inputs, node.outputs];
+  const [source, picks] = node.inputs;
+  const [result] = node.outputs;
   const indices = safeIndices(given, site);
   if (scope.writer.isInternal && [source, result].some(({ type }) => type.shape.includes(0))) {
     return scope.zerosLike(result);
@@ -151,7 +154,8 @@ const unfold: Emit<SlidingParams> = ([x], { node, scope, params: { strides, dila
   const shape = scope.shapes.of(node.outputs[0]);
   const steps = (length: Extent, step: number): Value => scope.value(prim.iota(length)).mul(step);
   const interleaved = range(count).reduceRight((patches, i) => {
-    const [starts, offsets] = [steps(shape[lead + i], strides[i]), steps(shape[lead + count + i], dilations[i])];
+    const starts = steps(shape[lead + i], strides[i]);
+    const offsets = steps(shape[lead + count + i], dilations[i]);
     return patches.op("Gather", [starts.unsqueeze([1]).add(offsets)], { axis: lead + i });
   }, x);
   const places = range(count).map((i) => lead + 2 * i);
@@ -160,7 +164,8 @@ const unfold: Emit<SlidingParams> = ([x], { node, scope, params: { strides, dila
 
 /** Unfolding the positions of the result tells where each element of a patch belongs. */
 const fold = expressed<SlidingParams>(([patches, ...operands], params) => {
-  const [shape, sizes] = [size.shapeOf(patches), operands.map(size.from)];
+  const shape = size.shapeOf(patches);
+  const sizes = operands.map(size.from);
   const lead = shape.slice(0, -2 * sizes.length);
   const [rows, columns, terms] = [lead, sizes, shape.slice(lead.length)].map(size.product);
   const targets = prim.unfold(prim.reshape(prim.iota(columns), sizes), shape.slice(-sizes.length), params);

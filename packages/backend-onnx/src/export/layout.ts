@@ -5,12 +5,14 @@ import type { Emit, Rules } from "./rule.ts";
 /** An axis that may or may not be summed is split in two, `[1, n]` or `[n, 1]`, of which the first is summed. */
 const sumTo: Emit<unknown> = (_, { node, scope }) => {
   const [x, ...sizes] = node.inputs;
-  const [from, to] = [scope.shapes.of(x), scope.shapes.of(node.outputs[0])];
+  const from = scope.shapes.of(x);
+  const to = scope.shapes.of(node.outputs[0]);
   const lead = from.length - to.length;
   const parts = from.flatMap((length, axis): { length: size.SizeLike; isSummed: boolean }[] => {
     const wanted = axis < lead ? 1 : to[axis - lead];
     if (wanted === length || wanted === 1) return [{ length: size.of(x, axis), isSummed: wanted !== length }];
-    const [own, kept] = [prim.sizeVariable(size.of(x, axis)), sizes[axis - lead]];
+    const own = prim.sizeVariable(size.of(x, axis));
+    const kept = sizes[axis - lead];
     return [
       { length: prim.where(prim.eq(own, kept), 1, own), isSummed: true },
       { length: kept, isSummed: false },

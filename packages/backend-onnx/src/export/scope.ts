@@ -95,7 +95,8 @@ export class Scope {
   }
 
   #enforce(values: readonly Value[], { relation, a, b, why }: SizeCondition, { op, origin }: Apply): Value[] {
-    const [left, right] = [this.size(a), this.size(b)];
+    const left = this.size(a);
+    const right = this.size(b);
     const differ = relation === "atMost" ? left.gt(right) : left.eq(right).not();
     const violated = relation === "stretch" ? differ.and(left.eq(1).not()) : differ;
     const description = `${origin?.name ?? op.name}: ${why}`;

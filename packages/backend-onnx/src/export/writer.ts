@@ -45,7 +45,8 @@ export class Writer {
 
   /** `wanted`, with a number added if it is taken. */
   uniqueName(wanted: string): string {
-    let [name, uses] = [wanted, this.#nameUses.get(wanted) ?? 0];
+    let name = wanted;
+    let uses = this.#nameUses.get(wanted) ?? 0;
     while (this.#nameUses.has(name)) name = `${wanted}_${++uses}`;
     this.#nameUses.set(name, 0).set(wanted, uses);
     return name;
@@ -99,7 +100,8 @@ export class Writer {
 
   /** The graph of the nodes that `build` adds. It must define each output that it returns. */
   graph(name: string, inputs: readonly Port[], build: () => readonly Port[]): GraphProto {
-    const [outerNodes, outerFault] = [this.#nodes, this.fault];
+    const outerNodes = this.#nodes;
+    const outerFault = this.fault;
     const node: NodeProto[] = [];
     [this.#nodes, this.fault] = [node, undefined];
     const outputs = build();

@@ -48,7 +48,8 @@ function contract(a: Term, b: Term, needed: readonly string[]): Term {
     group.map((own) => size.of(x, labels.indexOf(own)));
   const innerSizes = sizesOf(a, inner).map((length, i) => size.broadcast(length, sizesOf(b, inner)[i]));
   const matrices = (term: Term, own: readonly string[]): Variable => {
-    const [lead, outer] = [sizesOf(term, batch), sizesOf(term, own)];
+    const lead = sizesOf(term, batch);
+    const outer = sizesOf(term, own);
     const stretched = prim.broadcast(arranged(term, [...batch, ...own, ...inner]), [...lead, ...outer, ...innerSizes]);
     return prim.reshape(stretched, [...lead, size.product(outer), size.product(innerSizes)]);
   };

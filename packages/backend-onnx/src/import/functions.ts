@@ -27,7 +27,9 @@ export function inlineFunctions(main: GraphProto, functions: readonly FunctionPr
   function inGraph(graph: GraphProto, call: Call, depth: number): GraphProto {
     const renamed = <T extends { name: string }>(items: T[]): T[] =>
       items.map((item) => changed(item, { name: call.rename(item.name) } as Partial<T>));
-    const [input, output, initializer] = [renamed(graph.input), renamed(graph.output), renamed(graph.initializer)];
+    const input = renamed(graph.input);
+    const output = renamed(graph.output);
+    const initializer = renamed(graph.initializer);
     return changed(graph, {
       input,
       output,

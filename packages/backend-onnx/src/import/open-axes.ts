@@ -11,7 +11,8 @@ const sizesIn = (vector: Variable, count: number): Extent[] => range(count).map(
 
 /** For each of `rank` axes, whether it is among `axes`. The call fails if one repeats or does not exist. */
 export function axisMask(axes: readonly Extent[], rank: number): Variable {
-  const [listed, all] = [prim.expandDims(sizeVector(axes), [1]), prim.iota(rank)];
+  const listed = prim.expandDims(sizeVector(axes), [1]);
+  const all = prim.iota(rank);
   const mask = prim.any(prim.or(prim.eq(listed, all), prim.eq(listed, prim.sub(all, rank))), [0]);
   const areDistinct = prim.eq(prim.sum(prim.cast(mask, "int64")), axes.length);
   return prim.check(mask, areDistinct, { error: "value", message: `the axes must be distinct ones among ${rank}` });

@@ -16,9 +16,18 @@ export interface Local<T extends ValueType = ValueType> extends Expr<T> {
   readonly index: number;
 }
 
-const [BLOCK, LOOP, IF, ELSE, END, BRANCH, BRANCH_IF, RETURN, DROP, GET, SET, VOID] = [
-  0x02, 0x03, 0x04, 0x05, 0x0b, 0x0c, 0x0d, 0x0f, 0x1a, 0x20, 0x21, 0x40,
-];
+const BLOCK = 0x02;
+const LOOP = 0x03;
+const IF = 0x04;
+const ELSE = 0x05;
+const END = 0x0b;
+const BRANCH = 0x0c;
+const BRANCH_IF = 0x0d;
+const RETURN = 0x0f;
+const DROP = 0x1a;
+const GET = 0x20;
+const SET = 0x21;
+const VOID = 0x40;
 
 /** Writes the body of one function, statement by statement. */
 export class FunctionBuilder {

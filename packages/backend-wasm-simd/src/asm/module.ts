@@ -28,7 +28,9 @@ export const MAX_PAGES = 65536;
 
 const MAGIC = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, element: 9, code: 10 };
-const [CALL, CALL_INDIRECT, FUNCREF] = [0x10, 0x11, 0x70];
+const CALL = 0x10;
+const CALL_INDIRECT = 0x11;
+const FUNCREF = 0x70;
 
 /** Collects functions into a module that imports its memory as `env.memory`. */
 export class ModuleBuilder {
@@ -75,7 +77,8 @@ export class ModuleBuilder {
     const f = new FunctionBuilder(params);
     const value = build(f, ...(f.params as Locals<P>));
     if (result !== "void") f.return(value as Expr);
-    const [type, bytes] = [this.#typeOf(params, result), f.finish()];
+    const type = this.#typeOf(params, result);
+    const bytes = f.finish();
     return this.once(`${type} ${this.#text.decode(bytes)}`, () =>
       this.#callable(this.#imports.length + this.#bodies.push({ type, bytes }) - 1, params, result),
     );

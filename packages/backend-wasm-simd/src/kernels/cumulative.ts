@@ -15,8 +15,11 @@ const VECTORS_PER_TASK = 8;
 export function cumulativeStep(combine: "add" | "mul", x: View, out: View, axis: number, reverse: boolean): Step {
   const { dtype, shape } = x;
   const wide = dtype === "float32" ? "float64" : dtype;
-  const [outer, length, inner] = [elementCount(shape.slice(0, axis)), shape[axis], elementCount(shape.slice(axis + 1))];
-  const [bytes, count] = [unitOf(x), laneCountFor([wide])];
+  const outer = elementCount(shape.slice(0, axis));
+  const length = shape[axis];
+  const inner = elementCount(shape.slice(axis + 1));
+  const bytes = unitOf(x);
+  const count = laneCountFor([wide]);
   const span = Math.min(inner, count * VECTORS_PER_TASK);
   const grid = [outer, Math.ceil(inner / span)];
   return {

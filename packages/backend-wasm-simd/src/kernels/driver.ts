@@ -46,7 +46,8 @@ export class Driver {
   /** Copies a whole buffer, unless the planner has made the two one. */
   copy(target: Buffer, source: Buffer): void {
     if (target.root === source.root) return;
-    const [to, from] = [this.#start(target), this.#start(source)];
+    const to = this.#start(target);
+    const from = this.#start(source);
     if (source.bytes % 8 !== 0 || source.bytes > 64) this.f.do(memory.copy(to, from, source.bytes));
     else
       for (let offset = 0; offset < source.bytes; offset += 8) this.f.do(i64.store(to, i64.load(from, offset), offset));

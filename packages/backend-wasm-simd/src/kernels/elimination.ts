@@ -47,7 +47,8 @@ export class Elimination {
 
   /** `reduce(target, weights, rows, depth, columns, divisor)` sets `target = (target - weights @ rows) / divisor`. */
   #reducer(weightStride: number, rowStride: number): Func {
-    const [unit, dtype] = [this.#unit, this.#dtype];
+    const unit = this.#unit;
+    const dtype = this.#dtype;
     const { lanes, bytes, simd } = formatOf(dtype);
     const params = ["i32", "i32", "i32", "i32", "i32", this.#real.const(0).type] as const;
     return unit.define(params, "void", (f, target, weights, rows, depth, columns, divisor) => {
@@ -56,7 +57,8 @@ export class Elimination {
         const v = vector.floats(dtype);
         f.while(i32.geS(columns, width), () => {
           const sums = range(Math.ceil(width / lanes)).map((i) => f.let(vector.load(dtype, [target, 16 * i], bytes)));
-          const [weight, row] = [f.let(weights), f.let(rows)];
+          const weight = f.let(weights);
+          const row = f.let(rows);
           f.for(0, depth, 1, () => {
             const scale = f.let(simd.neg(vector.load(dtype, [weight, 0], 0)));
             for (const [i, sum] of sums.entries())
@@ -84,10 +86,13 @@ export class Elimination {
 
   /** Turns the upper triangle of `u` into the factor with `u.T @ u = a`, and clears the rest. */
   cholesky(u: Matrix, order: number): void {
-    const [f, real] = [this.#f, this.#real];
+    const f = this.#f;
+    const real = this.#real;
     const reduce = this.#reducer(u.rowStride, u.rowStride);
     f.for(0, order, 1, (i) => {
-      const [diagonal, above, columns] = [f.let(at(u, i, i)), f.let(at(u, 0, i)), f.let(i32.sub(order, i))];
+      const diagonal = f.let(at(u, i, i));
+      const above = f.let(at(u, 0, i));
+      const columns = f.let(i32.sub(order, i));
       f.do(reduce(diagonal, above, above, i, columns, 1));
       f.if(i32.eqz(real.gt(real.load(diagonal), 0)), () => this.#giveUp(u, order, order));
       const root = f.let(real.sqrt(real.load(diagonal)));
@@ -99,7 +104,8 @@ export class Elimination {
 
   /** Turns some columns of `b` into the `x` with `a @ x = b`, for a lower triangular `a`. */
   substitute(a: Matrix, b: Matrix, order: number, columns: I32, unitDiagonal: boolean): void {
-    const [f, real] = [this.#f, this.#real];
+    const f = this.#f;
+    const real = this.#real;
     const reduce = this.#reducer(a.columnStride, b.rowStride);
     f.for(0, order, 1, (i) => {
       const divisor = f.let(unitDiagonal ? real.const(1) : real.load(at(a, i, i)));
@@ -110,8 +116,10 @@ export class Elimination {
 
   /** The row, from `column` on down, with the first greatest absolute value or the first NaN. */
   #pivotRow(a: Matrix, rows: number, column: I32): I32 {
-    const [f, real] = [this.#f, this.#real];
-    const [best, greatest] = [f.let(column), f.let(real.const(-1))];
+    const f = this.#f;
+    const real = this.#real;
+    const best = f.let(column);
+    const greatest = f.let(real.const(-1));
     f.for(column, rows, 1, (row) => {
       const size = f.let(real.abs(real.load(at(a, row, column))));
       f.if(i32.and(real.eq(greatest, greatest), i32.eqz(real.le(size, greatest))), () => {
@@ -127,14 +135,16 @@ export class Elimination {
     a: I32,
     b: I32,
   ): void {
-    const [first, second] = [this.#f.let(cell.load(a)), this.#f.let(cell.load(b))];
+    const first = this.#f.let(cell.load(a));
+    const second = this.#f.let(cell.load(b));
     this.#f.do(cell.store(a, second as never));
     this.#f.do(cell.store(b, first as never));
   }
 
   /** Factors `a` in place with partial pivoting, and writes the order of its rows as int64 values. */
   lu(a: Matrix, order: I32, rows: number, columns: number): void {
-    const [f, real] = [this.#f, this.#real];
+    const f = this.#f;
+    const real = this.#real;
     const reduce = this.#reducer(a.columnStride, a.rowStride);
     const pivots = Math.min(rows, columns);
     f.for(0, rows, 1, (row) => f.do(i64.store(offsetBy(order, row, 8), i64.extendU(row))));
@@ -144,7 +154,8 @@ export class Elimination {
         const best = this.#pivotRow(a, rows, j);
         this.#exchange(i64, offsetBy(order, j, 8), offsetBy(order, best, 8));
         f.for(0, columns, 1, (column) => this.#exchange(real, at(a, j, column), at(a, best, column)));
-        const [pivot, next] = [f.let(real.load(at(a, j, j))), f.let(i32.add(j, 1))];
+        const pivot = f.let(real.load(at(a, j, j)));
+        const next = f.let(i32.add(j, 1));
         f.for(next, rows, 1, (row) => {
           const weight = f.let(at(a, row, j));
           f.if(real.ne(pivot, 0), () => f.do(real.store(weight, real.div(real.load(weight), pivot))));

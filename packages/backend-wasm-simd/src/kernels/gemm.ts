@@ -34,17 +34,21 @@ const evenly = (size: number, parts: number, multiple: number): number => roundU
 
 /** Blocks that fit the caches, made smaller if that is what it takes to have tasks to share. */
 export function chooseBlocking({ a, b, out, depthPerPart }: Product): Blocking & { tasks: number } {
-  const [m, n, k] = [a.free.size, b.free.size, depthPerPart ?? a.depth.size];
+  const m = a.free.size;
+  const n = b.free.size;
+  const k = depthPerPart ?? a.depth.size;
   const batch = elementCount(a.origins.shape);
   const depth = evenly(k, Math.ceil(k / MOST.depth), 4);
   const widest = Math.min(512, MOST.packedBytes / (depth * unitOf(out)));
-  let [down, across] = [Math.ceil(m / MOST.rows), Math.ceil(n / widest)];
+  let down = Math.ceil(m / MOST.rows);
+  let across = Math.ceil(n / widest);
   while (batch * down * across < ENOUGH_TASKS) {
     if (n / across >= 2 * COLUMN_MULTIPLE) across *= 2;
     else if (m / down >= 128) down *= 2;
     else break;
   }
-  const [rows, columns] = [evenly(m, down, TILE_ROWS), evenly(n, across, COLUMN_MULTIPLE)];
+  const rows = evenly(m, down, TILE_ROWS);
+  const columns = evenly(n, across, COLUMN_MULTIPLE);
   return { rows, columns, depth, tasks: batch * Math.ceil(m / rows) * Math.ceil(n / columns) };
 }
 
@@ -134,7 +138,8 @@ class TaskWriter {
 
   /** `multiply(a, b, result, depth, columns, accumulate)`: whole panels, then a narrower one if the columns end so. */
   #multiplier(rows: number): Func {
-    const [unit, layout] = [this.#unit, this.#layout];
+    const unit = this.#unit;
+    const layout = this.#layout;
     const { lanes } = formatOf(layout.dtype);
     const spareVectors = Math.ceil(this.#product.b.free.size / lanes) % TILE_VECTORS;
     const whole = stripKernel(unit, layout, rows, TILE_VECTORS);
@@ -144,7 +149,8 @@ class TaskWriter {
       const panels = f.let(i32.divU(vectors, TILE_VECTORS));
       f.if(panels, () => f.do(whole(a, b, result, depth, panels, accumulate)));
       if (!narrow) return;
-      const [lastB, lastResult] = [offsetBy(b, panels, layout.panelBytes), offsetBy(result, panels, 16 * TILE_VECTORS)];
+      const lastB = offsetBy(b, panels, layout.panelBytes);
+      const lastResult = offsetBy(result, panels, 16 * TILE_VECTORS);
       f.if(i32.remU(vectors, TILE_VECTORS), () => f.do(narrow(a, lastB, lastResult, depth, 1, accumulate)));
     });
   }
@@ -159,15 +165,15 @@ class TaskWriter {
   }
 
   write(addresses: number): Func {
-    const [unit, blocking, scratch, layout, nest] = [
-      this.#unit,
-      this.#blocking,
-      this.#scratch,
-      this.#layout,
-      this.#nest,
-    ];
+    const unit = this.#unit;
+    const blocking = this.#blocking;
+    const scratch = this.#scratch;
+    const layout = this.#layout;
+    const nest = this.#nest;
     const { a, b, out, depthPerPart } = this.#product;
-    const [m, n, k] = [a.free.size, b.free.size, a.depth.size];
+    const m = a.free.size;
+    const n = b.free.size;
+    const k = a.depth.size;
     const bytes = unitOf(out);
     const packA = this.#packsA && packer(unit, a, layout.dtype, STRIP_WIDTH, 0);
     const packB = packer(unit, b, layout.dtype, (16 * TILE_VECTORS) / bytes, layout.panelBytes);

@@ -29,7 +29,9 @@ export function stripKernel(unit: Unit, layout: StripLayout, rows: number, vecto
       range(vectors).map((column) => ({ row, column, sum: f.local("v128"), offset: row * resultStride + 16 * column })),
     );
     f.doWhile(() => {
-      const [a, b, end] = [f.let(rowsStart), f.let(panel), f.let(offsetBy(panel, depth, panelStep))];
+      const a = f.let(rowsStart);
+      const b = f.let(panel);
+      const end = f.let(offsetBy(panel, depth, panelStep));
       for (const { sum } of cells) f.set(sum, v.of(0));
       // Not unrolled: the engine would move every load of the longer body to its top, and spill.
       f.doWhile(() => {

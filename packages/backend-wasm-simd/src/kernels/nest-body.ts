@@ -109,7 +109,8 @@ export class NestBody {
       // Stores come last, since a result may be written over an operand.
       for (const { access, value, adds } of stores) {
         const { dtype } = accesses[access].view;
-        const [place, stride] = [this.#place(access, pointers, at), this.#strides[access]];
+        const place = this.#place(access, pointers, at);
+        const stride = this.#strides[access];
         const old = adds && f.let(lanes.load(dtype, place, stride));
         lanes.store(
           dtype,

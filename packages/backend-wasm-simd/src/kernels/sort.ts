@@ -46,7 +46,8 @@ function insertionSort(unit: Unit, length: number): Func {
   return unit.procedure(1, (f, [entries]) => {
     f.for(1, length, 1, (i) => {
       const gap = f.let(offsetBy(entries, i, 8));
-      const [entry, key] = [f.let(i64.load(gap)), f.let(i32.load(gap, KEY))];
+      const entry = f.let(i64.load(gap));
+      const key = f.let(i32.load(gap, KEY));
       f.while(i32.and(i32.ne(gap, entries), i32.gtU(i32.load(gap, KEY - 8), key)), () => {
         f.do(i64.store(gap, i64.load(gap, -8)));
         f.advance(gap, -8);
@@ -85,7 +86,8 @@ function radixPass(unit: Unit, length: number): Func {
 export function argsortStep(block: BlockBuilder, x: View, out: View): Step {
   const length = x.shape[x.shape.length - 1];
   const rows = elementCount(x.shape) / length;
-  const [bytes, digitBits] = [bytesPer(x.dtype), digitBitsFor(length)];
+  const bytes = bytesPer(x.dtype);
+  const digitBits = digitBitsFor(length);
   const scratchBytes = 8 * length + 4 * 2 ** digitBits;
   const scratch = block.allocate("uint8", [rows > 1 ? block.context.target.threads : 1, scratchBytes]);
   return {

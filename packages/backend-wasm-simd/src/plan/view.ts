@@ -133,7 +133,9 @@ export function reshaped(view: View, shape: Shape): View | undefined {
   const strides = shape.map(() => 0);
   if (elementCount(shape) === 0) return { ...view, shape, strides };
   // Hands out the old axes from the last, each to as many new axes as it takes, merging where strides allow.
-  let [from, left, stride] = [view.shape.length, 1, 0];
+  let from = view.shape.length;
+  let left = 1;
+  let stride = 0;
   for (let axis = shape.length - 1; axis >= 0; axis--) {
     while (left % shape[axis] !== 0) {
       if (view.shape[--from] === 1) continue;

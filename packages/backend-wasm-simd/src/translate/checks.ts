@@ -43,7 +43,8 @@ export function checkIndices(site: Site<unknown>, indices: View, length: number)
 /** Checks that `count` positions from `start` on lie within `length`. */
 export function checkStart(site: Site<unknown>, start: View, count: number, step: number, length: number): void {
   const reach = (count - 1) * step;
-  const [least, greatest] = [Math.max(0, -reach), length - 1 - Math.max(0, reach)];
+  const least = Math.max(0, -reach);
+  const greatest = length - 1 - Math.max(0, reach);
   if (count === 0 || (start.literal !== undefined && start.literal >= least && start.literal <= greatest)) return;
   guard(
     site,

@@ -39,11 +39,9 @@ export const controlRules = {
       .map((stack) =>
         visitsAll ? allocateFor(block, stack) : block.copy(literalView(stack.type.dtype, 0, stack.type.shape as Shape)),
       );
-    const [count, position, done] = [
-      block.allocate("int64", []),
-      block.allocate("int64", []),
-      block.allocate("bool", []),
-    ];
+    const count = block.allocate("int64", []);
+    const position = block.allocate("int64", []);
+    const done = block.allocate("bool", []);
     const rowOf = (view: View): View => shuffled(windowed(view, 0, position, 1), range(view.shape.length).slice(1));
 
     const inner = enter(block, params.body, [...carries, ...sequences.map(rowOf), ...captured]);
@@ -64,7 +62,8 @@ export const controlRules = {
       writes: [...carries, ...stacks, count, position, done],
       emit(driver) {
         const { f, unit } = driver;
-        const [length, bound] = [f.let(driver.scalar(steps)), f.let(driver.scalar(limit))];
+        const length = f.let(driver.scalar(steps));
+        const bound = f.let(driver.scalar(limit));
         const end = f.let(select(i64.ltS(bound, length), bound, length));
         const step = f.let(i64.const(0));
         const before = unit.parallelCycles;

@@ -12,7 +12,8 @@ const FEWEST_FILTERS = 2;
 /** `x` with zeros around its spatial axes. A negative amount cuts instead. */
 function framed(block: BlockBuilder, x: View, before: readonly number[], after: readonly number[]): View {
   const cropped = before.reduce((view, amount, i) => {
-    const [front, back] = [Math.max(-amount, 0), Math.max(-after[i], 0)];
+    const front = Math.max(-amount, 0);
+    const back = Math.max(-after[i], 0);
     return windowed(view, 2 + i, front, view.shape[2 + i] - front - back);
   }, x);
   if ([...before, ...after].every((amount) => amount <= 0)) return block.stored(cropped);

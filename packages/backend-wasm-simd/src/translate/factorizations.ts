@@ -88,7 +88,8 @@ export const factorizationRules = {
   /** An upper triangle is a lower one read backward. */
   solveTriangular({ block, dtype, shape, params: { lower, unitDiagonal } }, a, b) {
     if (elementCount(shape) === 0) return literalView(dtype, 0, shape);
-    const [batch, [order, columns]] = [shape.slice(0, -2), shape.slice(-2)];
+    const batch = shape.slice(0, -2);
+    const [order, columns] = shape.slice(-2);
     const triangle = broadcast(block.stored(a), [...batch, order, order]);
     const x = workingCopy(block, lower ? broadcast(b, shape) : reversed(broadcast(b, shape), 2));
     forEachMatrix(block, batch, {
@@ -107,7 +108,8 @@ export const factorizationRules = {
 
   lu({ block, shape }, a) {
     const [rows, columns] = shape.slice(-2);
-    const [packed, order] = [workingCopy(block, a), block.allocate("int64", shape.slice(0, -1))];
+    const packed = workingCopy(block, a);
+    const order = block.allocate("int64", shape.slice(0, -1));
     forEachMatrix(block, shape.slice(0, -2), {
       writes: [packed, order],
       multiplications: (rows * columns * Math.min(rows, columns)) / 3,

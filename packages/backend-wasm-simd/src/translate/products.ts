@@ -57,7 +57,10 @@ export const productRules = {
   matmul({ block, dtype, shape }, a, b) {
     const last = shape.length - 1;
     const batchAxes = range(last - 1);
-    const [batch, m, n, k] = [shape.slice(0, -2), shape[last - 1], shape[last], a.shape[last]];
+    const batch = shape.slice(0, -2);
+    const m = shape[last - 1];
+    const n = shape[last];
+    const k = a.shape[last];
     if (elementCount(shape) * k === 0) return literalView(dtype, 0, shape);
 
     if (!isFloat(dtype) || Math.min(m, n, k) === 1 || m * n * k <= TINY_PRODUCT) {
@@ -67,7 +70,8 @@ export const productRules = {
       const right = broadcast(shuffled(b, [...batchAxes, NEW_AXIS, last - 1, last]), box);
       return block.reduce("add", "mul", [left, right], [last]);
     }
-    const [left, right] = [block.stored(a), block.stored(b)];
+    const left = block.stored(a);
+    const right = block.stored(b);
     // Many matrices times the same one are a single taller product.
     const tall = elementCount(b.shape.slice(0, -2)) === 1 && reshaped(left, [elementCount(batch) * m, k]);
     const product = tall

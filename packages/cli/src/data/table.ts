@@ -35,7 +35,8 @@ function evidentMark({ rows, delimiter }: Table, columns: readonly number[]): De
   let hasCommas = false;
   for (const { cells } of rows) {
     for (const column of columns) {
-      const [point, comma] = [spelling(cells[column], "."), spelling(cells[column], ",")];
+      const point = spelling(cells[column], ".");
+      const comma = spelling(cells[column], ",");
       if ((point === undefined) !== (comma === undefined)) return point === undefined ? "," : ".";
       hasCommas ||= cells[column].includes(",");
     }

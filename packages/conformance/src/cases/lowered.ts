@@ -10,12 +10,14 @@ function graphLike(args: readonly Variable[], build: (...inputs: Variable[]) => 
 }
 
 function cond(dtype: DType, taken: boolean): Case {
-  const [a, b] = [seeded(dtype, [2, 5], 1, -9, 9), seeded(dtype, [2, 5], 2, -9, 9)];
+  const a = seeded(dtype, [2, 5], 1, -9, 9);
+  const b = seeded(dtype, [2, 5], 2, -9, 9);
   return {
     name: `${taken} ${dtype}`,
     inputs: [tabulate("bool", [], () => Number(taken)), a, b],
     build(condition, ...args) {
-      const [whenTrue, whenFalse] = [graphLike(args, (x) => x), graphLike(args, (_, y) => prim.flip(y, 0))];
+      const whenTrue = graphLike(args, (x) => x);
+      const whenFalse = graphLike(args, (_, y) => prim.flip(y, 0));
       return applyAll(OPS.cond, [condition, ...args], { whenTrue, whenFalse });
     },
     expected: [taken ? a : tabulate(dtype, [2, 5], (i) => numbersOf(b)[(i + 5) % 10])],

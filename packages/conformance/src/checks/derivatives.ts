@@ -72,7 +72,8 @@ function curvaturesOf(graph: ProbeGraph): Variable[] {
 export async function checkSecondOrder(backend: Backend, one: Case): Promise<void> {
   const { probe } = await firstOrder(backend, one);
   const results = await evaluate(backend, probe, curvaturesOf);
-  const [reverse, forward] = [results.slice(0, probe.directions.length), results.slice(probe.directions.length)];
+  const reverse = results.slice(0, probe.directions.length);
+  const forward = results.slice(probe.directions.length);
   probe.checkTypes("the second derivative", reverse);
   probe.checkTypes("the tangent of the gradient", forward);
   const checkSlope = probe.slopeChecker(gradientsOf, probe.directions);

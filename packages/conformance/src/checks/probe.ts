@@ -41,7 +41,8 @@ export interface Total {
 
 /** The inner product of two lists of arrays. */
 export function inner(left: readonly NDArray[], right: readonly NDArray[]): Total {
-  let [value, magnitude] = [0, 0];
+  let value = 0;
+  let magnitude = 0;
   for (const [k, { data }] of left.entries()) {
     for (let i = 0; i < data.length; i++) {
       const term = (data[i] as number) * (right[k].data[i] as number);
@@ -162,7 +163,8 @@ export class Probe {
     const narrow = this.#isNarrow;
     const rtol = Math.max(accuracy.rtol, narrow ? FLOAT32_RTOL : 0, this.#case.rtol ?? 0);
     return (what, claimed, moved) => {
-      const [ahead, behind] = [at(accuracy.step, moved), at(-accuracy.step, moved)];
+      const ahead = at(accuracy.step, moved);
+      const behind = at(-accuracy.step, moved);
       const slope = (ahead.value - behind.value) / (2 * accuracy.step);
       const noise = Math.max(accuracy.noise, narrow ? 1e-6 : 0) * Math.max(ahead.magnitude, 1);
       const allowed = rtol * claimed.magnitude + noise;

@@ -19,7 +19,8 @@ export function prepareFor(backend: Backend, program: Program, rewrites: Rewrite
   // `link` has the error for what is not a backend.
   if (!backend?.capabilities) return program;
   const settings = settingsOf(rewrites);
-  const [rules, options] = [selectRules(settings), { evaluate, listener: settings.listener }];
+  const rules = selectRules(settings);
+  const options = { evaluate, listener: settings.listener };
   return program.withResults(
     withOrigin(undefined, () => rewriteFor(backend.capabilities, program.results, rules, options)),
   );

@@ -66,7 +66,8 @@ export const graphReplace = traced(
   <const O extends Structure>(outputs: O, replacements: Replacements, options?: ReplaceOptions): Variables<O> => {
     const { strict = true } = readOptions(options, { strict: param.boolean });
     const { leaves, layout } = flatten(outputs as Tree<TensorLike>);
-    const [variables, pairs] = [leaves.map(anyVariable), replacementList(replacements)];
+    const variables = leaves.map(anyVariable);
+    const pairs = replacementList(replacements);
     if (strict) checkReached(variables, pairs);
     const typed = pairs.map(([target, value]): Pair => [target, standingFor(target, value)]);
     return unflatten(layout, rebuild(variables, typed)) as never;

@@ -70,7 +70,8 @@ export const taps = traced(
     }
     const sequence = asVariable(xs);
     if (sequence.ndim === 0) throw new ShapeError(`a sequence needs an axis to loop over, got ${sequence}`);
-    const [first, last] = [Math.min(0, ...offsets), Math.max(0, ...offsets)];
+    const first = Math.min(0, ...offsets);
+    const last = Math.max(0, ...offsets);
     const count = size.maximum(size.sub(size.of(sequence, 0), last - first), 0);
     return offsets.map((offset) => prim.window(sequence, 0, offset - first, count)) as { [K in keyof O]: Variable };
   },

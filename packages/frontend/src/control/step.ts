@@ -90,7 +90,8 @@ function grownShape(step: Step, position: number, sequences: readonly Variable[]
 
 /** The initial value of a carry, converted so that it can hold what the step gives. */
 function widened(step: Step, i: number, given: TensorLike, sequences: readonly Variable[]): Variable {
-  const [start, next] = [step.initial[i], step.next[i]];
+  const start = step.initial[i];
+  const next = step.next[i];
   if (!(start.type instanceof TensorType && next.type instanceof TensorType)) return start;
   const dtype = promoteTypes(start.type.dtype, next.type.dtype);
   const shape = start.ndim === next.ndim ? size.shapeOf(start) : start.ndim === 0 && grownShape(step, i, sequences);

@@ -64,7 +64,8 @@ export function discrepancy({
   let trials: readonly (readonly Outcome[])[] | undefined;
   for (let cell = 0; cell < expected.data.length; cell++) {
     if (expected.data[cell] === actual.data[cell]) continue;
-    const [want, got] = [Number(expected.data[cell]), Number(actual.data[cell])];
+    const want = Number(expected.data[cell]);
+    const got = Number(actual.data[cell]);
     if (Number.isFinite(want)) {
       const excess = Math.abs(got - want) - (inexact ? atol + rtol * Math.abs(want) : -1);
       if (excess <= 0) continue;

@@ -111,7 +111,8 @@ export class Profiler {
         lowered = program;
       },
       intercept: ({ node, backend, fallback }, inputs, run) => {
-        const [accounted, start] = [this.#accounted, performance.now()];
+        const accounted = this.#accounted;
+        const start = performance.now();
         return andThen(run(inputs), (outputs) => {
           const own = this.#span(node.op.name, backend, start) - (this.#accounted - accounted);
           this.#accounted += own;

@@ -106,7 +106,8 @@ export const jvp = traced(
     v: TensorsFor<W>,
     options?: GradOptions,
   ): Like<Y> => {
-    const [results, wrt] = [listOf(y, "what to differentiate"), listOf(x, "what to differentiate in")];
+    const results = listOf(y, "what to differentiate");
+    const wrt = listOf(x, "what to differentiate in");
     const outputs = prepared(results, wrt, readOptions(options, gradOptions));
     const tangents = directions(v, x, "tangent");
     return shapedLike(y, completed(pushForward(outputs, wrt, tangents, new SymbolicShapes()), results));

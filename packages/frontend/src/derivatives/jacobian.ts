@@ -43,7 +43,8 @@ export const jacobian = traced(
   "jacobian",
   <const W extends Variables>(y: Variable, x: W, options?: JacobianOptions): Like<W> => {
     const { mode = "reverse", ...rest } = readOptions(options, jacobianOptions);
-    const [result, wrt] = [asVariable(y), listOf(x, "what to differentiate in")];
+    const result = asVariable(y);
+    const wrt = listOf(x, "what to differentiate in");
     const complex = [result, ...wrt].find(({ type }) => isComplex(type.dtype));
     if (complex) throw new GradientError(`${complex} is complex; differentiate real and imaginary parts separately`);
     const outputs = prepared([result], wrt, rest);

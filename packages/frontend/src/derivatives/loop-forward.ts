@@ -8,10 +8,12 @@ const present = (derivatives: Derivatives): Variable[] => derivatives.filter((ea
 /** Forward mode for `scan`: one loop that carries the tangents beside the values, and so stores nothing. */
 export function pushThroughLoop({ inputs, params }: NodeView<ScanParams>, tangents: Derivatives): Derivatives {
   const { body, reverse, until } = params;
-  const [outer, given] = [scanInputs(inputs, params), scanInputs(tangents, params)];
+  const outer = scanInputs(inputs, params);
+  const given = scanInputs(tangents, params);
   const moving = activeInLoop(params, tangents.slice(2).map(Boolean));
   const seeds = body.inputs.map(({ type }, i) => (moving[i] ? new Variable(type) : undefined));
-  const [own, seeded] = [bodyInputs(body.inputs, params), bodyInputs(seeds, params)];
+  const own = bodyInputs(body.inputs, params);
+  const seeded = bodyInputs(seeds, params);
   const results = bodyOutputs(body.outputs, params);
   const pushed = bodyOutputs(pushForward(body.outputs, body.inputs, seeds), params);
   const carried = (values: readonly Variable[], derivatives: Derivatives): Variable[] =>

@@ -12,7 +12,8 @@ interface Factor {
 export type StepProduct = readonly [Factor, Factor];
 
 function factorOf(matrix: Variable): Factor {
-  let [base, axes] = [matrix, [0, 1]];
+  let base = matrix;
+  let axes = [0, 1];
   for (let node = ownerIf(base, "dimshuffle"); node; node = ownerIf(base, "dimshuffle")) {
     const inner = node.op.params.axes;
     [base, axes] = [node.inputs[0], axes.map((axis) => (axis === NEW_AXIS ? axis : inner[axis]))];

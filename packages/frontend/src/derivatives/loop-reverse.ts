@@ -119,7 +119,8 @@ function supplyHistory(
 export function pullThroughLoop(loop: Loop, cotangents: Derivatives, wanted: readonly boolean[]): Lazy[] {
   const { params } = loop;
   const { body } = params;
-  const [outer, own] = [scanInputs(loop.inputs, params), bodyInputs(body.inputs, params)];
+  const outer = scanInputs(loop.inputs, params);
+  const own = bodyInputs(body.inputs, params);
   const live = liveInputs(loop, cotangents, wanted);
   const likes = body.outputs.map((output, i) => own.carries[i] ?? output);
   const seeds = likes.map(({ type }, i) =>

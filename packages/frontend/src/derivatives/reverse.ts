@@ -78,7 +78,8 @@ class ReverseSweep {
 
   #accumulate(totals: Totals, variables: readonly Variable[], parts: Derivatives): void {
     for (const [i, variable] of variables.entries()) {
-      const [part, sum] = [parts[i], totals.get(variable)];
+      const part = parts[i];
+      const sum = totals.get(variable);
       if (part && this.#active.has(variable)) totals.set(variable, sum ? prim.add(sum, part) : part);
     }
   }
@@ -120,7 +121,8 @@ class ReverseSweep {
   /** Sums a cotangent back over the axes along which `input` was broadcast to `output`. */
   #unbroadcast(g: Variable, input: Variable, output: Variable): Variable {
     if (output.ndim === 0) return g;
-    const [own, full] = [this.#shapes.of(input), this.#shapes.of(output)];
+    const own = this.#shapes.of(input);
+    const full = this.#shapes.of(output);
     const lead = full.length - own.length;
     return prim.sumTo(
       g,
@@ -165,7 +167,8 @@ export function transposed(
   const images = map(spread(probes, flags));
   const pulled = pullBack(selected(images, images) as Variable[], selected(derivatives, images), probes);
   // A linear map has one derivative everywhere, so what is left of the probes serves only for its shape.
-  const [zeros, older] = [points.map(prim.zerosLike), builtBefore(probes)];
+  const zeros = points.map(prim.zerosLike);
+  const older = builtBefore(probes);
   const pairs = probes.map((probe, i) => [probe, zeros[i]] as const);
   return spread(spread(rebuildWithin(selected(pulled, pulled) as Variable[], pairs, older), pulled), flags);
 }

@@ -79,7 +79,8 @@ function checkOnce(
     throw new GradientError(`at order ${order}, ${what} is ${got}, but ${source} ${expected}`);
   };
 
-  let [along, magnitude] = [0, 0];
+  let along = 0;
+  let magnitude = 0;
   for (const [k, position] of positions.entries()) {
     const data = point[position].data as Float64Array;
     for (const [i, value] of data.slice().entries()) {

@@ -73,7 +73,8 @@ const loadNpyOp = /* @__PURE__ */ opDef<Required<LoadNpyOptions>>({
   perform(inputs, { dtype, shape }) {
     const path = String(inputs[0]);
     const bytes = readFile(path);
-    const [value, type] = [within(path, () => readNpy(bytes)), new TensorType(dtype, shape)];
+    const value = within(path, () => readNpy(bytes));
+    const type = new TensorType(dtype, shape);
     if (type.isValidValue(value)) return [value];
     throw new (value.dtype === dtype ? ShapeError : DTypeError)(`${JSON.stringify(path)} holds ${value}, not ${type}`);
   },

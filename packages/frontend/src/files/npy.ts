@@ -66,7 +66,9 @@ function elementsOf(
 }
 
 function widenHalf(bits: number): number {
-  const [sign, exponent, fraction] = [bits >> 15 ? -1 : 1, (bits >> 10) & 31, bits & 1023];
+  const sign = bits >> 15 ? -1 : 1;
+  const exponent = (bits >> 10) & 31;
+  const fraction = bits & 1023;
   if (exponent === 31) return fraction ? Number.NaN : sign * Infinity;
   return sign * (exponent ? 1024 + fraction : 2 * fraction) * 2 ** (exponent - 25);
 }
@@ -100,7 +102,8 @@ export function decodeArray(header: NpyHeader): NDArray {
 export function decodeText(header: NpyHeader): string | string[] | undefined {
   const [, kind, digits] = /^([SU])([1-9]\d*)$/.exec(header.code) ?? [];
   if (!kind) return undefined;
-  const [length, unit] = [Number(digits), kind === "U" ? 4 : 1];
+  const length = Number(digits);
+  const unit = kind === "U" ? 4 : 1;
   const bytes = elementsOf(header, length * unit, unit);
   const points = kind === "U" ? new Uint32Array(bytes.buffer) : bytes;
   if (points.some((point) => point > 0x10ffff)) throw new FormatError("the text is damaged");

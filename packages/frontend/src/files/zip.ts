@@ -32,7 +32,8 @@ export function unzip(
   try {
     const checksums = checksumsOf(archive);
     const expected = new Map<string, number>();
-    let [listed, total] = [0, 0];
+    let listed = 0;
+    let total = 0;
     const files = zipLibrary().unzipSync(archive, {
       filter({ name, size, originalSize }) {
         if (listed === checksums.length) throw new Error("its directory is short");

@@ -63,7 +63,8 @@ function transposed(source: NDArray, axes: readonly number[]): NDArray {
     source.dtype,
     axes.map((axis) => source.shape[axis]),
   );
-  const [strides, width] = [stridesOf(source.shape), isComplex(source.dtype) ? 2 : 1];
+  const strides = stridesOf(source.shape);
+  const width = isComplex(source.dtype) ? 2 : 1;
   let next = 0;
   const copy = (depth: number, offset: number): void => {
     if (depth === axes.length)

@@ -29,7 +29,8 @@ function readIndexer(given: Indexers[string], dim: string, x: LabeledVariable): 
     throw new IndexError(`the index for "${dim}" is ${value.type}, so its axes need names`);
   if (kind === "array") return new LabeledVariable(value, dims);
   if (dims.length !== 1 || dims[0] !== dim) throw new IndexError(`a mask for "${dim}" must have just that dimension`);
-  const [own, wanted] = [size.of(value, 0), size.of(x.values, axisOf(x.dims, dim))];
+  const own = size.of(value, 0);
+  const wanted = size.of(x.values, axisOf(x.dims, dim));
   const message = `a mask of {0} elements does not fit "${dim}", of size {1}`;
   return new LabeledVariable(requireEqual(truePositions(value), own, wanted, message, "index"), dims);
 }
@@ -63,7 +64,8 @@ export const isel = define(
     const subscript = input.dims.map((): Index => ":");
     const lists = new Map<string, LabeledVariable>();
     for (const [dim, given] of byDimension<Indexers[string]>(indexers)) {
-      const [axis, index] = [axisOf(input.dims, dim), readIndexer(given, dim, input)];
+      const axis = axisOf(input.dims, dim);
+      const index = readIndexer(given, dim, input);
       if (index instanceof LabeledVariable) lists.set(dim, index);
       else subscript[axis] = index;
     }

@@ -120,7 +120,8 @@ export const unstack = define(
     splits: KeyedBy<S, D>,
   ): LabeledVariable<Unstacked<D, S>> =>
     byDimension<Splits[string]>(splits).reduce((sofar: LabeledVariable, [dim, split]) => {
-      const [whole, pieces] = [sizeOf(sofar, dim), byDimension(split)];
+      const whole = sizeOf(sofar, dim);
+      const pieces = byDimension(split);
       const given = pieces.map(([name, length]) => asSize(length, `the size of "${name}"`));
       const open = given.indexOf(-1);
       if (open !== given.lastIndexOf(-1)) throw new ShapeError("only one size may be -1");

@@ -23,7 +23,14 @@ export interface DebugprintOptions<F extends Format = Format> {
 
 const ASCII = { branch: "|- ", last: "`- ", through: "|  " };
 const BOX = { branch: "├─ ", last: "└─ ", through: "│  " };
-const [BOLD, DIM, RED, GREEN, YELLOW, BLUE, MAGENTA, CYAN] = [1, 2, 31, 32, 33, 34, 35, 36];
+const BOLD = 1;
+const DIM = 2;
+const RED = 31;
+const GREEN = 32;
+const YELLOW = 33;
+const BLUE = 34;
+const MAGENTA = 35;
+const CYAN = 36;
 const COLORS: Readonly<Record<NodeKind, number>> = {
   input: GREEN,
   shared: CYAN,

@@ -53,6 +53,7 @@ export function paramsOf(node: Apply, except?: string): string {
 
 /** A node's op and parameters, short enough for a row of a table. */
 export function opLabel(node: Apply): string {
-  const [label, params] = [labelOf(node, Infinity), paramsOf(node, "message")];
+  const label = labelOf(node, Infinity);
+  const params = paramsOf(node, "message");
   return params ? `${label}{${params}}` : label;
 }

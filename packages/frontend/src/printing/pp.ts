@@ -11,7 +11,12 @@ interface Term {
   readonly power: number;
 }
 
-const [COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM] = [1, 2, 3, 4, 5, 6];
+const COMPARISON = 1;
+const SUM = 2;
+const PRODUCT = 3;
+const SIGN = 4;
+const POWER = 5;
+const ATOM = 6;
 const INFIX: Readonly<Record<string, readonly [string, number]>> = {
   eq: ["==", COMPARISON],
   ne: ["!=", COMPARISON],

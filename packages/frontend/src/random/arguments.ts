@@ -22,14 +22,14 @@ import type { Source } from "./source.ts";
 /** The least and the greatest integer that may be drawn, as int64. */
 export function integerBounds(low: TensorLike, high: TensorLike, endpoint: boolean, dtype: DType): Variable[] {
   if (isInexact(dtype)) throw new DTypeError(`the dtype must be an integer one or bool, got ${dtype}`);
-  const [least, bound] = [asIntegers(low, "low"), asIntegers(high, "high")];
+  const least = asIntegers(low, "low");
+  const bound = asIntegers(high, "high");
   const [floor, ceiling] = integerRange(dtype === "uint64" ? "int64" : dtype).with(0, integerRange(dtype)[0]);
-  const [disordered, misfit] = [
-    `low must be ${endpoint ? "at most" : "less than"} high`,
-    `the bounds must fit ${dtype}`,
-  ];
+  const disordered = `low must be ${endpoint ? "at most" : "less than"} high`;
+  const misfit = `the bounds must fit ${dtype}`;
   if (isConstant(least) && isConstant(bound) && least.ndim + bound.ndim === 0) {
-    const [first, last] = [BigInt(least.value.data[0]), BigInt(bound.value.data[0]) - BigInt(!endpoint)];
+    const first = BigInt(least.value.data[0]);
+    const last = BigInt(bound.value.data[0]) - BigInt(!endpoint);
     if (first > last) throw new ValueError(`${disordered}, got ${first} and ${bound.value.data[0]}`);
     if (first < floor || last > ceiling) throw new ValueError(misfit);
     return [least, literal(last, "int64")];

@@ -92,7 +92,8 @@ export function poisson(source: Source, shape: Sizes, rate: Variable): Variable 
 
 function largeBinomial(source: Source, shape: Sizes, n: Variable, p: Variable): Variable {
   const mean = mul(n, p);
-  const [failures, spread] = [sub(n, mean), prim.sqrt(mul(mean, sub(1, p)))];
+  const failures = sub(n, mean);
+  const spread = prim.sqrt(mul(mean, sub(1, p)));
   const b = add(1.15, mul(spread, 2.53));
   const a = add(sub(mul(b, 0.0248), 0.0873), mul(p, 0.01));
   const hat = { a, b, shift: 0.5, height: mul(add(2.83, div(5.1, b)), spread) };
@@ -108,9 +109,11 @@ function largeBinomial(source: Source, shape: Sizes, n: Variable, p: Variable): 
 
 /** Binomial counts, for int64 numbers of trials. */
 export function binomial(source: Source, shape: Sizes, trials: Variable, chance: Variable): Variable {
-  const [n, p] = [cast(trials, "float64"), minimum(chance, sub(1, chance))];
+  const n = cast(trials, "float64");
+  const p = minimum(chance, sub(1, chance));
   const small = (isSmall: Variable): Variable => {
-    const [count, odds] = [where(isSmall, n, 0), div(p, sub(1, p))];
+    const count = where(isSmall, n, 0);
+    const odds = div(p, sub(1, p));
     const ratio = (k: Variable): Variable => div(mul(sub(count, k), odds), add(k, 1));
     return byInversion(source, shape, prim.exp(mul(count, prim.log1p(neg(p)))), ratio);
   };

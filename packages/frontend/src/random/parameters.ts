@@ -78,7 +78,8 @@ export function batchOf(
   core: readonly number[] = [],
 ): [Sizes, ...Variable[]] {
   const parts = parameters.map((value, i) => {
-    const [shape, lead] = [size.shapeOf(value), value.ndim - (core[i] ?? 0)];
+    const shape = size.shapeOf(value);
+    const lead = value.ndim - (core[i] ?? 0);
     if (lead < 0)
       throw new ShapeError(
         `a parameter needs at least ${core[i]} ${core[i] === 1 ? "axis" : "axes"}, got ${value.type}`,

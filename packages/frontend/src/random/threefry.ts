@@ -14,7 +14,8 @@ const ROUNDS = 20;
 /** Threefry-2x32 (Salmon, Moraes, Dror and Shaw, 2011): two random words for each key and counter. */
 function encrypt<W>({ add, xor, rotateLeft }: Words<W>, key: readonly W[], counter: readonly W[]): [W, W] {
   const schedule = [key[0], key[1], xor(xor(key[0], key[1]), KEY_PARITY)];
-  let [a, b] = [add(counter[0], key[0]), add(counter[1], key[1])];
+  let a = add(counter[0], key[0]);
+  let b = add(counter[1], key[1]);
   for (let round = 1; round <= ROUNDS; round++) {
     a = add(a, b);
     b = xor(rotateLeft(b, ROTATIONS[(round - 1) % ROTATIONS.length]), a);

@@ -67,7 +67,8 @@ function additive(name: string, combine: Combine, signed: (data: Variable) => Va
   return define(name, (a: Operand, b: Operand) => {
     if (!isSparse(a)) return combine(a, densified(asSparse(b).entries));
     if (!isSparse(b)) return combine(densified(asSparse(a).entries), b);
-    const [x, y] = [asSparse(a), asSparse(b)];
+    const x = asSparse(a);
+    const y = asSparse(b);
     const dtype = promoteTypes(x.dtype, y.dtype);
     const left = entriesAs(x, dtype);
     const right = fitting(entriesAs(y, dtype), left.shape);
@@ -95,13 +96,15 @@ export const neg = define<SparseFunction>("sparse.neg", (x) => {
 
 /** Scaling distributes over duplicates, so the pattern stays as it is. */
 function scaled(x: SparseLike, factor: TensorLike, combine: Combine, adjust = (dtype: DType) => dtype): SparseVariable {
-  const [given, operand] = [asSparse(x), isWeak(factor) ? factor : asVariable(factor)];
+  const given = asSparse(x);
+  const operand = isWeak(factor) ? factor : asVariable(factor);
   const matrix = countable(given, adjust(resultType([given.data, operand])));
   return refilled(matrix, combine(matrix.entries.data, sampled(operand, matrix.entries)));
 }
 
 function intersected(a: SparseVariable, b: SparseVariable): SparseVariable {
-  const [{ format }, dtype] = [a, promoteTypes(a.dtype, b.dtype)];
+  const { format } = a;
+  const dtype = promoteTypes(a.dtype, b.dtype);
   const [left, right] = [a, b].map((x) => merged(entriesAs(x, dtype), format));
   const both = joined([left, fitting(right, left.shape)], left.shape);
   // A place that comes twice is in both.
@@ -126,7 +129,8 @@ export const div = define(
 /** @__NO_SIDE_EFFECTS__ */
 function scaling(name: string, axis: number, lines: string): (x: SparseLike, factors: TensorLike) => SparseVariable {
   return define(name, (x: SparseLike, factors: TensorLike) => {
-    const [given, vector] = [asSparse(x), requireRank(asVariable(factors), 1, 1, "the factors")];
+    const given = asSparse(x);
+    const vector = requireRank(asVariable(factors), 1, 1, "the factors");
     const matrix = countable(given, promoteTypes(given.dtype, vector.type.dtype));
     const { data, row, col, shape } = matrix.entries;
     const checked = requireEqual(vector, lengthOf(vector), shape[axis], `got {0} factors for {1} ${lines}`);

@@ -118,7 +118,8 @@ function fromArrays(format: SparseFormat, shape: MatrixShape, data: NDArray, sou
   const read = (key: string): Float64Array => readPositions(Reflect.get(source, key), key);
   if ("row" in source) return fromTriplets(format, shape, data, [read("row"), read("col")]);
   const [groups, length] = majorFirst(format, shape);
-  const [indices, indptr] = [read("indices"), read("indptr")];
+  const indices = read("indices");
+  const indptr = read("indptr");
   checkPositions(indices, data.size, length, "indices");
   expandPointers(indptr, groups, data.size);
   return new SparseArray(format, shape, data, writePositions(indices), writePositions(indptr));
@@ -134,7 +135,8 @@ export function makeArray(format: SparseFormat, source: SparseSource, options?: 
     throw new ShapeError(`the matrix has the shape ${formatShape(own)}, not ${formatShape(shape)}`);
   };
   if (source instanceof SparseArray) {
-    const [sizes, data] = [settled(source.shape), convert(source.data)];
+    const sizes = settled(source.shape);
+    const data = convert(source.data);
     if (source.format === format) return fromArrays(format, sizes, data, source);
     return fromTriplets(format, sizes, data, coordinatesOf(source));
   }
@@ -147,7 +149,8 @@ export function makeArray(format: SparseFormat, source: SparseSource, options?: 
     return fromArrays(format, settled(shape), convert(source.data), source);
   }
   const dense = convert(source);
-  const [sizes, [data, flat]] = [settled(dense.shape), nonzeroElements(dense)];
+  const sizes = settled(dense.shape);
+  const [data, flat] = nonzeroElements(dense);
   return fromTriplets(format, sizes, data, [flat.map((i) => Math.floor(i / sizes[1])), flat.map((i) => i % sizes[1])]);
 }
 

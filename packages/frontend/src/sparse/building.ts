@@ -79,7 +79,8 @@ type FromCompressed = (
 /** @__NO_SIDE_EFFECTS__ */
 function compressed(format: SparseFormat): FromCompressed {
   return define<FromCompressed>(`sparse.${format}`, (values, indices, indptr, sizes) => {
-    const [data, shape] = [asValues(values), matrixShape(sizes)];
+    const data = asValues(values);
+    const shape = matrixShape(sizes);
     const [groups, length] = majorFirst(format, shape);
     const minor = asPositions(indices, data, length, "indices");
     const major = groupsFrom(indptr, groups, lengthOf(data));
@@ -103,14 +104,18 @@ export const fromCoo = define(
     shape: ShapeArgument,
     options?: FormatOptions,
   ): SparseVariable => {
-    const [values, sizes, format] = [asValues(data), matrixShape(shape), readFormat(options) ?? "csr"];
-    const [i, j] = [asPositions(row, values, sizes[0], "row"), asPositions(col, values, sizes[1], "col")];
+    const values = asValues(data);
+    const sizes = matrixShape(shape);
+    const format = readFormat(options) ?? "csr";
+    const i = asPositions(row, values, sizes[0], "row");
+    const j = asPositions(col, values, sizes[1], "col");
     return matrixOf(format, merged({ data: values, row: i, col: j, shape: sizes }, format));
   },
 );
 
 function nonzeroEntries(x: Variable): Entries {
-  const [found, columns] = [truePositions(asBool(x)), prim.sizeVariable(size.of(x, 1))];
+  const found = truePositions(asBool(x));
+  const columns = prim.sizeVariable(size.of(x, 1));
   return {
     data: pick(flat(x), found),
     row: prim.floorDiv(found, columns),
@@ -121,7 +126,8 @@ function nonzeroEntries(x: Variable): Entries {
 
 /** The nonzero elements of a dense matrix. As with a mask, a gradient reaches only those. */
 export const fromDense = define("sparse.fromDense", (x: TensorLike, options?: FormatOptions): SparseVariable => {
-  const [dense, format] = [requireRank(asVariable(x), 2), readFormat(options) ?? "csr"];
+  const dense = requireRank(asVariable(x), 2);
+  const format = readFormat(options) ?? "csr";
   return matrixOf(
     format,
     format === "csr" ? nonzeroEntries(dense) : flipped(nonzeroEntries(prim.matrixTranspose(dense))),

@@ -84,7 +84,8 @@ function selectedRows(entries: Entries, index: ParsedIndex): Entries {
 
 /** The elements at pairs of positions. Sorted in among the entries, each pair shares a place with those it asks for. */
 function elementsAt(entries: Entries, rows: Variable, columns: Variable): Variable {
-  const [row, col] = [prim.add(rows, prim.zerosLike(columns)), prim.add(columns, prim.zerosLike(rows))];
+  const row = prim.add(rows, prim.zerosLike(columns));
+  const col = prim.add(columns, prim.zerosLike(rows));
   const data = prim.full([lengthOf(row)], 0, entries.data.type.dtype);
   const all = joined([{ ...entries, data, row, col }, entries], entries.shape);
   const order = sortingOrder(all, "csr");
@@ -98,7 +99,8 @@ export const at = traced(
   <R extends Index, C extends Index = ":">(x: SparseLike, rows: R, columns?: C, ...extra: never[]): Selection<R, C> => {
     if (extra.length) throw new IndexError(`a sparse matrix has 2 axes, got ${2 + extra.length} indices`);
     const { format, entries } = asSparse(x);
-    const [i, j] = [parseIndex(rows), parseIndex(columns === undefined ? ":" : columns)];
+    const i = parseIndex(rows);
+    const j = parseIndex(columns === undefined ? ":" : columns);
     if ("value" in i && "value" in j) {
       return elementsAt(entries, listed(i, entries.shape[0]), listed(j, entries.shape[1])) as Selection<R, C>;
     }

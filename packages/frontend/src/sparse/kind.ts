@@ -27,7 +27,8 @@ export const SPARSE: CompositeKind<SparseArray> = {
   advice: "use the functions of tl.sparse, or its toDense()",
 
   split(given, traits) {
-    const [value, { format, shape }] = [requireArray(given), readTraits(traits)];
+    const value = requireArray(given);
+    const { format, shape } = readTraits(traits);
     if (value.format !== format) {
       throw new DTypeError(`expected a ${format} matrix, got ${value}; convert it with sparse.${format}Array`);
     }
@@ -40,7 +41,8 @@ export const SPARSE: CompositeKind<SparseArray> = {
   join([data, row, col, frame], traits) {
     const { format } = readTraits(traits);
     const shape = [frame.shape[1], frame.shape[2]] as const;
-    const [[major, indices], [groups]] = [majorFirst(format, [row, col]), majorFirst(format, shape)];
+    const [major, indices] = majorFirst(format, [row, col]);
+    const [groups] = majorFirst(format, shape);
     const positions = readPositions(major, "the pattern");
     checkPositions(positions, data.size, groups, "the pattern");
     return new SparseArray(format, shape, data, indices, writePositions(pointersOf(positions, groups)));

@@ -26,7 +26,8 @@ export const loadNpz = define(
       throw new FormatError(`it has no numbers named "${name}"`);
     };
     try {
-      const [shape, data] = [[...readPositions(read("shape"), "the shape")], read("data")];
+      const shape = [...readPositions(read("shape"), "the shape")];
+      const data = read("data");
       if (shape.length !== 2) throw new FormatError(`a sparse matrix has 2 axes, and this has ${shape.length}`);
       if (format === "coo") return makeArray("csr", { data, row: read("row"), col: read("col") }, { shape });
       return makeArray(format, { data, indices: read("indices"), indptr: read("indptr") }, { shape });

@@ -40,7 +40,8 @@ export function pairings(a: Entries, b: Entries): Entries {
   const lengths = tally(b.row, b.shape[0]);
   const inner = requireEqual(a.col, a.shape[1], b.shape[0], INNER);
   const counts = pick(lengths, inner);
-  const [ends, total] = [prim.cumsum(counts, 0), prim.sum(counts)];
+  const ends = prim.cumsum(counts, 0);
+  const total = prim.sum(counts);
   const fromA = runsOf(ends, total);
   // A run of pairs ends where its row of `b` does.
   const fromB = prim.add(prim.iota(total), pick(prim.sub(pick(prim.cumsum(lengths, 0), inner), ends), fromA));

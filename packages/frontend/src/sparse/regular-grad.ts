@@ -22,7 +22,8 @@ function followersOf(x: SparseVariable): (matrix: SparseVariable) => boolean {
 
 /** The cost in a form that stays the same if `x` stores more. There is none if it reads the pattern of a result. */
 function patternFree(cost: Variable, x: SparseVariable): Variable {
-  const [follows, followers] = [followersOf(x), new Set<SparseVariable>()];
+  const follows = followersOf(x);
+  const followers = new Set<SparseVariable>();
   for (const node of toposort([cost])) {
     for (const matrix of node.inputs.map((input) => matricesByPart.get(input))) {
       if (!matrix || !follows(matrix)) continue;
@@ -52,7 +53,8 @@ function patternFree(cost: Variable, x: SparseVariable): Variable {
 export const regularGrad = define(
   "sparse.regularGrad",
   (cost: Variable, wrt: SparseVariable, options?: GradOptions): Variable => {
-    const [value, x] = [asVariable(cost), asSparse(wrt)];
+    const value = asVariable(cost);
+    const x = asSparse(wrt);
     const stored = storedEntries(x);
     // Reports a cost or a matrix that has no gradient, in the user's terms.
     grad(value, x.data, options);

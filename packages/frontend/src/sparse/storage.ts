@@ -63,7 +63,8 @@ export function expandPointers(indptr: Float64Array, groups: number, count: numb
   }
   const major = new Float64Array(count);
   for (let group = 0; group < groups; group++) {
-    const [start, end] = [indptr[group], indptr[group + 1]];
+    const start = indptr[group];
+    const end = indptr[group + 1];
     if (start > end) throw new ValueError(`indptr cannot decrease, but goes from ${start} to ${end}`);
     for (let i = start; i < end && i < count; i++) major[i] = group;
   }
@@ -99,10 +100,13 @@ export function compress(
   groups: number,
 ): [data: NDArray, indices: NDArray, indptr: NDArray] {
   const starts = pointersOf(major, groups);
-  const [order, next] = [new Uint32Array(major.length), starts.slice()];
+  const order = new Uint32Array(major.length);
+  const next = starts.slice();
   for (let i = 0; i < major.length; i++) order[next[major[i]]++] = i;
 
-  const [slots, indices, indptr] = [new Uint32Array(major.length), new Float64Array(major.length), next.fill(0)];
+  const slots = new Uint32Array(major.length);
+  const indices = new Float64Array(major.length);
+  const indptr = next.fill(0);
   const byMinor = (a: number, b: number): number => minor[a] - minor[b];
   let count = 0;
   for (let group = 0; group < groups; group++) {

@@ -28,7 +28,8 @@ const strided = (count: Extent, stride: Extent): Variable => prim.mul(prim.iota(
 
 /** Where a diagonal lies in a flattened matrix. */
 function diagonalPositions(rows: Extent, columns: Extent, offset: Extent): Variable {
-  const [down, right] = [size.maximum(size.sub(0, offset), 0), size.maximum(offset, 0)];
+  const down = size.maximum(size.sub(0, offset), 0);
+  const right = size.maximum(offset, 0);
   const room = size.minimum(size.sub(rows, down), size.sub(columns, right));
   if (offset === 0) return strided(room, size.add(columns, 1));
   return prim.add(
@@ -66,7 +67,8 @@ function written(x: Variable, positions: Variable, values: Variable): Variable {
 
 /** A square matrix with the flattened tensor on one diagonal, and zeros elsewhere. */
 export const diagflat = define("diagflat", (x: TensorLike, options?: BandOptions): Variable => {
-  const [values, k] = [flat(asVariable(x)), bandOf(options)];
+  const values = flat(asVariable(x));
+  const k = bandOf(options);
   const side = size.add(countOf(values), size.maximum(k, size.sub(0, k)));
   return written(prim.full([side, side], 0, values.type.dtype), diagonalPositions(side, side, k), values);
 });

@@ -133,7 +133,9 @@ function cheapestPair(terms: readonly Term[], output: readonly string[]): [numbe
     labels.reduce((total, label) => total * (sizes.get(label) as number), 1);
   const candidates = range(terms.length).flatMap((j) =>
     range(j).map((i) => {
-      const [a, b, needed] = [terms[i].labels, terms[j].labels, labelsBeside(terms, [i, j], output)];
+      const a = terms[i].labels;
+      const b = terms[j].labels;
+      const needed = labelsBeside(terms, [i, j], output);
       const all = [...new Set([...a, ...b])];
       const growth = volume(all.filter((label) => needed.includes(label))) - volume(a) - volume(b);
       return {

@@ -61,7 +61,8 @@ export class Slice {
       const index = prim.sizeVariable(bound);
       return prim.where(prim.lt(index, 0), prim.maximum(prim.add(index, n), floor), prim.minimum(index, ceiling));
     };
-    const [first, end] = [place(this.start, floor, ceiling), place(this.stop, ceiling, floor)];
+    const first = place(this.start, floor, ceiling);
+    const end = place(this.stop, ceiling, floor);
     return [size.from(first), size.from(prim.maximum(prim.neg(prim.floorDiv(prim.sub(first, end), step)), 0))];
   }
 }

@@ -123,7 +123,8 @@ function margin(x: Variable, axis: number, side: number, width: Extent, options:
 
 function padAxis(given: Variable, axis: number, widths: Pair<Extent>, options: PadOptions): Variable {
   const { mode = "constant" } = options;
-  const [length, added] = [size.of(given, axis), size.add(...widths)];
+  const length = size.of(given, axis);
+  const added = size.add(...widths);
   let x = requireAtMost(given, 0, size.minimum(...widths), "a width cannot be negative, got {1}");
   if (added === 0) return x;
   if (mode !== "constant")

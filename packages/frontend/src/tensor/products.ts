@@ -22,7 +22,8 @@ export const matmul = binary("matmul", (a, b) => {
 
 /** Sums over pairs of axes. The other axes of `a` come first, then those of `b`. */
 function contract(a: Variable, b: Variable, axesA: readonly number[], axesB: readonly number[]): Variable {
-  const [freeA, freeB] = [otherAxes(a.ndim, axesA), otherAxes(b.ndim, axesB)];
+  const freeA = otherAxes(a.ndim, axesA);
+  const freeB = otherAxes(b.ndim, axesB);
   const asMatrix = (x: Variable, rows: readonly number[], columns: readonly number[]): Variable =>
     prim.reshape(prim.dimshuffle(x, [...rows, ...columns]), [countOf(x, rows), countOf(x, columns)]);
   // With one pair the matrix product makes this check itself.

@@ -12,7 +12,8 @@ export const tile = define("tile", (x: TensorLike, reps: ShapeArgument): Variabl
   return counts.reduce(
     (tiled, count, i) => {
       if (count === 1) return tiled;
-      const [axis, sizes] = [tiled.ndim - counts.length + i, size.shapeOf(tiled)];
+      const axis = tiled.ndim - counts.length + i;
+      const sizes = size.shapeOf(tiled);
       const copies = prim.broadcast(prim.expandDims(tiled, [axis]), sizes.toSpliced(axis, 0, count));
       return prim.reshape(copies, withSize(sizes, axis, size.mul(count, sizes[axis])));
     },

@@ -34,7 +34,8 @@ function roundInteger(x: Variable, digits: number): Variable {
   const { dtype } = x.type;
   const unit = 10n ** BigInt(Math.min(digits, 20));
   if (unit > integerRange(dtype)[1]) return prim.cast(roundFloat(prim.cast(x, "float64"), -digits), dtype);
-  const [count, rest] = [prim.floorDiv(x, unit), prim.mod(x, unit)];
+  const count = prim.floorDiv(x, unit);
+  const rest = prim.mod(x, unit);
   const up = prim.lt(unit / 2n, prim.add(rest, prim.mod(count, 2)));
   return prim.mul(prim.add(count, prim.cast(up, dtype)), unit);
 }

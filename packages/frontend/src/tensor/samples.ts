@@ -89,7 +89,8 @@ function interpolate(x: Variable, points: Variable, values: Variable, { left, ri
   const { dtype } = values.type;
   const last = prim.sizeVariable(size.sub(size.of(points, 0), 1));
   const passed = insertionPoints(points, x, "right");
-  const [lower, upper] = [prim.maximum(prim.sub(passed, 1), 0), prim.minimum(passed, last)];
+  const lower = prim.maximum(prim.sub(passed, 1), 0);
+  const upper = prim.minimum(passed, last);
   const [x0, x1, y0, y1] = [points, values].flatMap((vector) =>
     [lower, upper].map((index) => prim.gather(vector, index, 0)),
   );

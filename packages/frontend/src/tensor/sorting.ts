@@ -115,7 +115,8 @@ function halvings(length: Extent): SizeLike {
 /** Where each of `values` belongs in a sorted vector, by a binary search for all of them at once. */
 export function insertionPoints(sorted: Variable, values: Variable, side: Side): Variable {
   const length = size.of(sorted, 0);
-  const [keys, last] = [flat(values), prim.sizeVariable(size.sub(length, 1))];
+  const keys = flat(values);
+  const last = prim.sizeVariable(size.sub(length, 1));
   const bounds = [0, length].map((bound) => prim.broadcast(prim.sizeVariable(bound), size.shapeOf(keys)));
   const { carries } = prim.loop({ steps: halvings(length), carries: bounds }, ([low, high]) => {
     // Once the bounds meet, another step leaves the lower one where it is.
@@ -169,8 +170,10 @@ export const digitize = define(
     const { right } = readOptions(options, { right: param.boolean });
     const [edges, keys] = comparable(bins, x);
     requireRank(edges, 1, 1, "the bins");
-    const [before, after] = [prim.slice(edges, 0, null, -1), prim.slice(edges, 0, 1, null)];
-    const [rises, falls] = [prim.any(prim.lt(before, after)), prim.any(prim.lt(after, before))];
+    const before = prim.slice(edges, 0, null, -1);
+    const after = prim.slice(edges, 0, 1, null);
+    const rises = prim.any(prim.lt(before, after));
+    const falls = prim.any(prim.lt(after, before));
     const failure = { error: "value", message: "the bins must increase or decrease" } as const;
     const increasing = prim.check(
       prim.where(falls, prim.flip(edges, 0), edges),

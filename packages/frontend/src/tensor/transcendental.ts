@@ -72,7 +72,8 @@ export const sinc = unary("sinc", normalizedSinc, inexactType);
 function normalizedSinc(x: Variable): Variable {
   const angle = prim.mul(x, Math.PI);
   const isNear = prim.lt(prim.abs(angle), 0.1);
-  const [near, far] = [prim.where(isNear, angle, 0), prim.where(isNear, 1, angle)];
+  const near = prim.where(isNear, angle, 0);
+  const far = prim.where(isNear, 1, angle);
   const square = prim.mul(near, near);
   const series = [110, 72, 42, 20, 6].reduce<Variable | number>(
     (rest, divisor) => prim.sub(1, prim.mul(prim.div(square, divisor), rest)),

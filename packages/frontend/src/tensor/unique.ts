@@ -32,7 +32,8 @@ export interface Unique {
 /** The lexicographic order of the slices along an axis: a stable sort by each element, from the last to the first. */
 function sliceOrder(x: Variable, axis: number): Variable {
   if (x.ndim === 1) return orderOf(x, 0);
-  const [steps, length] = [countOf(x, otherAxes(x.ndim, [axis])), size.of(x, axis)];
+  const steps = countOf(x, otherAxes(x.ndim, [axis]));
+  const length = size.of(x, axis);
   const keys = prim.reshape(prim.moveAxis(x, axis, x.ndim - 1), [steps, length]);
   const spec = { steps, carries: [prim.iota(length)], sequences: [keys], reverse: true };
   return prim.loop(spec, ([order], [key]) => ({ carries: [reordered(order, key, 0)] })).carries[0];
@@ -46,7 +47,8 @@ export const unique = define("unique", (x: TensorLike, options?: UniqueOptions):
   const original = asVariable(x);
   const [input, place] = onAxis(original, axis);
   const length = size.of(input, place);
-  const [order, counter] = [sliceOrder(input, place), prim.iota(length)];
+  const order = sliceOrder(input, place);
+  const counter = prim.iota(length);
   const sorted = takeSlices(input, order, place);
   const previous = takeSlices(sorted, prim.maximum(prim.sub(counter, 1), 0), place);
   const unequal = prim.ne(sorted, previous);

@@ -67,7 +67,8 @@ export class CheckedBuffer {
   /** Where in the table at `table` a field lies, or 0 if it is absent. */
   __offset(table: number, slot: number): number {
     const vtable = table - this.readInt32(table);
-    const [vtableSize, tableSize] = [this.readUint16(vtable), this.readUint16(vtable + 2)];
+    const vtableSize = this.readUint16(vtable);
+    const tableSize = this.readUint16(vtable + 2);
     this.#within(vtable, vtableSize);
     this.#within(table, tableSize);
     const offset = slot < vtableSize ? this.readUint16(vtable + slot) : 0;

@@ -65,14 +65,16 @@ export function exp([x, y]: Pair): Pair {
 }
 
 export function expm1(z: Pair): Pair {
-  const [[x, y], [u, v]] = [z, exp(z)];
+  const [x, y] = z;
+  const [u, v] = exp(z);
   const near = sub(mul(r.expm1(minimum(x, 1)), r.cos(y)), mul(square(r.sin(mul(y, 0.5))), 2));
   return [where(lt(x, 1), near, sub(u, 1)), v];
 }
 
 /** `z` times an even power of two that keeps it clear of overflow and underflow, and the square root of that. */
 function tamed(z: Pair): [Pair, Variable] {
-  const [larger, limit] = [largerPart(z), extreme(z[0])];
+  const larger = largerPart(z);
+  const limit = extreme(z[0]);
   const root = select(
     [
       [lt(limit, larger), 0.5],
@@ -87,7 +89,8 @@ export function log(z: Pair): Pair {
   const [x, y] = z;
   const [scaled, root] = tamed(z);
   const length = hypot(...scaled);
-  const [larger, smaller] = [largerPart(z), minimum(abs(x), abs(y))];
+  const larger = largerPart(z);
+  const smaller = minimum(abs(x), abs(y));
   const near = mul(r.log1p(add(mul(sub(larger, 1), add(larger, 1)), square(smaller))), 0.5);
   return [where(lt(abs(sub(length, 1)), 0.25), near, sub(r.log(length), mul(r.log(root), 2))), r.arctan2(y, x)];
 }
@@ -120,7 +123,9 @@ export function pow(z: Pair, w: Pair): Pair {
   if (twist === 0 && Number.isInteger(n) && n > 0 && n < MULTIPLIED) return wholePower(z, n);
 
   const one = realNumber(1, z);
-  let [product, power, rest] = [one, z, abs(w[0])];
+  let product = one;
+  let power = z;
+  let rest = abs(w[0]);
   for (let bit = 1; bit < MULTIPLIED; bit *= 2) {
     const half = r.floor(mul(rest, 0.5));
     product = choose(lt(add(half, half), rest), multiply(product, power), product);
@@ -147,7 +152,8 @@ export const sin = ([x, y]: Pair): Pair => hyperbolic(r.sin(x), r.cos(x), y);
 export const cos = ([x, y]: Pair): Pair => hyperbolic(r.cos(x), neg(r.sin(x)), y);
 
 export function tanh([x, y]: Pair): Pair {
-  const [t, s] = [r.tan(y), sinh(x)];
+  const t = r.tan(y);
+  const s = sinh(x);
   const secant = add(1, square(t));
   const scale = add(1, mul(secant, square(s)));
   const near: Pair = [

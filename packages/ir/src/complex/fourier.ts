@@ -21,7 +21,8 @@ const padded = (z: Pair, length: size.Extent): Pair =>
 function halfTurns(k: Variable, n: Variable, dtype: DType): Pair {
   const quarters = floorDiv(add(mul(k, 4), n), mul(n, 2));
   const angle = mul(div(cast(sub(mul(k, 2), mul(quarters, n)), dtype), cast(n, dtype)), -Math.PI / 2);
-  const [c, s] = [cos(angle), sin(angle)];
+  const c = cos(angle);
+  const s = sin(angle);
   const turned = ne(mod(quarters, 2), 0);
   return both([where(turned, s, c), where(turned, neg(c), s)], (part) => negatedIf(lt(1, mod(quarters, 4)), part));
 }
@@ -58,7 +59,8 @@ function radix2(z: Pair, { length, stages }: PowerOfTwo): Pair {
     ]);
   const start = [...z, literal(1, "int64"), full([length], 0, "int64")];
   const [x, y, , reversed] = loop({ steps: stages, carries: start }, ([x, y, stride, reversed]) => {
-    const [[a, b], [c, d]] = [head([x, y], half), head([x, y], half, half)];
+    const [a, b] = head([x, y], half);
+    const [c, d] = head([x, y], half, half);
     const places = mul(floorDiv(iota(half), stride), stride);
     const [u, v] = multiply(
       [sub(a, c), sub(b, d)],
@@ -75,7 +77,8 @@ function radix2(z: Pair, { length, stages }: PowerOfTwo): Pair {
 /** Bluestein's form: a convolution with a chirp, done by transforms of a longer length that is a power of two. */
 function bluestein(z: Pair, n: size.Extent, longer: PowerOfTwo): Pair {
   const { dtype } = z[0].type;
-  const [count, length] = [sizeVariable(n), sizeVariable(longer.length)];
+  const count = sizeVariable(n);
+  const length = sizeVariable(longer.length);
   const chirpAt = (k: Variable): Pair => halfTurns(mod(mul(k, k), mul(count, 2)), count, dtype);
   const chirp = chirpAt(iota(n));
   const distance = minimum(iota(longer.length), sub(length, iota(longer.length)));

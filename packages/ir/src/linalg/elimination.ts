@@ -58,7 +58,9 @@ export function solveTriangular(a: Variable, b: Variable, { lower, unitDiagonal 
 }
 
 export function lu(a: Variable): Variable[] {
-  const [rows, columns, axis] = [rowIndex(a), columnIndex(a), a.ndim - 2];
+  const rows = rowIndex(a);
+  const columns = columnIndex(a);
+  const axis = a.ndim - 2;
   const unmoved = broadcast(rows, [...batchOf(a), rowCount(a), 1]);
   // One spare row gives `argmax` something to look at when there are no rows.
   const spare = size.maximum(size.sub(1, rowCount(a)), 0);
@@ -66,7 +68,8 @@ export function lu(a: Variable): Variable[] {
     const best = asRow(argmax(pad(where(le(j, rows), abs(columnsOf(work, j)), -1), axis, 0, spare), axis));
     const exchange = where(eq(rows, j), best, where(eq(rows, best), j, rows));
     const swapped = gather(work, exchange, axis);
-    const [pivotRow, column] = [rowsOf(swapped, j), columnsOf(swapped, j)];
+    const pivotRow = rowsOf(swapped, j);
+    const column = columnsOf(swapped, j);
     const pivot = columnsOf(pivotRow, j);
     const multipliers = where(lt(j, rows), div(column, where(eq(pivot, 0), 1, pivot)), column);
     const reduced = where(and(lt(j, rows), lt(j, columns)), sub(swapped, mul(multipliers, pivotRow)), swapped);

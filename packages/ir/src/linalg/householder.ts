@@ -24,10 +24,12 @@ const reflect = (a: Variable, v: Variable, weight: Variable): Variable =>
   sub(a, mul(mul(weight, v), matmul(matrixTranspose(v), a)));
 
 export function qr(a: Variable, complete: boolean): Variable[] {
-  const [steps, rows] = [diagonalLength(a), rowIndex(a)];
+  const steps = diagonalLength(a);
+  const rows = rowIndex(a);
   const reduction = loop({ steps, carries: [a], sequences: [iota(steps)] }, ([work], [j]) => {
     const column = columnsOf(work, j);
-    const [first, below] = [rowsOf(column, j), where(lt(j, rows), column, 0)];
+    const first = rowsOf(column, j);
+    const below = where(lt(j, rows), column, 0);
     const rest = lengthAlong(below, a.ndim - 2);
     const idle = eq(rest, 0);
     const pivot = where(idle, first, negatedIf(not(hasMinusSign(first)), hypot(first, rest)));

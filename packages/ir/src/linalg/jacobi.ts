@@ -50,7 +50,8 @@ const MOST_SWEEPS = 60;
 
 /** Where each of `2 * half` players comes from in the next round of a round-robin that pairs `i` with `half + i`. */
 function nextRound(half: size.Extent): Variable {
-  const [seat, h] = [iota(size.mul(half, 2)), sizeVariable(half)];
+  const seat = iota(size.mul(half, 2));
+  const h = sizeVariable(half);
   return select(
     [
       [or(eq(seat, 0), eq(h, 1)), seat],
@@ -74,8 +75,11 @@ function orthogonalizeRows(start: Variable, width: size.Extent): Variable {
     expandDims(sum(mul(columnsOf(u, 0, width), columnsOf(v, 0, width)), [ndim - 1]), [ndim - 1]);
 
   const round = ([rows, moved]: readonly Variable[]): { carries: Variable[] } => {
-    const [u, v] = [rowsOf(rows, 0, half), rowsOf(rows, half, half)];
-    const [uu, vv, uv] = [dot(u, u), dot(v, v), dot(u, v)];
+    const u = rowsOf(rows, 0, half);
+    const v = rowsOf(rows, half, half);
+    const uu = dot(u, u);
+    const vv = dot(v, v);
+    const uv = dot(u, v);
     const active = and(lt(mul(tolerance, mul(sqrt(uu), sqrt(vv))), abs(uv)), lt(epsilon ** 4, minimum(uu, vv)));
     const cotangent = div(sub(vv, uu), where(active, add(uv, uv), 1));
     const tangent = where(
@@ -99,7 +103,9 @@ function orthogonalizeRows(start: Variable, width: size.Extent): Variable {
 
 /** `[u, s, v]` for a matrix that is not taller than wide, where `v` has the right singular vectors as columns. */
 function wideSvd(a: Variable, full: boolean): Variable[] {
-  const [count, width, last] = [rowCount(a), columnCount(a), a.ndim - 1];
+  const count = rowCount(a);
+  const width = columnCount(a);
+  const last = a.ndim - 1;
   const scale = scaleOf(a, matrixAxes(a));
   const rotated = orthogonalizeRows(
     concat([div(a, scale), identities(batchOf(a), count, count, a.type.dtype)], last),
@@ -116,13 +122,18 @@ function wideSvd(a: Variable, full: boolean): Variable[] {
 
 /** Which of `a` and its transpose is wide may only be known at the call, so indices make the choice. */
 export function svd(a: Variable, full: boolean): Variable[] {
-  const [m, n, batch] = [rowCount(a), columnCount(a), batchOf(a)];
-  const [short, long] = [size.minimum(m, n), size.maximum(m, n)];
+  const m = rowCount(a);
+  const n = columnCount(a);
+  const batch = batchOf(a);
+  const short = size.minimum(m, n);
+  const long = size.maximum(m, n);
   const tall = lt(sizeVariable(n), sizeVariable(m));
   const finite = isFiniteMatrix(a);
   const clean = where(perMatrix(finite), a, 0);
 
-  const [i, j, stride] = [asColumn(iota(short)), iota(long), sizeVariable(n)];
+  const i = asColumn(iota(short));
+  const j = iota(long);
+  const stride = sizeVariable(n);
   const places = reshape(where(tall, add(mul(j, stride), i), add(mul(i, stride), j)), [size.mul(m, n)]);
   const flat = reshape(clean, [...batch, size.mul(m, n)]);
   const wide = reshape(gather(flat, padRank(places, flat.ndim), flat.ndim - 1), [...batch, short, long]);

@@ -14,13 +14,15 @@ export function solve(a: Variable, b: Variable): Variable {
 
 export function det(a: Variable): Variable {
   const [packed, order] = lu(a);
-  const [pivots, axes] = [diagonalOf(packed), [a.ndim - 2]];
+  const pivots = diagonalOf(packed);
+  const axes = [a.ndim - 2];
   return where(any(eq(pivots, 0), axes), 0, mul(permutationSign(order, a), prod(pivots, axes)));
 }
 
 export function slogdet(a: Variable): Variable[] {
   const [packed, order] = lu(a);
-  const [pivots, axes] = [diagonalOf(packed), [a.ndim - 2]];
+  const pivots = diagonalOf(packed);
+  const axes = [a.ndim - 2];
   const unit = mul(permutationSign(order, a), prod(sign(pivots), axes));
   return [where(eq(unit, 0), 0, unit), sum(log(abs(pivots)), axes)];
 }

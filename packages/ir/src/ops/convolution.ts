@@ -124,7 +124,8 @@ export const convolutionOps = {
     },
     decompose([g, w, ...sizes], p) {
       const spatial = sizes.map(size.from);
-      const [[batch, , ...places], [, channels, ...kernel]] = [size.shapeOf(g), size.shapeOf(w)];
+      const [batch, , ...places] = size.shapeOf(g);
+      const [, channels, ...kernel] = size.shapeOf(w);
       const columns = matmul(matrixTranspose(filterRows(w, p)), outputRows(g, p));
       const patches = swapHalves(reshape(columns, [batch, size.mul(channels, p.groups), ...kernel, ...places]));
       const framed = fold(patches, padded(spatial, p), p);

@@ -87,7 +87,8 @@ export const factorizationOps = {
     params: { complete: param.boolean },
     types: (inputs) => Array(2).fill(matrixDType(inputs)),
     shapes([{ shape }], { complete }) {
-      const [batch, [m, n]] = [shape.slice(0, -2), shape.slice(-2)];
+      const batch = shape.slice(0, -2);
+      const [m, n] = shape.slice(-2);
       const inner = complete ? m : size.minimum(m, n);
       return [
         [...batch, m, inner],

@@ -16,7 +16,8 @@ export const svdOps = {
     params: { full: param.boolean },
     types: (inputs) => Array(3).fill(matrixDType(inputs)),
     shapes([{ shape }], { full }) {
-      const [batch, [m, n]] = [shape.slice(0, -2), shape.slice(-2)];
+      const batch = shape.slice(0, -2);
+      const [m, n] = shape.slice(-2);
       const k = size.minimum(m, n);
       return [
         [...batch, m, full ? m : k],

@@ -26,7 +26,8 @@ export function broadcast(x: Variable, shape: readonly SizeLike[]): Variable {
 
 /** `x` summed down to `shape`. Where the sizes tell which axes that takes, it is a plain `sum`. */
 export function sumTo(x: Variable, shape: readonly SizeLike[]): Variable {
-  const [from, to] = [size.shapeOf(x), shape.map(size.from)];
+  const from = size.shapeOf(x);
+  const to = shape.map(size.from);
   const lead = from.length - to.length;
   if (lead < 0 || to.some((own, axis) => own !== 1 && own !== from[lead + axis])) {
     return apply(layoutOps.sumTo, [x, ...sizeVariables(shape)], {});

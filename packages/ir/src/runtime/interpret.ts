@@ -25,7 +25,8 @@ export function interpret({ inputs, outputs, nodes }: Schedule, stepOf: (node: A
   const outputSlots = outputs.map(slotOf);
   const needed = new Set(outputSlots);
   const instructions = nodes.toReversed().map((node) => {
-    const [reads, writes] = [node.inputs.map(slotOf), node.outputs.map(slotOf)];
+    const reads = node.inputs.map(slotOf);
+    const writes = node.outputs.map(slotOf);
     const frees = [...reads, ...writes].filter((slot) => !needed.has(slot));
     for (const slot of reads) needed.add(slot);
     return { step: stepOf(node), reads, writes, frees };
@@ -70,7 +71,9 @@ function checked({ op, outputs }: Apply, results: readonly NDArray[], shapes: re
     throw new BackendError(`${op.name} must return an array of ${outputs.length} results`);
   }
   for (let i = 0; i < outputs.length; i++) {
-    const [{ type }, result, shape] = [outputs[i], results[i], shapes[i]];
+    const { type } = outputs[i];
+    const result = results[i];
+    const shape = shapes[i];
     if (!(type instanceof TensorType)) continue;
     const fits =
       result instanceof NDArray &&

@@ -89,7 +89,8 @@ export class StagePlanner {
     const updates: Update[] = [];
     const hostUpdates: Update[] = [];
     for (const [target, value] of this.#program.updates) {
-      const [fixed, bound] = [this.#statics.get(target) as SharedVariable, this.#bound(value)];
+      const fixed = this.#statics.get(target) as SharedVariable;
+      const bound = this.#bound(value);
       if (this.#isNative(fixed) && fixed.type.equals(bound.type)) updates.push([fixed, bound]);
       else hostUpdates.push([target, value]);
     }

@@ -8,7 +8,8 @@ const SPLIT = 8;
 /** The modified Bessel function of the first kind; times `exp(-abs(x))` if `scaled`. */
 export function besselI(x: Variable, order: 0 | 1, scaled: boolean): Variable {
   const a = abs(x);
-  const [near, far] = [minimum(a, SPLIT), maximum(a, SPLIT)];
+  const near = minimum(a, SPLIT);
+  const far = maximum(a, SPLIT);
   let inner = order === 0 ? polynomial(square(near), I0) : mul(near, polynomial(square(near), I1));
   let outer = div(polynomial(div(1, far), order === 0 ? I0_TAIL : I1_TAIL), sqrt(far));
   if (scaled) inner = mul(inner, exp(neg(near)));

@@ -221,7 +221,8 @@ function largeBetaln(small: Variable, large: Variable): Variable {
 }
 
 export function betaln(a: Variable, b: Variable): Variable {
-  const [small, large] = [minimum(a, b), maximum(a, b)];
+  const small = minimum(a, b);
+  const large = maximum(a, b);
   // gammaln(large + small) - gammaln(large), from whichever of the two arguments is less.
   const total = add(small, large);
   const ratio = negatedIf(lt(small, 0), logRising(minimum(total, large), abs(small)));

@@ -122,7 +122,8 @@ function tailIntegral(
   const depth = byPrecision(slope, 24, 44);
   // Where the parabola reaches the depth, then stretched or shrunk by how far the drop itself has come there.
   const scale = add(abs(slope), sqrt(curvature));
-  const [s, c] = [div(slope, scale), div(div(curvature, scale), scale)];
+  const s = div(slope, scale);
+  const c = div(div(curvature, scale), scale);
   const guess = div(div(2 * depth, add(s, sqrt(add(square(s), mul(c, 2 * depth))))), scale);
   const lack = div(depth, drop(guess));
   const reach = mul(guess, where(lt(1, lack), pow(lack, 0.75), pow(lack, 0.25)));
@@ -181,7 +182,8 @@ export function incompleteGamma(shape: Variable, point: Variable, side: "lower" 
   const [a, x] = only(regular, [rawA, rawX], [1, 1]);
   const large = le(LARGE, a);
   const upper = and(lt(a, x), lt(1.25, x));
-  const [bySeries, byFraction] = [and(not(large), not(upper)), and(not(large), upper)];
+  const bySeries = and(not(large), not(upper));
+  const byFraction = and(not(large), upper);
   const factor = select(
     [
       [bySeries, gammaSeries(bySeries, a, x)],
@@ -232,7 +234,8 @@ function betaQuadrature(wanted: Variable, ...operands: Variable[]): Variable {
 function betaFraction(wanted: Variable, ...operands: Variable[]): Variable {
   const [a, b, x, y, gap] = only(wanted, operands, [1, 1, 0.5, 0.5, 0]);
   const rest = nested(wanted, a, (deeper, n) => {
-    const [previous, middle] = [add(a, sub(n, 1)), add(a, sub(add(n, n), 1))];
+    const previous = add(a, sub(n, 1));
+    const middle = add(a, sub(add(n, n), 1));
     const shared = mul(n, mul(sub(b, n), x));
     const numerator = mul(mul(div(previous, middle), mul(div(add(previous, b), middle), x)), shared);
     const outer = mul(div(add(a, n), add(middle, 2)), sumOf(gap, 1, mul(n, add(1, y))));
@@ -249,7 +252,8 @@ export function incompleteBeta(first: Variable, second: Variable, point: Variabl
   // The tail that is computed is the lower one of the distribution or of its mirror image.
   const mirrored = lt(shortfall(add(p, 1), add(q, 1), z), 0);
   const swap = (u: Variable, v: Variable): Variable[] => [where(mirrored, v, u), where(mirrored, u, v)];
-  const [[a, b], [x, y]] = [swap(p, q), swap(z, sub(1, z))];
+  const [a, b] = swap(p, q);
+  const [x, y] = swap(z, sub(1, z));
   const gap = negatedIf(mirrored, shortfall(p, q, z));
   const total = add(a, b);
   const large = le(LARGE, minimum(a, b));

@@ -3,11 +3,13 @@ import { sharedOf, variable } from "./mocks.ts";
 
 /** Uses state, a default, constants, a loop, a branch, a check and one subgraph twice. */
 export function sampleProgram() {
-  const [x, rate] = [variable("x"), variable("rate", [])];
+  const x = variable("x");
+  const rate = variable("rate", []);
   const total = sharedOf(10, "total");
   const t = variable("t", []);
   const square = new Graph([t], [prim.mul(t, t)]);
-  const [carry, item] = [variable("carry", []), variable("item", [])];
+  const carry = variable("carry", []);
+  const item = variable("item", []);
   const next = prim.add(carry, prim.call(square, [item], "square")[0]);
   const loop = prim.scan({
     body: new Graph([carry, item], [next, next]),

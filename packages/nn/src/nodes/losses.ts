@@ -10,7 +10,8 @@ function matching(target: Variable, prediction: Variable, rank = prediction.ndim
     throw new ShapeError(`${target.type} does not match the predictions, which are ${prediction.type}`);
   }
   return range(rank).reduce((checked, axis) => {
-    const [own, wanted] = [size.of(target, axis), size.of(prediction, axis)];
+    const own = size.of(target, axis);
+    const wanted = size.of(prediction, axis);
     if (own === wanted) return checked;
     const failure = { error: "shape", message: `axis ${axis} has {0} targets for {1} predictions` } as const;
     return prim.check(checked, prim.eq(prim.sizeVariable(own), prim.sizeVariable(wanted)), failure, own, wanted);

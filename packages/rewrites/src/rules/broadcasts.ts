@@ -34,7 +34,8 @@ export const broadcastRules = (): Rule[] => [
 
   // view(broadcast(x)) = broadcast(view(x))
   nodeRule("broadcastAfterView", ["dimshuffle", "reshape", "slice"], (node, context) => {
-    const [[wide], [result]] = [node.inputs, node.outputs];
+    const [wide] = node.inputs;
+    const [result] = node.outputs;
     const x = ownerIf(wide, "broadcast")?.inputs[0];
     if (!x) return undefined;
     if (x.ndim === 0) return context.broadcastLike(x, result);
@@ -48,7 +49,8 @@ export const broadcastRules = (): Rule[] => [
     const x = ownerIf(wide, "broadcast")?.inputs[0];
     if (!x || isComplex(x.type.dtype)) return undefined;
     const padded = prim.padRank(x, wide.ndim);
-    const [from, to] = [context.shapeOf(padded), context.shapeOf(wide)];
+    const from = context.shapeOf(padded);
+    const to = context.shapeOf(wide);
     const stretched = op.params.axes.filter((axis) => from[axis] !== to[axis]);
     if (stretched.some((axis) => from[axis] !== 1)) return undefined;
     const copies = size.product(stretched.map((axis) => to[axis]));

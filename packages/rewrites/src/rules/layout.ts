@@ -54,8 +54,10 @@ export const layoutRules = (): Rule[] => [
     "reshapeAsDimshuffle",
     ["reshape"],
     ({ inputs: [x], outputs: [result] }, context) => {
-      const [from, to] = [context.shapeOf(x), context.shapeOf(result)];
-      const [sources, places] = [longAxes(from), longAxes(to)];
+      const from = context.shapeOf(x);
+      const to = context.shapeOf(result);
+      const sources = longAxes(from);
+      const places = longAxes(to);
       if (sources.length !== places.length || sources.some((axis, i) => from[axis] !== to[places[i]])) return undefined;
       return prim.dimshuffle(
         x,
@@ -74,7 +76,8 @@ export const layoutRules = (): Rule[] => [
 
   // sum(sum(x)) = sum(x), over both sets of axes. A product could overflow where its parts do not.
   nodeRule("reductionOfReduction", ["sum", "max", "min", "all", "any"], (node, context) => {
-    const [{ op }, [partial]] = [node, node.inputs];
+    const { op } = node;
+    const [partial] = node.inputs;
     const inner = ownerIf(partial, op.name as "sum");
     if (!inner || !context.isUsedOnce(partial)) return undefined;
     const all = range(inner.inputs[0].ndim);

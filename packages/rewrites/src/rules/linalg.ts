@@ -65,7 +65,8 @@ export const linalgRules = (): Rule[] => [
     ({ op, inputs: [a] }, context) => {
       const { above, below } = zerosOf(a, context);
       if (!above && !below) return undefined;
-      const [diagonal, axes] = [diagonalOf(a), [a.ndim - 2]];
+      const diagonal = diagonalOf(a);
+      const axes = [a.ndim - 2];
       const product = (factors: Variable): Variable =>
         prim.where(prim.any(prim.eq(diagonal, 0), axes), 0, prim.prod(factors, axes));
       if (op.name === "det") return product(diagonal);

@@ -84,7 +84,8 @@ export const productRules = (): Rule[] => [
     "broadcastAfterProduct",
     ["matmul"],
     ({ inputs: [a, b], outputs: [product] }, context) => {
-      const [row, column] = [oneCopy(a, -2, context), oneCopy(b, -1, context)];
+      const row = oneCopy(a, -2, context);
+      const column = oneCopy(b, -1, context);
       return (row || column) && context.broadcastLike(matmul(row ?? a, column ?? b), product);
     },
     SPECIALIZE,

@@ -37,7 +37,9 @@ export const shapeRules = (): Rule[] => [
   }),
 
   nodeRule("sumToAsSum", ["sumTo"], ({ inputs: [x], outputs: [result] }, context) => {
-    const [from, to, lead] = [context.shapeOf(x), context.shapeOf(result), x.ndim - result.ndim];
+    const from = context.shapeOf(x);
+    const to = context.shapeOf(result);
+    const lead = x.ndim - result.ndim;
     const summed = range(result.ndim).filter((axis) => !staysAsItIs(to[axis], from[lead + axis]));
     if (summed.some((axis) => to[axis] !== 1)) return undefined;
     return prim.expandDims(prim.sum(x, [...range(lead), ...summed.map((axis) => lead + axis)]), summed);

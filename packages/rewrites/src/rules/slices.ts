@@ -53,10 +53,14 @@ const sliced = (x: Variable, axis: number, { start, stop, step }: Bounds): Varia
 
 /** One slice for `x[a:b][c:d:step]`, where its bounds do not depend on the length. */
 function joinBounds(inner: Bounds, outer: Bounds): Bounds | undefined {
-  const [a, b, c, d] = [inner.start ?? 0, inner.stop, outer.start ?? 0, outer.stop];
+  const a = inner.start ?? 0;
+  const b = inner.stop;
+  const c = outer.start ?? 0;
+  const d = outer.stop;
   if (d === 0 && outer.step > 0) return { start: null, stop: 0, step: 1 };
   if (inner.step !== 1 || outer.step < 0 || a < 0 || c < 0) return undefined;
-  const [start, { step }] = [a + c, outer];
+  const start = a + c;
+  const { step } = outer;
   if (d === null) return { start, stop: b, step };
   if (d < 0) return b === null || b < 0 ? { start, stop: (b ?? 0) + d, step } : undefined;
   return b === null || b >= 0 ? { start, stop: Math.min(b ?? Infinity, a + d), step } : undefined;
@@ -72,7 +76,8 @@ function partOfConcat(
   { start, count, step }: Span,
   context: RuleContext,
 ): Variable | undefined {
-  const [{ axis }, parts] = [concat.op.params, concat.inputs];
+  const { axis } = concat.op.params;
+  const parts = concat.inputs;
   const lengthOf = (part: Variable): Extent => context.shapeOf(part)[axis];
   const offsets = offsetsOf.get(concat) ?? [0];
   if (offsets.length === 1) for (const [i, part] of parts.entries()) offsets.push(size.add(offsets[i], lengthOf(part)));
@@ -87,7 +92,8 @@ function partOfConcat(
 export const sliceRules = (): Rule[] => [
   // x[0:-1:1] = x[:-1], and x[-1::-1] = x[::-1]
   nodeRule("normalizeSlice", ["slice"], (node, context) => {
-    const [{ params, def }, [x]] = [node.op, node.inputs];
+    const { params, def } = node.op;
+    const [x] = node.inputs;
     const { start, stop, step } = boundsOf(spanOf(node, context), context.shapeOf(x)[params.axis]) ?? {
       ...params,
       start: params.start === (params.step > 0 ? 0 : -1) ? null : params.start,
@@ -98,8 +104,10 @@ export const sliceRules = (): Rule[] => [
   }),
 
   nodeRule("windowAsSlice", ["window"], (node, context) => {
-    const [{ axis }, [x]] = [node.op.params, node.inputs];
-    const [span, length] = [spanOf(node, context), context.shapeOf(x)[axis]];
+    const { axis } = node.op.params;
+    const [x] = node.inputs;
+    const span = spanOf(node, context);
+    const length = context.shapeOf(x)[axis];
     if (span.start === 0 && span.count === length && span.step === 1) return x;
     // The slice must know its size as the window did.
     const bounds = x.type.shape[axis] !== null && boundsOf(span, length);
@@ -109,7 +117,9 @@ export const sliceRules = (): Rule[] => [
   nodeRule("sliceOfSlice", ["slice"], (node, context) => {
     const inner = ownerIf(node.inputs[0], "slice");
     if (!inner) return undefined;
-    const [[x], first, second] = [inner.inputs, inner.op.params, node.op.params];
+    const [x] = inner.inputs;
+    const first = inner.op.params;
+    const second = node.op.params;
     if (first.axis !== second.axis) {
       const swaps = first.axis > second.axis && context.isUsedOnce(node.inputs[0]);
       return swaps && applyLike(inner, applyLike(node, [x]));
@@ -117,8 +127,10 @@ export const sliceRules = (): Rule[] => [
     if (isFlip(first) && isFlip(second)) return x;
     const bounds = joinBounds(first, second);
     if (bounds) return sliced(x, first.axis, bounds);
-    const [outer, within] = [spanOf(inner, context), spanOf(node, context)];
-    const [start, step] = [size.add(outer.start, size.mul(within.start, outer.step)), outer.step * within.step];
+    const outer = spanOf(inner, context);
+    const within = spanOf(node, context);
+    const start = size.add(outer.start, size.mul(within.start, outer.step));
+    const step = outer.step * within.step;
     const fits = Math.abs(step) < 2 ** 31;
     return fits && prim.window(x, first.axis, context.sizeVariable(start), context.sizeVariable(within.count), step);
   }),
@@ -131,7 +143,8 @@ export const sliceRules = (): Rule[] => [
 
   // f(x, y)[i] = f(x[i], y[i]). An operand whose size may turn out to be 1 prevents it.
   nodeRule("sliceBeforeElementwise", ["slice", "window"], (node, context) => {
-    const [{ axis }, [whole, ...sizes]] = [node.op.params, node.inputs];
+    const { axis } = node.op.params;
+    const [whole, ...sizes] = node.inputs;
     const work = whole.owner;
     if (!work || !isPureElementwise(work.op.def) || work.outputs.length > 1) return undefined;
     const length = context.shapeOf(whole)[axis];

@@ -44,7 +44,8 @@ function addInPlace(x: Variable, term: Variable, scale: (values: Variable) => Va
     const base = uniformValue(node.inputs[0]) === 0 ? x : addInPlace(x, node.inputs[0], scale);
     return addAt(node, base, scale(node.inputs[valuesAt(node)]));
   }
-  const [side, scaling] = [scaledOperand(node) as number, node as Apply];
+  const side = scaledOperand(node) as number;
+  const scaling = node as Apply;
   return addInPlace(x, scaling.inputs[side], (values) =>
     scale(applyLike(scaling, scaling.inputs.with(side, values))[0]),
   );
@@ -78,7 +79,8 @@ export const sparseUpdateRules = (): Rule[] => [
     ({ inputs: [written], outputs: [result] }, context) => {
       const write = written.owner;
       if (!isAddition(write) || uniformValue(write.inputs[0]) !== 0 || written.ndim !== result.ndim) return undefined;
-      const [{ axis }, values] = [write.op.params, write.inputs[valuesAt(write)]];
+      const { axis } = write.op.params;
+      const values = write.inputs[valuesAt(write)];
       const perLine =
         isOp(write, "scatter") && write.inputs[1].type.shape.some((n, other) => other !== axis && n !== 1);
       if (perLine || context.shapeOf(written)[axis] !== context.shapeOf(result)[axis]) return undefined;

@@ -12,7 +12,8 @@ const rule = (name: string, pattern: string, result: PatternResult): Rule =>
   });
 
 function negates(x: Variable, y: Variable): boolean {
-  const [difference, reversed] = [ownerIf(x, "sub")?.inputs, ownerIf(y, "sub")?.inputs];
+  const difference = ownerIf(x, "sub")?.inputs;
+  const reversed = ownerIf(y, "sub")?.inputs;
   if (difference && reversed) return same(difference[0], reversed[1]) && same(difference[1], reversed[0]);
   return ownerIf(x, "neg")?.inputs[0] === y;
 }

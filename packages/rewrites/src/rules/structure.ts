@@ -41,7 +41,8 @@ function rampOf(x: Variable, depth = DEPTH): Ramp | undefined {
   const node = x.owner;
   if (isOp(node, "iota")) return { offset: 0, slopes: [1] };
   if (isOp(node, "dimshuffle")) {
-    const [inner, { ndim }] = [rampOf(node.inputs[0], depth - 1), node.inputs[0]];
+    const inner = rampOf(node.inputs[0], depth - 1);
+    const { ndim } = node.inputs[0];
     return (
       inner && { ...inner, slopes: node.op.params.axes.map((axis) => inner.slopes[ndim - 1 - axis] ?? 0).reverse() }
     );
@@ -82,7 +83,8 @@ function isScatteredDiagonal(x: Variable, context: RuleContext): boolean {
   const scatter = x.ndim === 2 ? ownerIf(x.owner?.inputs[0] as Variable, "scatter") : undefined;
   const [rows, columns] = context.shapeOf(x);
   if (scatter?.outputs[0].ndim !== 1 || rows !== columns || uniformValue(scatter.inputs[0]) !== 0) return false;
-  const [positions, stride] = [scatter.inputs[1], size.add(columns, 1)];
+  const positions = scatter.inputs[1];
+  const stride = size.add(columns, 1);
   if (isTensorConstant(positions)) {
     return typeof stride === "number" && positions.value.data.every((at) => at >= 0 && Number(at) % stride === 0);
   }
@@ -116,7 +118,8 @@ export function zerosOf(x: Variable, context: RuleContext, depth = DEPTH): Zeros
     return either(mask.owner ? zerosOfMask(mask.owner, true) : zerosOfConstant(mask, true), operand(2));
   }
   if (!isOp(node, "dimshuffle")) return zerosOfMask(node);
-  const [[source], last] = [node.inputs, node.op.params.axes.slice(-2)];
+  const [source] = node.inputs;
+  const last = node.op.params.axes.slice(-2);
   const { above, below } = zerosOf(source, context, depth - 1);
   if (sameShape(last, [source.ndim - 2, source.ndim - 1])) return { above, below };
   return sameShape(last, [source.ndim - 1, source.ndim - 2]) ? { above: below, below: above } : UNKNOWN;

@@ -65,7 +65,8 @@ function judge(expected, actual, tolerance, noisy) {
     }
     for (const [at, cell] of want.data.entries()) {
       if (cell === got.data[at] || Object.is(cell, got.data[at])) continue;
-      const [a, b] = [Number(cell), Number(got.data[at])];
+      const a = Number(cell);
+      const b = Number(got.data[at]);
       if (isFloat(want.dtype) && Math.abs(a - b) <= tolerance * (1 + Math.min(Math.abs(a), Math.abs(b)))) continue;
       const moves = noisy().map((run) =>
         Object.is(run?.[i].data[at], cell) ? 0 : Math.abs(Number(run?.[i].data[at]) - a),

@@ -46,7 +46,8 @@ class Scope {
 
   /** Whether `part` broadcasts to the shape of `whole`. */
   fitsWithin(part, whole) {
-    const [small, large] = [this.shapeOf(part), this.shapeOf(whole)];
+    const small = this.shapeOf(part);
+    const large = this.shapeOf(whole);
     return part.ndim <= whole.ndim && small.every((n, axis) => n === 1 || n === large.at(axis - part.ndim));
   }
 
@@ -94,7 +95,9 @@ export function randomGraph(seed) {
   const random = new Random(seed);
   const scope = new Scope(random);
   const lengths = range(3).map(() => random.pick([1, 2, 2, 2, 3, 3, 3, 4, 5, 9, ...(random.chance(0.4) ? [0] : [])]));
-  const [inputs, args, unknown] = [[], [], random.pick([0, 0.5, 1, 1])];
+  const inputs = [];
+  const args = [];
+  const unknown = random.pick([0, 0.5, 1, 1]);
   for (const i of range(random.integer(2, 4))) {
     const rank = random.pick(i ? [0, 1, 2, 3, args[0].ndim, args[0].ndim] : [1, 2, 2, 3]);
     const shape = lengths

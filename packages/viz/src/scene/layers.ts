@@ -84,7 +84,9 @@ class Layering {
   }
 
   run(): Layers {
-    const [sizes, ranks, xs] = [this.#sizes, this.#ranks, this.#xs];
+    const sizes = this.#sizes;
+    const ranks = this.#ranks;
+    const xs = this.#xs;
     const depth = ranks.reduce((most, rank) => Math.max(most, rank + 1), 0);
     const layers = Array.from({ length: depth }, (): number[] => []);
     for (const [box, rank] of ranks.entries()) layers[rank].push(box);
@@ -123,7 +125,10 @@ class Layering {
 
   /** Puts neighbours that do nothing but feed one box in the order of its operands. */
   #orderLeaves(arriving: readonly (readonly number[])[]): void {
-    const [links, sizes, ranks, xs] = [this.#links, this.#sizes, this.#ranks, this.#xs];
+    const links = this.#links;
+    const sizes = this.#sizes;
+    const ranks = this.#ranks;
+    const xs = this.#xs;
     const readers = sizes.map(() => 0);
     for (const { from } of links) readers[from]++;
     for (const [box, own] of arriving.entries()) {
@@ -155,7 +160,9 @@ class Layering {
   }
 
   #place(band: readonly number[], arriving: readonly number[]): void {
-    const [links, ranks, xs] = [this.#links, this.#ranks, this.#xs];
+    const links = this.#links;
+    const ranks = this.#ranks;
+    const xs = this.#xs;
     const first = ranks[band[0]];
     const passes = (link: number): number => ranks[links[link].to] - ranks[links[link].from] - 1;
     const isInside = (link: number): boolean => ranks[links[link].from] >= first;

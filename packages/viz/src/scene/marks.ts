@@ -29,8 +29,10 @@ const rounded = (value: number): number => Math.round(value * 10) / 10;
 const at = (x: number, y: number): string => `${rounded(x)} ${rounded(y)}`;
 
 function outline({ x, y, width, height }: Point & Size, radius: number, inset = 0): string {
-  const [left, right] = [x - width / 2 + inset, x + width / 2 - inset];
-  const [top, bottom] = [y - height / 2 + inset, y + height / 2 - inset];
+  const left = x - width / 2 + inset;
+  const right = x + width / 2 - inset;
+  const top = y - height / 2 + inset;
+  const bottom = y + height / 2 - inset;
   const r = radius - inset;
   const corner = (toX: number, toY: number): string => `A${r} ${r} 0 0 1 ${at(toX, toY)}`;
   return (
@@ -86,10 +88,8 @@ function portOf({ to, siblings, operand, port = operand }: Arrow): Point {
 export function arrowMarks(arrow: Arrow): PathMark[] {
   const { from, route = [], edge } = arrow;
   const tip = portOf(arrow);
-  const [start, end] = [
-    { x: from.x, y: from.y + from.height / 2 },
-    { x: tip.x, y: tip.y - HEAD.length },
-  ];
+  const start = { x: from.x, y: from.y + from.height / 2 };
+  const end = { x: tip.x, y: tip.y - HEAD.length };
   // It goes straight through the layers of its own ends, which may be much higher than they are.
   const passed = route.map(({ x, y }, i) => ({ x: i === 0 ? start.x : i === route.length - 1 ? end.x : x, y }));
   let path = `M${at(start.x, start.y)}`;

@@ -6,7 +6,10 @@ const SCALES = { least: 0.002, textShown: 0.3, legible: 0.5, natural: 1, fitted:
 const MARGIN = 28;
 
 export function boundsOf(boxes: readonly Box[]): DOMRect {
-  let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+  let left = Infinity;
+  let top = Infinity;
+  let right = -Infinity;
+  let bottom = -Infinity;
   for (const { x, y, width, height } of boxes) {
     [left, right] = [Math.min(left, x - width / 2), Math.max(right, x + width / 2)];
     [top, bottom] = [Math.min(top, y - height / 2), Math.max(bottom, y + height / 2)];
@@ -56,7 +59,8 @@ export class Camera {
   }
 
   fit(boxes: readonly Box[]): void {
-    const [{ x, y, width, height }, frame] = [boundsOf(boxes), this.#frame];
+    const { x, y, width, height } = boundsOf(boxes);
+    const frame = this.#frame;
     const room = Math.min((frame.width - 2 * MARGIN) / width, (frame.height - 2 * MARGIN) / height);
     this.aim({ x: x + width / 2, y: y + height / 2 }, this.#middle, Math.min(SCALES.fitted, room));
     this.isFitted = true;

@@ -34,7 +34,8 @@ function arrowRows({ siblings: [source], edge, operand }: Arrow): Row[] {
 
 /** The card that shows what the pointer is over. `total` is the time in all nodes. */
 export function installDetails(canvas: Canvas, total: number | undefined): void {
-  const [surface, card] = [byId("canvas"), byId("details")];
+  const surface = byId("canvas");
+  const card = byId("details");
   let shown: Box | Arrow | undefined;
   const hide = (): void => {
     [card.hidden, shown] = [true, undefined];

@@ -25,7 +25,8 @@ export function installGestures(canvas: Canvas, onClick: (box: Box, at: Point) =
     [held, isDragging] = pointers.size > 1 ? [undefined, true] : [canvas.boxAt(event), false];
   });
   addEventListener("pointermove", (event) => {
-    const [last, now] = [pointers.get(event.pointerId), pointOf(event)];
+    const last = pointers.get(event.pointerId);
+    const now = pointOf(event);
     if (!last || (!isDragging && distance(last, now) < SLACK)) return;
     isDragging = true;
     surface.classList.add("dragging");

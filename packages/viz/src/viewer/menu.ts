@@ -25,7 +25,8 @@ function edit(canvas: Canvas, box: Box): void {
 
 /** A box's menu, on a right click, and its main action, on a double click. Gives the function that opens the menu. */
 export function installMenu(canvas: Canvas): (box: Box, at: Point) => void {
-  const [surface, menu] = [byId("canvas"), byId("menu")];
+  const surface = byId("canvas");
+  const menu = byId("menu");
   const close = (): void => {
     menu.hidden = true;
   };

@@ -7,7 +7,8 @@ import { Sheet, StepSheet } from "./sheet.ts";
 export function installRewrites(canvas: Canvas, { graphs, trace }: GraphModel): void {
   if (!trace) return;
   const { steps, count } = trace;
-  const [home, list] = [canvas.sheet, byId<HTMLSelectElement>("steps")];
+  const home = canvas.sheet;
+  const list = byId<HTMLSelectElement>("steps");
   const [previous, next] = ["previous", "next"].map(byId<HTMLButtonElement>);
   const whole = (name: string, graph: number): string =>
     `${name}: ${counted(graphs[graph].filter(({ kind }) => kind === "op").length, "op")}`;

@@ -44,7 +44,8 @@ const dropout = operator(
   { ratio: until(11, float(0.5)), seed: since(12, int(0)) },
   ([x, ratio = literal(0.5, "float32"), training], _, context) => {
     const mask = prim.full(size.shapeOf(x), 1, context.opset < 10 ? x.type.dtype : "bool");
-    const [isTraining, rate] = [training ? context.known(training)?.[0] : 0, context.known(ratio)?.[0]];
+    const isTraining = training ? context.known(training)?.[0] : 0;
+    const rate = context.known(ratio)?.[0];
     if (isTraining === 0 || rate === 0) return [x, mask];
     if (isTraining && rate) throw new Unsupported(RANDOM_DROPOUT);
     const isIdentity = prim.or(prim.not(scalarOf(training)), prim.eq(scalarOf(ratio), 0));

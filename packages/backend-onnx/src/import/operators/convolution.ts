@@ -44,7 +44,8 @@ export const withBias = (y: Variable, bias: Variable | undefined): Variable =>
 
 export function convolve(x: Variable, w: Variable, attributes: ConvAttributes): Variable {
   const sliding = slidingOf(kernelOf(w, attributes), attributes);
-  const [padding, params] = [paddingOf(x, sliding, attributes), unpadded(sliding, attributes.group)];
+  const padding = paddingOf(x, sliding, attributes);
+  const params = unpadded(sliding, attributes.group);
   const [padBefore, padAfter] = [0, 1].map((side) => padding.map((pads) => pads[side]));
   if (padBefore.every(isNumber) && padAfter.every(isNumber)) return prim.conv(x, w, { ...params, padBefore, padAfter });
   return prim.conv(padded(x, padding), w, params);
@@ -77,7 +78,8 @@ const col2Im = operator(
   3,
   { dilations: ints(undefined), pads: ints(undefined), strides: ints(undefined) },
   ([columns, imageShape, blockShape], attributes, context) => {
-    const [image, block] = [context.sizes(imageShape), context.sizes(blockShape)];
+    const image = context.sizes(imageShape);
+    const block = context.sizes(blockShape);
     demandRank(columns, 3, 3);
     demand(image.length === block.length, "the image and the block differ in rank");
     const sliding = slidingOf(block, attributes);

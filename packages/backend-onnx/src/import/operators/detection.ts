@@ -31,7 +31,8 @@ const nonMaxSuppression = operator([2, 5], { center_point_box: flag() }, ([boxes
   const edges = edgesOf(boxes, settings.center_point_box).map((edge) =>
     prim.gather(prim.expandDims(edge, [1]), order, 2),
   );
-  const [shape, ranks] = [size.shapeOf(scores), positionsAlong(scores, 2)];
+  const shape = size.shapeOf(scores);
+  const ranks = positionsAlong(scores, 2);
   const eligible = scoreLimit ? prim.gt(prim.gather(scores, order, 2), scoreLimit) : prim.full(shape, true, "bool");
   const [kept] = prim.loop(
     { steps: shape[2], carries: [eligible], sequences: [prim.iota(shape[2])] },

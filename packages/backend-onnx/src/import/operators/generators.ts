@@ -58,7 +58,8 @@ export const generatorOperators: Operators = {
 
   OneHot: operator(3, { axis: int(-1) }, ([indices, depth, values], settings, context) => {
     const rank = indices.ndim + 1;
-    const [axis, known] = [axisIn(settings.axis, rank), context.known(depth)?.[0]];
+    const axis = axisIn(settings.axis, rank);
+    const known = context.known(depth)?.[0];
     const count = known === undefined ? prim.cast(scalarOf(depth), "int64") : literal(Math.trunc(known), "int64");
     const given = prim.expandDims(prim.cast(indices, "int64"), [axis]);
     // Negative indices have counted from the end since opset 11.

@@ -37,7 +37,8 @@ function scatterRows(x: Variable, rows: Variable, values: Variable, how: Reducti
 
 /** Off the axis, the indices may cover only the start of `x`. */
 function scatterElements([x, indices, values]: readonly Variable[], position: number, how: Reduction): Variable {
-  const [axis, shape] = [axisIn(position, x.ndim), size.shapeOf(x)];
+  const axis = axisIn(position, x.ndim);
+  const shape = size.shapeOf(x);
   demandRank(indices, x.ndim, x.ndim);
   const coversAll = shape.every((length, other) => other === axis || length === size.of(indices, other));
   if (coversAll && (how === "none" || how === "add")) {
@@ -60,7 +61,8 @@ function rowOrder(rows: Variable): Variable {
 function unique(x: Variable, axis: number, sorted: boolean): Variable[] {
   const rows = merged(prim.moveAxis(x, axis, 0), 1);
   const order = rowOrder(rows);
-  const [inOrder, positions] = [take(rows, order, 0), prim.iota(size.of(rows, 0))];
+  const inOrder = take(rows, order, 0);
+  const positions = prim.iota(size.of(rows, 0));
   const differs = prim.any(prim.ne(inOrder, take(inOrder, prim.sub(positions, 1), 0)), [1]);
   const startsGroup = prim.or(differs, prim.eq(positions, 0));
   const firsts = take(order, truePositions(startsGroup), 0);
@@ -99,8 +101,10 @@ export const indexingOperators: Operators = {
   ),
 
   ScatterND: operator(3, { reduction }, ([x, indices, values], settings) => {
-    const [coordinates, shape] = [coordinatesIn(indices, x.ndim), size.shapeOf(x)];
-    const [rows, slices] = [merged(offsets(coordinates, shape), 0), merged(values, 0, indices.ndim - 1)];
+    const coordinates = coordinatesIn(indices, x.ndim);
+    const shape = size.shapeOf(x);
+    const rows = merged(offsets(coordinates, shape), 0);
+    const slices = merged(values, 0, indices.ndim - 1);
     return prim.reshape(scatterRows(merged(x, 0, coordinates.length), rows, slices, settings.reduction), shape);
   }),
 
@@ -111,7 +115,8 @@ export const indexingOperators: Operators = {
   }),
 
   NonZero: operator(1, {}, ([x]) => {
-    const [found, shape] = [truePositions(merged(prim.cast(x, "bool"), 0)), size.shapeOf(x)];
+    const found = truePositions(merged(prim.cast(x, "bool"), 0));
+    const shape = size.shapeOf(x);
     if (!x.ndim) return prim.full([0, size.of(found, 0)], 0, "int64");
     const coordinate = (length: Extent, axis: number): Variable =>
       prim.mod(prim.floorDiv(found, prim.sizeVariable(size.product(shape.slice(axis + 1)))), prim.sizeVariable(length));

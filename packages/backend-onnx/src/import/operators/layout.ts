@@ -9,7 +9,8 @@ const mayBeNegative = (extent: Extent): boolean => (isNumber(extent) ? extent < 
 
 /** Without the factors that both have, so that a size stays known beside an unknown batch. */
 function quotientOf(numerator: readonly Extent[], denominator: readonly Extent[]): Extent {
-  const [above, below] = [[...numerator], [] as Extent[]];
+  const above = [...numerator];
+  const below = [] as Extent[];
   for (const factor of denominator) {
     if (factor !== 0 && above.includes(factor)) above.splice(above.indexOf(factor), 1);
     else below.push(factor);
@@ -76,7 +77,8 @@ export const layoutOperators: Operators = {
   ),
 
   Flatten: operator(1, { axis: int(1) }, ([x], { axis }) => {
-    const [shape, cut] = [size.shapeOf(x), axis === x.ndim ? axis : axisIn(axis, x.ndim)];
+    const shape = size.shapeOf(x);
+    const cut = axis === x.ndim ? axis : axisIn(axis, x.ndim);
     return prim.reshape(x, [size.product(shape.slice(0, cut)), size.product(shape.slice(cut))]);
   }),
 
@@ -114,7 +116,8 @@ export const layoutOperators: Operators = {
     arityFrom(13, [1, 2], 1),
     { axis: int(0), split: until(12, ints(undefined)), num_outputs: since(18, int(undefined)) },
     ([x, listed], settings, { sizes, outputCount, opset }) => {
-      const [axis, given] = [axisIn(settings.axis, x.ndim), listed ? sizes(listed) : settings.split];
+      const axis = axisIn(settings.axis, x.ndim);
+      const given = listed ? sizes(listed) : settings.split;
       const whole = size.of(x, axis);
       demand(
         outputCount > 0 && (settings.num_outputs ?? outputCount) === outputCount,

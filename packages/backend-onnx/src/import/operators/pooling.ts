@@ -59,7 +59,8 @@ const maxPool = operator(
   1,
   { ...poolAttributes(10, 10), storage_order: since(8, flag()) },
   ([x], attributes, context) => {
-    const [pool, { dtype }] = [poolOf(x, attributes), x.type];
+    const pool = poolOf(x, attributes);
+    const { dtype } = x.type;
     const input = framed(x, pool, literal(isFloat(dtype) ? -Infinity : integerRange(dtype)[0], dtype));
     const peaks = prim.maxPool(input, pool.params);
     if (context.outputCount < 2) return peaks;

@@ -25,7 +25,8 @@ export const productOperators: Operators = {
       { alpha: float(1), beta: float(1), transA: flag(), transB: flag() },
       ([a, b, c], { alpha, beta, transA, transB }) => {
         for (const matrix of [a, b]) demandRank(matrix, 2, 2);
-        const [left, right] = [transA ? prim.matrixTranspose(a) : a, transB ? prim.matrixTranspose(b) : b];
+        const left = transA ? prim.matrixTranspose(a) : a;
+        const right = transB ? prim.matrixTranspose(b) : b;
         const product = scaled(prim.matmul(left, right), alpha);
         return c && beta !== 0 ? prim.add(product, scaled(c, beta)) : product;
       },

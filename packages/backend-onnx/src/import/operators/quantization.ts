@@ -56,7 +56,8 @@ export const quantizationOperators: Operators = {
 
   DynamicQuantizeLinear: operator(1, {}, ([x]) => {
     const withZero = prim.pad(merged(x, 0), 0, 0, 1);
-    const [low, high] = [prim.min(withZero), prim.max(withZero)];
+    const low = prim.min(withZero);
+    const high = prim.max(withZero);
     const scale = prim.where(prim.eq(low, high), literal(1, x.type.dtype), prim.div(prim.sub(high, low), 255));
     const zero = quantized(prim.div(prim.neg(low), scale), undefined, "uint8");
     return [quantized(prim.div(x, scale), zero, "uint8"), scale, zero];

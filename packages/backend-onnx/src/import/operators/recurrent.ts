@@ -114,7 +114,9 @@ function recurrent(kind: CellKind): AnyOperator {
   const definition = operator(arity, attributes, ([data, w, r, bias, lengths, ...rest], settings) => {
     for (const operand of [data, w, r]) demandRank(operand, 3, 3);
     const timeMajor = (x: Variable): Variable => (settings.layout ? swapped(x) : x);
-    const [x, hidden, limit] = [timeMajor(data), size.of(r, 2), settings.clip];
+    const x = timeMajor(data);
+    const hidden = size.of(r, 2);
+    const limit = settings.clip;
     const directions = range(settings.direction === "bidirectional" ? 2 : 1);
     const width = size.mul(hidden, kind.gates);
     demand(typeof hidden !== "number" || hidden === (settings.hidden_size ?? hidden), "hidden_size does not fit R");

@@ -92,7 +92,8 @@ export const reductionOperators: Operators = {
     arityFrom(10, 2, 1),
     { axis: int(-1), k: until(9, int(undefined)), largest: since(11, flag(true)), sorted: since(11, flag(true)) },
     ([x, operand], settings, context) => {
-      const [axis, k] = [axisIn(settings.axis, x.ndim), operand ? context.sizes(operand)[0] : settings.k];
+      const axis = axisIn(settings.axis, x.ndim);
+      const k = operand ? context.sizes(operand)[0] : settings.k;
       demand(k !== undefined, "k is missing");
       const indices = prim.window((settings.largest ? argsortDescending : prim.argsort)(x, axis), axis, 0, k);
       return [prim.gather(x, indices, axis), indices];

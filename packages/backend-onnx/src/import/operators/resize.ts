@@ -32,7 +32,8 @@ const COORDINATES = {
   asymmetric: ({ at, from, to }: Axis) => div(mul(at, from), to),
   tf_half_pixel_for_nn: (axis: Axis) => add(halfPixel(axis), 0.5),
   tf_crop_and_resize(axis: Axis) {
-    const [[start, end], last] = [axis.region, sub(axis.from, 1)];
+    const [start, end] = axis.region;
+    const last = sub(axis.from, 1);
     return add(mul(start, last), mul(sub(end, start), where(gt(axis.count, 1), spread(axis), div(last, 2))));
   },
 };
@@ -86,9 +87,11 @@ function resize(x: Variable, { axes, scales, sizes, region }: Target, method: Me
   demand(region || !isCropped, "tf_crop_and_resize needs roi");
   if (isCropped && scales) throw new Unsupported("tf_crop_and_resize with scales");
   const listed = prim.assertShape((scales ?? sizes) as Variable, [axes.length]);
-  const [factors, lengths] = [scales && context.known(scales), sizes && context.sizes(listed)];
+  const factors = scales && context.known(scales);
+  const lengths = sizes && context.sizes(listed);
   return axes.reduce((y, position, i) => {
-    const [length, factor] = [size.of(x, position), factors?.[i]];
+    const length = size.of(x, position);
+    const factor = factors?.[i];
     const isUnchanged = factor === 1 || lengths?.[i] === length;
     if (isUnchanged && !isCropped && method.coordinates !== "tf_half_pixel_for_nn") return y;
     const scale = factor === undefined ? itemOf(listed, i) : literal(factor, "float32");
@@ -98,7 +101,8 @@ function resize(x: Variable, { axes, scales, sizes, region }: Target, method: Me
         ? Math.floor(Math.fround(length * factor))
         : size.from(prim.cast(mul(sizeAs(length, "float32"), scale), "int64"));
     const count = lengths?.[i] ?? scaled();
-    const [from, whole] = [sizeAs(length, "float64"), sizeAs(count, "float64")];
+    const from = sizeAs(length, "float64");
+    const whole = sizeAs(count, "float64");
     const axis: Axis = {
       at: prim.cast(prim.iota(count), "float64"),
       from,

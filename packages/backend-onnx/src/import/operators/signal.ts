@@ -74,7 +74,8 @@ export const signalOperators: Operators = {
       demandRank(signal, 2);
       if (inverse && onesided) throw new Unsupported("inverse together with onesided");
       const given = context.opset < 20 ? settings.axis : chosen ? context.fixed(scalarOf(chosen), "an axis")[0] : -2;
-      const [axis, last] = [axisIn(given, signal.ndim), signal.ndim - 2];
+      const axis = axisIn(given, signal.ndim);
+      const last = signal.ndim - 2;
       demand(axis <= last, "the last axis holds the parts, and cannot be transformed");
       const growth = length ? size.sub(sizeIn(length, context), size.of(signal, axis)) : 0;
       const parts = partsOf(signal).map((part) => padOrCrop(prim.moveAxis(part, axis, last), last, 0, growth));
@@ -85,10 +86,8 @@ export const signalOperators: Operators = {
   STFT: operator([2, 4], { onesided: flag(true) }, ([signal, step, window, frame], { onesided }, context) => {
     demandRank(signal, 3, 3);
     demand(window || frame, "it needs a window or a frame length");
-    const [length, hop] = [
-      frame ? sizeIn(frame, context) : size.of(prim.assertShape(window, [null]), 0),
-      sizeIn(step, context),
-    ];
+    const length = frame ? sizeIn(frame, context) : size.of(prim.assertShape(window, [null]), 0);
+    const hop = sizeIn(step, context);
     const count = size.add(size.floorDiv(size.sub(size.of(signal, 1), length), hop), 1);
     const starts = prim.expandDims(mul(prim.iota(count), prim.sizeVariable(hop)), [0, 2]);
     const frames = partsOf(signal).map((part) =>

@@ -134,7 +134,8 @@ export const slicingOperators: Operators = {
 
   ReverseSequence: operator(2, { batch_axis: int(1), time_axis: int(0) }, ([x, lengths], settings) => {
     const [batch, time] = axesIn([settings.batch_axis, settings.time_axis], x.ndim);
-    const [positions, length] = [positionsAlong(x, time), along(lengths, batch, x.ndim)];
+    const positions = positionsAlong(x, time);
+    const length = along(lengths, batch, x.ndim);
     return prim.gather(x, where(lt(positions, length), sub(sub(length, 1), positions), positions), time);
   }),
 };

@@ -123,7 +123,8 @@ class Batching {
   /** Computes outputs of one node for one example after another, from the nearest values that all of them need. */
   #loop(outputs: readonly Variable[]): Image[] {
     this.#certain ??= new Set(certainNodes(this.#outputs, this.#seeds));
-    const [certain, node] = [this.#certain, outputs[0].owner as Apply];
+    const certain = this.#certain;
+    const node = outputs[0].owner as Apply;
     const isSure = (v: Variable): boolean =>
       certain.has(v.owner) || (isOp(node, "ifelse") ? v === node.inputs[0] : node.inputs.includes(v));
     const boundary = {

@@ -59,7 +59,8 @@ function windowIndices(x: Variable, axis: number, starts: Variable, length: size
 /** Applies `compute` once, to the examples' matrices set side by side along `axis`: -2 for rows, -1 for columns. */
 function sideBySide(batch: Variable, axis: -1 | -2, compute: (joined: Variable) => Variable): Variable {
   const at = batch.ndim - 1 + axis;
-  const [count, length] = [size.of(batch, 0), size.of(batch, axis)];
+  const count = size.of(batch, 0);
+  const length = size.of(batch, axis);
   const moved = moveAxis(batch, 0, at);
   const result = compute(reshape(moved, shapeOf(moved).toSpliced(at, 2, size.mul(count, length))));
   return moveAxis(reshape(result, shapeOf(result).toSpliced(at, 1, count, length)), at, 0);
@@ -111,7 +112,8 @@ export const tensorRules = {
     return prim.gather(source, windowIndices(source, axis + 1, start.value, length.value, step), axis + 1);
   },
   putWindow({ inputs: [x, values, start], params: { axis, step, mode }, count }) {
-    const [target, written] = [stacked(x, count), stacked(values, count)];
+    const target = stacked(x, count);
+    const written = stacked(values, count);
     if (!start.batched) return prim.putWindow(target, written, axis + 1, start.value, step, mode);
     const indices = windowIndices(target, axis + 1, start.value, size.of(written, axis + 1), step);
     return prim.scatter(target, indices, written, axis + 1, mode);

@@ -31,9 +31,11 @@ function corners(a: Variable): Variable[] {
 
 function luCotangent([g]: Derivatives, [packed, order]: readonly Variable[]): Variable | undefined {
   if (!g) return undefined;
-  const [[square, right, below], [gSquare, gRight, gBelow]] = [corners(packed), corners(g)];
+  const [square, right, below] = corners(packed);
+  const [gSquare, gRight, gBelow] = corners(g);
   const underL = (b: Variable): Variable => solveTriangular(T(square), b, false, true);
-  const [ofRight, ofBelow] = [underL(gRight), overTransposed(gBelow, square)];
+  const ofRight = underL(gRight);
+  const ofBelow = overTransposed(gBelow, square);
   const l = where(matrices.onDiagonal(square), 1, triangle(square, "lower"));
   const ofL = triangle(matmul(T(l), sub(gSquare, matmul(ofRight, T(right)))), "lower", true);
   const ofU = triangle(matmul(sub(gSquare, matmul(T(below), ofBelow)), T(triangle(square, "upper"))), "upper");
@@ -75,7 +77,8 @@ function cofactors(a: Variable, determinant: Variable): Variable {
 
 /** The derivative of `expm` at `a` in a direction is a corner of the exponential of a block matrix. */
 function expmDerivative(a: Variable, direction: Variable): Variable {
-  const [[rows, columns], n] = [matrixAxes(a), rowCount(a)];
+  const [rows, columns] = matrixAxes(a);
+  const n = rowCount(a);
   const isZero = perMatrix(prim.all(eq(direction, 0), [rows, columns]));
   const scale = where(isZero, 1, matrices.scaleOf(direction, [rows, columns]));
   const top = prim.concat([a, div(direction, scale)], columns);

@@ -27,8 +27,10 @@ export const looseEigenvectors: Looseness = ({ outputs: [values] }) => [undefine
 
 /** On the longer side of a matrix, the vector of a value of 0 is as free as those that complete the basis. */
 export const looseSingularVectors: Looseness = ({ outputs: [u, s, vh] }) => {
-  const [axis, count] = [s.ndim - 1, size.of(s, -1)];
-  const [repeated, vanishes] = [isRepeated(s), le(s, resolution(s))];
+  const axis = s.ndim - 1;
+  const count = size.of(s, -1);
+  const repeated = isRepeated(s);
+  const vanishes = le(s, resolution(s));
   const among = (vectors: size.Extent, length: size.Extent): Variable => {
     const free = and(vanishes, prim.lt(prim.sizeVariable(count), prim.sizeVariable(length)));
     return prim.pad(or(repeated, free), axis, 0, size.sub(vectors, count), prim.expandDims(any(free, [axis]), [axis]));

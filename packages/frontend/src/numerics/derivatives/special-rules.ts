@@ -86,14 +86,17 @@ function throughFormula(name: "gammainc" | "gammaincc" | "betainc", position: nu
 /** The accurate density inside its range, and the plain formula at the ends, where that gives the limits. */
 function gammaDensity(a: Variable, x: Variable): Variable {
   const inside = and(and(lt(0, x), lt(0, a)), lt(add(a, x), Infinity));
-  const [endless, end] = [eq(add(a, x), Infinity), where(lt(0, x), 1, x)];
+  const endless = eq(add(a, x), Infinity);
+  const end = where(lt(0, x), 1, x);
   const atEnd = div(mul(prim.pow(end, sub(where(inside, 1, a), 1)), exp(neg(end))), prim.gamma(where(inside, 1, a)));
   return where(inside, prim.gammaDensity(where(inside, a, 1), where(inside, x, 1)), where(endless, 0, atEnd));
 }
 
 function betaDensity(a: Variable, b: Variable, x: Variable): Variable {
   const inside = and(and(lt(0, x), lt(x, 1)), and(lt(0, a), lt(0, b)));
-  const [p, q, end] = [where(inside, 1, a), where(inside, 1, b), where(inside, 0.5, x)];
+  const p = where(inside, 1, a);
+  const q = where(inside, 1, b);
+  const end = where(inside, 0.5, x);
   const powers = mul(prim.pow(end, sub(p, 1)), prim.pow(sub(1, end), sub(q, 1)));
   const atEnd = mul(powers, exp(neg(where(and(lt(2, p), lt(2, q)), 0, prim.betaln(p, q)))));
   return where(inside, prim.betaDensity(where(inside, a, 1), where(inside, b, 1), where(inside, x, 0.5)), atEnd);

@@ -30,8 +30,10 @@ function svdCotangent(
   const [u, gU] = leadingColumns(left, gLeft, count);
   const [v, gV] = leadingColumns(T(right), gRight && T(gRight), count);
   // 1 / (a * a - b * b) in partial fractions, so that no singular value is squared.
-  const [apart, together] = [inverted(gaps(s)), inverted(add(asRow(s), asColumn(s)))];
-  const [turnU, turnV] = [gU && skew(matmul(T(u), gU)), gV && skew(matmul(T(v), gV))];
+  const apart = inverted(gaps(s));
+  const together = inverted(add(asRow(s), asColumn(s)));
+  const turnU = gU && skew(matmul(T(u), gU));
+  const turnV = gV && skew(matmul(T(v), gV));
   const turning =
     (turnU || turnV) &&
     mul(add(mul(total(turnU, turnV), apart), mul(total(turnU, turnV && prim.neg(turnV)), together)), 0.5);
@@ -42,7 +44,8 @@ function svdCotangent(
 
 /** The cotangent of `a` at constant rank, which needs no singular vectors and so holds at equal values. */
 function pinvCotangent(g: Variable, a: Variable, p: Variable): Variable {
-  const [left, right] = [matmul(T(g), matmul(p, T(p))), matmul(T(p), matmul(p, T(g)))];
+  const left = matmul(T(g), matmul(p, T(p)));
+  const right = matmul(T(p), matmul(p, T(g)));
   const within = matmul(T(p), matmul(g, T(p)));
   return sub(add(sub(left, matmul(a, matmul(p, left))), sub(right, matmul(right, matmul(p, a)))), within);
 }

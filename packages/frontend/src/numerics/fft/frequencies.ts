@@ -67,7 +67,8 @@ export const fftfreq = traced(
   "fft.fftfreq",
   (n: SizeArgument, options?: FrequencyOptions): Variable =>
     frequencies(n, options, (length) => {
-      const [k, count] = [prim.iota(length), prim.sizeVariable(length)];
+      const k = prim.iota(length);
+      const count = prim.sizeVariable(length);
       return prim.where(prim.lt(prim.mul(k, 2), count), k, prim.sub(k, count));
     }),
 );

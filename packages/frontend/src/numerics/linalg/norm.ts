@@ -50,7 +50,9 @@ function vectorNorm(x: Variable, ord: Order, axis: number): Variable {
 /** The singular values. A complex matrix acts as a real one of twice the size, which has each of them twice. */
 function singularValues(a: Variable): Variable {
   if (!isComplex(a.type.dtype)) return prim.svd(a, false)[1];
-  const [x, y, last] = [prim.real(a), prim.imag(a), a.ndim - 1];
+  const x = prim.real(a);
+  const y = prim.imag(a);
+  const last = a.ndim - 1;
   const real = prim.concat([prim.concat([x, prim.neg(y)], last), prim.concat([y, x], last)], last - 1);
   return prim.window(singularValues(real), last - 1, 0, matrices.diagonalLength(a), 2);
 }

@@ -76,7 +76,8 @@ function hoistInvariants(loop: Loop, context: RuleContext): Changes | false {
     ...[...loop.carries, ...loop.captured].map(({ inner, outer }) => [inner, size.shapeOf(outer)] as const),
     ...loop.sequences.map(({ inner, outer }) => [inner, size.shapeOf(outer).slice(1)] as const),
   ]);
-  const [steps, limit] = [context.sizeIn(loop.steps), context.sizeIn(loop.limit)];
+  const steps = context.sizeIn(loop.steps);
+  const limit = context.sizeIn(loop.limit);
   const runs = typeof steps === "number" && typeof limit === "number" && Math.min(steps, limit) > 0;
   const certain = new Set(certainNodes(values));
   for (const node of toposort(values)) {

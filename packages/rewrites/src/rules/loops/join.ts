@@ -67,10 +67,8 @@ function joined(a: Loop, other: Loop, equality: Equality): Loop | undefined {
   if (!same(a.steps, other.steps) || !same(a.limit, other.limit) || a.reverse !== other.reverse) return undefined;
   if (Boolean(a.done) !== Boolean(other.done)) return undefined;
   const b = renamed(other);
-  const [sequences, captured] = [
-    [...a.sequences, ...b.sequences],
-    [...a.captured, ...b.captured],
-  ];
+  const sequences = [...a.sequences, ...b.sequences];
+  const captured = [...a.captured, ...b.captured];
   const inputs = [...byValue(sequences, equality), ...byValue(captured, equality)];
   const groups = equalCarries([...a.carries, ...b.carries], inputs, equality);
   if (!groups.some((group) => a.carries.includes(group[0]) && b.carries.includes(group[group.length - 1])))
@@ -78,10 +76,8 @@ function joined(a: Loop, other: Loop, equality: Equality): Loop | undefined {
   if (a.done && new Set(numbered([a.done, b.done as Variable], [...groups, ...inputs], equality)).size > 1)
     return undefined;
   const carries = groups.map((group) => ({ ...group[0], outputs: group.flatMap(({ outputs }) => outputs) }));
-  const [emitted, counts] = [
-    [...a.emitted, ...b.emitted],
-    [...a.counts, ...b.counts],
-  ];
+  const emitted = [...a.emitted, ...b.emitted];
+  const counts = [...a.counts, ...b.counts];
   return substitute({ ...a, carries, sequences, captured, emitted, counts }, toFirst([...groups, ...inputs]));
 }
 

@@ -27,10 +27,8 @@ const isCostly = ({ op }: Apply): boolean =>
 function ofLength(sequence: Variable, steps: Variable, context: RuleContext): Variable {
   const length = context.shapeOf(sequence)[0];
   if (length === context.sizeIn(steps)) return sequence;
-  const [own, message] = [
-    context.sizeVariable(length),
-    "the sequences' lengths and the number of steps differ ({0} and {1})",
-  ];
+  const own = context.sizeVariable(length);
+  const message = "the sequences' lengths and the number of steps differ ({0} and {1})";
   return prim.check(sequence, prim.eq(own, steps), { error: "shape", message }, own, steps);
 }
 
@@ -60,7 +58,8 @@ class Lifting {
   }
 
   #lifted(node: Apply, varying: readonly Variable[]): Variable | false {
-    const [{ op, inputs }, [result]] = [node, node.outputs];
+    const { op, inputs } = node;
+    const [result] = node.outputs;
     const operands = inputs.map((input) => this.stacked.get(input) ?? this.#fixed.get(input) ?? input);
     const shifted = (axes: readonly number[]): number[] => axes.map((axis) => (axis === NEW_AXIS ? axis : axis + 1));
     if (isOp(node, "dimshuffle")) return prim.dimshuffle(operands[0], [0, ...shifted(node.op.params.axes)]);
