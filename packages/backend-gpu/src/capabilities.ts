@@ -7,7 +7,7 @@ import {
   isOp,
   opsWith,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { EXACT, GPU_LIMITS } from "./limits.ts";
 import { SPLIT_OPS } from "./plan/split.ts";
 import { KERNEL_OPS } from "./shader/kernel.ts";

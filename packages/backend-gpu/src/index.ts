@@ -1,4 +1,4 @@
-import { type CompilingBackend, describeValue, ValueError } from "@tensorloom/ir";
+import { type CompilingBackend, describeValue, ValueError } from "@tensorloom/ir/internal";
 import { capabilities } from "./capabilities.ts";
 import type { GpuMode } from "./device/device.ts";
 import { sessionFor } from "./device/session.ts";

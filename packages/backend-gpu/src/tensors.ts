@@ -1,4 +1,11 @@
-import { type DType, elementCount, integerRange, isBigInteger, type Shape, type Variable } from "@tensorloom/ir";
+import {
+  type DType,
+  elementCount,
+  integerRange,
+  isBigInteger,
+  type Shape,
+  type Variable,
+} from "@tensorloom/ir/internal";
 
 /** The shape of a variable in a static program. */
 export const shapeOf = ({ type }: Variable): Shape => type.shape as Shape;

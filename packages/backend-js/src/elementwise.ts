@@ -11,7 +11,7 @@ import {
   type TypedArray,
   type Variable,
   workingDType,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { castFunction, SCALAR_NAMES, type ScalarFunction, scalarFunction } from "./scalars.ts";
 import { broadcastTo } from "./strides.ts";
 

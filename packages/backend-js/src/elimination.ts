@@ -1,4 +1,4 @@
-import { type KernelTable, NDArray, range, type TriangularParams } from "@tensorloom/ir";
+import { type KernelTable, NDArray, range, type TriangularParams } from "@tensorloom/ir/internal";
 import { blanks, dot, eachMatrix, invalid, type Matrix, subtractMultiple } from "./stacks.ts";
 
 function cholesky(a: Matrix): Matrix {

@@ -1,4 +1,4 @@
-import type { KernelTable } from "@tensorloom/ir";
+import type { KernelTable } from "@tensorloom/ir/internal";
 import { blanks } from "./stacks.ts";
 
 type Signal = readonly [real: Float64Array, imag: Float64Array];

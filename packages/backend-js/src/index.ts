@@ -6,7 +6,7 @@ import {
   type KernelTable,
   opsWith,
   type PrimitiveName,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { elementwiseKernels, isScalarPrimitive } from "./elementwise.ts";
 import { eliminationKernels } from "./elimination.ts";
 import { fourierKernels } from "./fourier.ts";

@@ -9,7 +9,7 @@ import {
   type WindowParams,
   type WriteMode,
   withSize,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { scalarFunction } from "./scalars.ts";
 import { broadcastStrides, broadcastTo, offsetsOf, pick } from "./strides.ts";
 

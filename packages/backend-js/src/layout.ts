@@ -1,4 +1,4 @@
-import { checkFailure, elementCount, type KernelTable, NDArray, NEW_AXIS, range } from "@tensorloom/ir";
+import { checkFailure, elementCount, type KernelTable, NDArray, NEW_AXIS, range } from "@tensorloom/ir/internal";
 import { broadcastTo, reshaped, transposed } from "./strides.ts";
 
 export const layoutKernels = {

@@ -1,4 +1,4 @@
-import { isBigInteger, isFloat, type KernelTable, NDArray } from "@tensorloom/ir";
+import { isBigInteger, isFloat, type KernelTable, NDArray } from "@tensorloom/ir/internal";
 import { broadcastStrides, offsetsOf, transposed } from "./strides.ts";
 
 /** The inner product of `length` elements of `a` from `i` and of `b` from `j`. */

@@ -1,5 +1,5 @@
 // These work on lists of columns, which is how their inner loops read a matrix.
-import type { KernelTable } from "@tensorloom/ir";
+import type { KernelTable } from "@tensorloom/ir/internal";
 import {
   blanks,
   dot,

@@ -12,7 +12,7 @@ import {
   range,
   type Shape,
   type TypedArray,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { type Cell, scalarFunction } from "./scalars.ts";
 import { axesLast, transposed } from "./strides.ts";
 

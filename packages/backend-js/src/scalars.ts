@@ -1,4 +1,4 @@
-import { DTYPE_INFO, type DType, isBigInteger, isFloat, type ScalarPrimitiveName } from "@tensorloom/ir";
+import { DTYPE_INFO, type DType, isBigInteger, isFloat, type ScalarPrimitiveName } from "@tensorloom/ir/internal";
 
 /** An element of a typed array. */
 export type Cell = number | bigint;

@@ -1,4 +1,4 @@
-import { elementCount, NDArray, type Shape } from "@tensorloom/ir";
+import { elementCount, NDArray, type Shape } from "@tensorloom/ir/internal";
 import { broadcastTo } from "./strides.ts";
 
 /** A matrix as its rows, in double precision whatever its dtype. */

@@ -1,4 +1,4 @@
-import { elementCount, NDArray, range, type Shape, sameShape, stridesOf } from "@tensorloom/ir";
+import { elementCount, NDArray, range, type Shape, sameShape, stridesOf } from "@tensorloom/ir/internal";
 
 /** For each position of `shape` in row-major order, `start` plus its coordinates times `strides`. */
 export function offsetsOf(shape: Shape, strides: readonly number[], start = 0): Uint32Array {

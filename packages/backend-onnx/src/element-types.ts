@@ -1,4 +1,4 @@
-import type { DType } from "@tensorloom/ir";
+import type { DType } from "@tensorloom/ir/internal";
 import { TensorProto_DataType as DataType } from "onnx-buf";
 
 /** ONNX's code for each dtype. */

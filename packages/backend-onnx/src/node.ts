@@ -1,7 +1,7 @@
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { FormatError, type Program } from "@tensorloom/ir";
+import { FormatError, type Program } from "@tensorloom/ir/internal";
 import { type ImportOptions, importOnnx } from "./import/import.ts";
 
 function reading<T>(path: string, read: (path: string) => T): T {

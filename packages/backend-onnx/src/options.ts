@@ -1,4 +1,4 @@
-import { describeValue, type ParamSpec, ValueError } from "@tensorloom/ir";
+import { describeValue, type ParamSpec, ValueError } from "@tensorloom/ir/internal";
 
 /** Throws unless every option is a known one with an acceptable value. */
 export function checkOptions<O extends object>(options: O, specs: Record<keyof O, ParamSpec<unknown>>): void {

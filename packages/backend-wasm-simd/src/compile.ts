@@ -1,4 +1,4 @@
-import type { Cell, NDArray, Program, Shape, TensorType } from "@tensorloom/ir";
+import type { Cell, NDArray, Program, Shape, TensorType } from "@tensorloom/ir/internal";
 import { Allocator } from "./allocator.ts";
 import { Driver, type Failure } from "./kernels/driver.ts";
 import { BlockBuilder, type ProgramContext } from "./plan/block-builder.ts";

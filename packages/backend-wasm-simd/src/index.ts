@@ -1,4 +1,4 @@
-import { type CompilingBackend, DTYPE_GROUPS, describeValue, opsWith, ValueError } from "@tensorloom/ir";
+import { type CompilingBackend, DTYPE_GROUPS, describeValue, opsWith, ValueError } from "@tensorloom/ir/internal";
 import { platform } from "#platform";
 import { compile } from "./compile.ts";
 import { WasmExecutable } from "./runtime/executable.ts";

@@ -1,4 +1,4 @@
-import type { FloatDType } from "@tensorloom/ir";
+import type { FloatDType } from "@tensorloom/ir/internal";
 import { stripKernel, TILE_ROWS, TILE_VECTORS } from "./kernels/microkernel.ts";
 import { instantiate } from "./runtime/executable.ts";
 import { hasFusedMultiplyAdd } from "./runtime/features.ts";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { readNpy, readNpz } from "@tensorloom/frontend";
-import { canCastSafely, type NDArray, type Program, type TensorType, toNDArray } from "@tensorloom/ir";
+import { canCastSafely, type NDArray, type Program, type TensorType, toNDArray } from "@tensorloom/ir/internal";
 import { type CsvOptions, readTable } from "./data/csv.ts";
 import { decodeText } from "./data/encoding.ts";
 import { entriesOf, jsonArray, parseJson } from "./data/json.ts";

@@ -1,4 +1,4 @@
-import type { Backend } from "@tensorloom/ir";
+import type { Backend } from "@tensorloom/ir/internal";
 
 /** The backends by their names on the command line. Each is imported only when it is chosen. */
 export const BACKENDS = {

@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { decodeProgram, type NDArray, Program } from "@tensorloom/ir";
+import { decodeProgram, type NDArray, Program } from "@tensorloom/ir/internal";
 import { BACKENDS, type BackendName } from "./backends.ts";
 import { within } from "./errors.ts";
 import { extensionOf, readBytes } from "./files.ts";

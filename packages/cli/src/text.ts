@@ -1,4 +1,4 @@
-import { printable } from "@tensorloom/ir";
+import { printable } from "@tensorloom/ir/internal";
 
 /** What a subcommand has to say, for people and for `--json`. Only the one that is asked for is made. */
 export interface Report {

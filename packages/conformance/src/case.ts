@@ -1,4 +1,4 @@
-import type { NDArray, Variable } from "@tensorloom/ir";
+import type { NDArray, Variable } from "@tensorloom/ir/internal";
 
 /** An error that building, compiling or calling must throw. */
 export interface ExpectedError {

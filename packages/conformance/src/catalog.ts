@@ -1,4 +1,4 @@
-import type { PrimitiveName } from "@tensorloom/ir";
+import type { PrimitiveName } from "@tensorloom/ir/internal";
 import type { ListedCase, Suite } from "./case.ts";
 import * as suites from "./generated/suites.ts";
 

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
-import { type Backend, type DType, describeValue, ValueError } from "@tensorloom/ir";
+import { type Backend, type DType, describeValue, ValueError } from "@tensorloom/ir/internal";
 import { CHECK_NAMES, type CheckName } from "./checks/index.ts";
 import { describeResult, type Report, runConformance } from "./run.ts";
 import type { Limitation } from "./selection.ts";

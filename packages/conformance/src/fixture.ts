@@ -1,5 +1,13 @@
 import * as tl from "@tensorloom/frontend";
-import { DTYPE_INFO, type DType, isBigInteger, NDArray, prim, ValueError, type Variable } from "@tensorloom/ir";
+import {
+  DTYPE_INFO,
+  type DType,
+  isBigInteger,
+  NDArray,
+  prim,
+  ValueError,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import type { Case, CaseSettings, ExpectedError } from "./case.ts";
 
 /** A case as scripts/casebook.py writes it. Tensors are positions in the module's list. */

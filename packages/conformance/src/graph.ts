@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { type NDArray, type Program, TensorType, Variable } from "@tensorloom/ir";
+import { type NDArray, type Program, TensorType, Variable } from "@tensorloom/ir/internal";
 import type { Case, ExpectedError } from "./case.ts";
 
 /** Whether the inputs' types carry their sizes. */

@@ -1,5 +1,5 @@
 // Definitions written as directly as possible, for results too large to store. They share no code with any backend.
-import { type ConvParams, isBigInteger, type NDArray } from "@tensorloom/ir";
+import { type ConvParams, isBigInteger, type NDArray } from "@tensorloom/ir/internal";
 import { tabulate } from "./values.ts";
 
 export function numbersOf({ dtype, data }: NDArray): Float64Array {

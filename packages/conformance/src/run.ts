@@ -1,4 +1,4 @@
-import { type Backend, BackendError, type DType, describeValue, ValueError } from "@tensorloom/ir";
+import { type Backend, BackendError, type DType, describeValue, ValueError } from "@tensorloom/ir/internal";
 import type { ListedCase } from "./case.ts";
 import { casesOf } from "./catalog.ts";
 import { Mismatch } from "./checks/compare.ts";

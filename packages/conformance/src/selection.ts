@@ -1,4 +1,4 @@
-import { checkDType, type DType, describeValue, ValueError } from "@tensorloom/ir";
+import { checkDType, type DType, describeValue, ValueError } from "@tensorloom/ir/internal";
 import type { Case, ListedCase } from "./case.ts";
 import { casesOf, subjects } from "./catalog.ts";
 import { CHECK_NAMES, type CheckName } from "./checks/index.ts";

@@ -1,4 +1,4 @@
-import { DTYPES, type DType } from "@tensorloom/ir";
+import { DTYPES, type DType } from "@tensorloom/ir/internal";
 import type { Result, Status } from "./run.ts";
 
 /** How an op fares on a dtype. `partial`: nothing fails, but only some of its checks are supported. */

@@ -1,4 +1,4 @@
-import { type DType, integerRange, isBigInteger, isInexact, NDArray, type Shape } from "@tensorloom/ir";
+import { type DType, integerRange, isBigInteger, isInexact, NDArray, type Shape } from "@tensorloom/ir/internal";
 
 /** Numbers in [0, 1) that depend only on the seed: a Weyl sequence through MurmurHash3's finalizer. */
 export function uniformSource(seed: number): () => number {

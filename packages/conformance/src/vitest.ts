@@ -1,4 +1,4 @@
-import type { Backend } from "@tensorloom/ir";
+import type { Backend } from "@tensorloom/ir/internal";
 import { describe, expect, test } from "vitest";
 import { type ConformanceOptions, checkOptions, describeResult, runSubject } from "./run.ts";
 import { selectedSubjects } from "./selection.ts";

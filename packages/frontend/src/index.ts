@@ -22,7 +22,7 @@ export {
   Type,
   ValueError,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 export * from "./compile/index.ts";
 export * from "./control/index.ts";
 export { config } from "./core/config.ts";

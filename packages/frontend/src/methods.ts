@@ -1,4 +1,4 @@
-import { type DType, size, traced, Variable } from "@tensorloom/ir";
+import { type DType, size, traced, Variable } from "@tensorloom/ir/internal";
 import { evaluate } from "./compile/evaluate.ts";
 import type { SizeArgument } from "./core/operands.ts";
 import { countOf, publicSizes } from "./core/shapes.ts";

@@ -1,6 +1,6 @@
 // Checkpoints and saved modules are npz files with one more array, "#header": the bytes of a JSON object.
 import * as tl from "@tensorloom/frontend";
-import { FormatError, NDArray } from "@tensorloom/ir";
+import { FormatError, NDArray } from "@tensorloom/ir/internal";
 import { checkVersion, parseJson } from "./definition.ts";
 import { isRecord } from "./settings.ts";
 import type { Values } from "./state.ts";

@@ -1,4 +1,4 @@
-import { FormatError, isFloat, NDArray } from "@tensorloom/ir";
+import { FormatError, isFloat, NDArray } from "@tensorloom/ir/internal";
 import { packArchive, unpackArchive } from "./archive.ts";
 import { toDefinition } from "./definition.ts";
 import type { Graph } from "./graph.ts";

@@ -1,4 +1,4 @@
-import { describeValue, GraphError } from "@tensorloom/ir";
+import { describeValue, GraphError } from "@tensorloom/ir/internal";
 import { Port } from "./ports.ts";
 import { isRecord } from "./settings.ts";
 

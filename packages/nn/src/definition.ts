@@ -1,4 +1,4 @@
-import { type Backend, describeValue, FormatError, param, ValueError } from "@tensorloom/ir";
+import { type Backend, describeValue, FormatError, param, ValueError } from "@tensorloom/ir/internal";
 import type { ConnectionMap } from "./connections.ts";
 import { Graph } from "./graph.ts";
 import type { Node } from "./node.ts";

@@ -1,6 +1,6 @@
 import { mkdir, readFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { ValueError } from "@tensorloom/ir";
+import { ValueError } from "@tensorloom/ir/internal";
 import writeFileAtomic from "write-file-atomic";
 
 export async function readIfPresent(path: string): Promise<Uint8Array | undefined> {

@@ -1,5 +1,5 @@
 // Stands in for disk.node.ts where there are no files.
-import { ValueError } from "@tensorloom/ir";
+import { ValueError } from "@tensorloom/ir/internal";
 
 function refuse(path: string): never {
   throw new ValueError(

@@ -1,4 +1,4 @@
-import { GraphError, param, ValueError } from "@tensorloom/ir";
+import { GraphError, param, ValueError } from "@tensorloom/ir/internal";
 import { readIfPresent, writeAtomically } from "#disk";
 import { packCheckpoint, restoreCheckpoint } from "./checkpoint.ts";
 import { type Arguments, Graph } from "./graph.ts";

@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { describeValue, ValueError } from "@tensorloom/ir";
+import { describeValue, ValueError } from "@tensorloom/ir/internal";
 import { readIfPresent, writeAtomically } from "#disk";
 import { splitArchive } from "./archive.ts";
 import { type DefinitionOptions, fromDefinition, toDefinition } from "./definition.ts";

@@ -13,7 +13,7 @@ import {
   type Update,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { ConnectionManager, type ConnectionMap, type Connections, sourcesOf } from "./connections.ts";
 import { Node } from "./node.ts";
 import { type Optimizer, sgd } from "./optimizers.ts";

@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { describeValue, elementCount, param, type Shape, ValueError, type Variable } from "@tensorloom/ir";
+import { describeValue, elementCount, param, type Shape, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { Parameter } from "./ports.ts";
 import { aboveZero, finite, readSettings, seedFor } from "./settings.ts";
 

@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { type ArrayData, describeValue, NDArray, param, ShapeError, ValueError } from "@tensorloom/ir";
+import { type ArrayData, describeValue, NDArray, param, ShapeError, ValueError } from "@tensorloom/ir/internal";
 import { isRecord, readSettings, seedFor, within } from "./settings.ts";
 
 export interface MinibatchOptions {

@@ -14,7 +14,7 @@ import {
   type Update,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { packArchive, unpackArchive } from "./archive.ts";
 import { aBackend, aFunction, aName, aRecord, isRecord, readSettings, within } from "./settings.ts";
 import { readState, restoreState, type State, writeState } from "./state.ts";

@@ -9,7 +9,7 @@ import {
   type StaticShape,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { Parameter, Port } from "./ports.ts";
 import { aName } from "./settings.ts";
 

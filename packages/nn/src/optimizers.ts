@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { NDArray, param, prim, type SharedVariable, type Update, type Variable } from "@tensorloom/ir";
+import { NDArray, param, prim, type SharedVariable, type Update, type Variable } from "@tensorloom/ir/internal";
 import { aboveZero, fraction, readSettings } from "./settings.ts";
 
 /** A rule that moves parameters against their gradients. */

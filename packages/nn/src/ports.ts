@@ -10,7 +10,7 @@ import {
   type SharedVariable,
   type StaticShape,
   TensorType,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { aName, batchShape, readSettings, within } from "./settings.ts";
 
 /** One end of a connection. A node's ports are named `node.port`. */

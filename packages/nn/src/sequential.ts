@@ -6,7 +6,7 @@ import {
   type Shape,
   type StaticShape,
   ValueError,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { Edge } from "./connections.ts";
 import { Graph } from "./graph.ts";
 import { glorot, he, type Initializer, initialize } from "./initializers.ts";

@@ -6,7 +6,7 @@ import {
   type StaticShape,
   TensorloomError,
   ValueError,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 
 /** A spec for each setting. One that may be left out comes with its default. */
 export type Specs<S> = {

@@ -6,7 +6,7 @@ import {
   NDArray,
   type SharedVariable,
   ValueError,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { isRecord, within } from "./settings.ts";
 
 /** Shared variables by the names that they are saved under. */

@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { elementCount, formatShape, GraphError, ShapeError, ValueError, type Variable } from "@tensorloom/ir";
+import { elementCount, formatShape, GraphError, ShapeError, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { type Connections, sourcesOf } from "./connections.ts";
 import { type BuildContext, floatTypeOf, MAX_PARAMETER_ELEMENTS, type Node } from "./node.ts";
 import type { Input, Output, Port } from "./ports.ts";

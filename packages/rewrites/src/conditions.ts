@@ -10,7 +10,7 @@ import {
   SymbolicShapes,
   scanInputs,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 
 type Relation = SizeCondition["relation"];
 

@@ -8,7 +8,7 @@ import {
   toposort,
   type Variable,
   VariableMap,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { sizesOf } from "./inspect.ts";
 import type { MutableGraph } from "./mutable-graph.ts";
 import type { Evaluator, RuleContext } from "./rule.ts";

@@ -1,4 +1,4 @@
-import { describeValue, ValueError } from "@tensorloom/ir";
+import { describeValue, ValueError } from "@tensorloom/ir/internal";
 import { PHASES, type Rule } from "./rule.ts";
 
 /** Picks rules. Each word is a rule's name, a phase or a tag, such as "fast_run", "fast_compile" or "unsafe". */

@@ -1,4 +1,4 @@
-import { ValueError } from "@tensorloom/ir";
+import { ValueError } from "@tensorloom/ir/internal";
 
 /** An op applied to operands. `alias` names the result. */
 export interface Call {

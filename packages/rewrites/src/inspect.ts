@@ -9,7 +9,7 @@ import {
   type OpDef,
   type OpName,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { RuleContext } from "./rule.ts";
 
 const builtIns = (...names: OpName[]): ReadonlySet<unknown> => new Set(names.map((name) => OPS[name]));

@@ -11,7 +11,7 @@ import {
   toposort,
   Variable,
   VariableMap,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { Substitution, type Visitor } from "./substitution.ts";
 
 /** One step of rewriting. `before` and `after` line up, and both can be computed from the graph's leaves. */

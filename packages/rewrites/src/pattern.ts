@@ -9,7 +9,7 @@ import {
   type OpName,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { type Call, type Expression, namesIn, parse } from "./expression.ts";
 import { commutes, isView, same, uniformValue, viewOf } from "./inspect.ts";
 import { isNamed, type NodeRule, nodeRule, type RuleContext, type RuleOptions } from "./rule.ts";

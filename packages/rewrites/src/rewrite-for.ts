@@ -1,4 +1,4 @@
-import { type Apply, type Capabilities, claims, expand, type Variable } from "@tensorloom/ir";
+import { type Apply, type Capabilities, claims, expand, type Variable } from "@tensorloom/ir/internal";
 import { type RewriteOptions, rewrite } from "./rewrite.ts";
 import type { Rule } from "./rule.ts";
 

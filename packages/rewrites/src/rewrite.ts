@@ -1,4 +1,4 @@
-import { type Apply, type Graph, type Variable, withOutputs } from "@tensorloom/ir";
+import { type Apply, type Graph, type Variable, withOutputs } from "@tensorloom/ir/internal";
 import { type Listener, MutableGraph } from "./mutable-graph.ts";
 import type { Evaluator, Rule } from "./rule.ts";
 import { Settling } from "./settling.ts";

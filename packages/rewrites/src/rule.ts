@@ -9,7 +9,7 @@ import {
   type OpName,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { MutableGraph } from "./mutable-graph.ts";
 
 /** In the order in which they run. */

@@ -11,7 +11,7 @@ import {
   TensorloomError,
   type Variable,
   VariableMap,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { SweepContext } from "./context.ts";
 import type { MutableGraph } from "./mutable-graph.ts";
 import { type Evaluator, type GraphPass, type NodeRule, nodeRule, type Rule } from "./rule.ts";

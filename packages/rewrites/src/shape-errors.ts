@@ -18,7 +18,7 @@ import {
   type Variable,
   VariableMap,
   withOrigin,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { Checked, conditionsWithin, HOLDS } from "./conditions.ts";
 import { uniformValue } from "./inspect.ts";
 import type { MutableGraph } from "./mutable-graph.ts";

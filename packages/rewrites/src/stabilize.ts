@@ -1,4 +1,4 @@
-import { type Apply, graphsOf, isConstant, isEffectful, rebuild, toposort, Variable } from "@tensorloom/ir";
+import { type Apply, graphsOf, isConstant, isEffectful, rebuild, toposort, Variable } from "@tensorloom/ir/internal";
 import { Rewriter } from "./rewrite.ts";
 import type { Rule } from "./rule.ts";
 import { standardRules } from "./rules/index.ts";

@@ -1,4 +1,4 @@
-import type { OpDef } from "@tensorloom/ir";
+import type { OpDef } from "@tensorloom/ir/internal";
 import { type GraphPass, type NodeRule, PHASES, type Rule } from "./rule.ts";
 
 /** The rules of a phase, after those of the phases before it. Node rules are indexed by the op at their root. */

@@ -1,4 +1,4 @@
-import { type Apply, GraphError, reapply, ShapeError, type Variable, VariableMap } from "@tensorloom/ir";
+import { type Apply, GraphError, reapply, ShapeError, type Variable, VariableMap } from "@tensorloom/ir/internal";
 
 /** Called on a node whose inputs are final. It may redirect the node's outputs. */
 export type Visitor = (node: Apply) => void;

@@ -8,7 +8,7 @@ import {
   type Op,
   type Variable,
   VariableMap,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { commutes, isTensorConstant, sameElements } from "./inspect.ts";
 
 /** How many elements of a constant go into its key. */

@@ -1,5 +1,5 @@
 import { type DescribeOptions, describeGraph, type Printable } from "@tensorloom/frontend";
-import { describeValue, type ParamSpec, param, ValueError } from "@tensorloom/ir";
+import { describeValue, type ParamSpec, param, ValueError } from "@tensorloom/ir/internal";
 import { type Contents, opening, structureOf } from "./scene/structure.ts";
 
 export interface PictureOptions extends Pick<DescribeOptions, "stage"> {

@@ -1,4 +1,4 @@
-import { blame, currentOrigin, traced } from "@tensorloom/ir";
+import { blame, currentOrigin, traced } from "@tensorloom/ir/internal";
 
 /**
  * As `traced`, for a function whose errors are rejections.

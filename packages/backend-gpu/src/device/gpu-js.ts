@@ -1,4 +1,4 @@
-import { BackendError } from "@tensorloom/ir";
+import { BackendError } from "@tensorloom/ir/internal";
 
 // The parts of gpu.js that are used. Its kernel classes are constructed directly, because its `GPU` class swaps in
 // a CPU kernel when it sees fit. Setting a kernel's output storage is not in its documented API, which is why the

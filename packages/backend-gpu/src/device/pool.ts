@@ -1,4 +1,4 @@
-import { BackendError } from "@tensorloom/ir";
+import { BackendError } from "@tensorloom/ir/internal";
 import type { Device, DeviceBuffer } from "./device.ts";
 
 /** What stays allocated between calls, for the next ones. */

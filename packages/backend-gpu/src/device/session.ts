@@ -1,4 +1,4 @@
-import { BackendError, TensorloomError } from "@tensorloom/ir";
+import { BackendError, TensorloomError } from "@tensorloom/ir/internal";
 import { ADVICE } from "#platform";
 import type { BuiltKernel, Device, DeviceBuffer, GpuMode } from "./device.ts";
 import { loadGpuJs } from "./gpu-js.ts";

@@ -1,4 +1,4 @@
-import { type Apply, isConstant, isOp, sameShape, type Variable } from "@tensorloom/ir";
+import { type Apply, isConstant, isOp, sameShape, type Variable } from "@tensorloom/ir/internal";
 import { GPU_LIMITS } from "../limits.ts";
 import { isLiteral, isLoop, isView } from "../shader/kernel.ts";
 import { countOf, shapeOf } from "../tensors.ts";

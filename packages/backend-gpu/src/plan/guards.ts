@@ -7,7 +7,7 @@ import {
   isConstant,
   isOp,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { EXACT, GPU_LIMITS } from "../limits.ts";
 import { validStarts } from "../shader/views.ts";
 import { countOf, isWide, type Range, shapeOf } from "../tensors.ts";

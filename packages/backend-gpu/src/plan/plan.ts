@@ -9,7 +9,7 @@ import {
   rebuild,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { type Kernel, writeKernel } from "../shader/kernel.ts";
 import { countOf, shapeOf } from "../tensors.ts";
 import { Fusion, isControl } from "./fusion.ts";

@@ -1,4 +1,4 @@
-import { type Apply, isFloat, type OpName } from "@tensorloom/ir";
+import { type Apply, isFloat, type OpName } from "@tensorloom/ir/internal";
 import { countOf, covers, hull, isWide, type Range, rangeOfDType, shapeOf } from "../tensors.ts";
 
 // Interval arithmetic on the host, at each call, from the ranges of the integers that were uploaded.

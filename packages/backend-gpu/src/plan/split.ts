@@ -15,7 +15,7 @@ import {
   rebuild,
   Variable,
   withSize,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { GPU_LIMITS } from "../limits.ts";
 import { type Combiner, identityOf } from "../shader/loops.ts";
 import { countOf, shapeOf } from "../tensors.ts";

@@ -1,4 +1,4 @@
-import { BackendError, type Constant, type NDArray } from "@tensorloom/ir";
+import { BackendError, type Constant, type NDArray } from "@tensorloom/ir/internal";
 import type { DeviceBuffer } from "../device/device.ts";
 import type { Session } from "../device/session.ts";
 import { GPU_LIMITS } from "../limits.ts";

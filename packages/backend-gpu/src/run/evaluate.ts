@@ -1,4 +1,4 @@
-import { type Apply, blame, type Constant, type Graph, isConstant, isOp, type Variable } from "@tensorloom/ir";
+import { type Apply, blame, type Constant, type Graph, isConstant, isOp, type Variable } from "@tensorloom/ir/internal";
 import type { DeviceBuffer } from "../device/device.ts";
 import { EXACT } from "../limits.ts";
 import type { Action, Plan, PlannedGuard, Step } from "../plan/plan.ts";

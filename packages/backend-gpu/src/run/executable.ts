@@ -6,7 +6,7 @@ import {
   type Program,
   type SharedVariable,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { Session } from "../device/session.ts";
 import { type Plan, planGraph } from "../plan/plan.ts";
 import { shapeOf } from "../tensors.ts";

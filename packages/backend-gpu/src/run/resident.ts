@@ -1,4 +1,4 @@
-import { BackendError, type DType, type NDArray, type Resident, type Shape } from "@tensorloom/ir";
+import { BackendError, type DType, type NDArray, type Resident, type Shape } from "@tensorloom/ir/internal";
 import type { Session } from "../device/session.ts";
 import { Call, type Totals } from "./call.ts";
 import { fromFloats, type Value } from "./transfer.ts";

@@ -1,4 +1,4 @@
-import { bodyInputs, bodyOutputs, NDArray, type NodeOf } from "@tensorloom/ir";
+import { bodyInputs, bodyOutputs, NDArray, type NodeOf } from "@tensorloom/ir/internal";
 import { ANYTHING } from "../plan/ranges.ts";
 import { countOf, hull, type Range, shapeOf } from "../tensors.ts";
 import type { Call } from "./call.ts";

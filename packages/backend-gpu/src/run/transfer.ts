@@ -1,4 +1,4 @@
-import { type DType, isBigInteger, isFloat, NDArray, type Shape } from "@tensorloom/ir";
+import { type DType, isBigInteger, isFloat, NDArray, type Shape } from "@tensorloom/ir/internal";
 import type { DeviceBuffer } from "../device/device.ts";
 import { EXACT } from "../limits.ts";
 import { inexactInteger } from "../plan/guards.ts";

@@ -1,4 +1,4 @@
-import type { ConvParams, Variable } from "@tensorloom/ir";
+import type { ConvParams, Variable } from "@tensorloom/ir/internal";
 import { shapeOf } from "../tensors.ts";
 import type { ElementRules, KernelContext } from "./element.ts";
 import { fixed, type Index, plus, times } from "./indices.ts";

@@ -1,4 +1,4 @@
-import type { Apply, NodeOf, OpName, Variable } from "@tensorloom/ir";
+import type { Apply, NodeOf, OpName, Variable } from "@tensorloom/ir/internal";
 import type { Index, IndexWriter } from "./indices.ts";
 import type { Writer } from "./writer.ts";
 

@@ -1,4 +1,4 @@
-import { type Shape, stridesOf } from "@tensorloom/ir";
+import { type Shape, stridesOf } from "@tensorloom/ir/internal";
 import { GPU_LIMITS } from "../limits.ts";
 import type { Range } from "../tensors.ts";
 import type { Writer } from "./writer.ts";

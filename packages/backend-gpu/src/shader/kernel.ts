@@ -6,7 +6,7 @@ import {
   isOp,
   type Variable,
   workingDType,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { countOf, shapeOf } from "../tensors.ts";
 import { CONVOLUTION_RULES } from "./convolution.ts";
 import type { ElementRule, KernelContext } from "./element.ts";

@@ -1,4 +1,4 @@
-import { postorder } from "@tensorloom/ir";
+import { postorder } from "@tensorloom/ir/internal";
 import { BIT_FUNCTIONS } from "./bit-functions.ts";
 import { ELEMENTARY_FUNCTIONS } from "./elementary-functions.ts";
 

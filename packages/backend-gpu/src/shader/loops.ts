@@ -6,7 +6,7 @@ import {
   type Shape,
   type SlidingParams,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { EXACT } from "../limits.ts";
 import { isWide, rangeOfDType, shapeOf } from "../tensors.ts";
 import type { ElementRule, ElementRules, KernelContext } from "./element.ts";

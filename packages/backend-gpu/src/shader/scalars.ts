@@ -1,4 +1,4 @@
-import { DTYPE_INFO, type DType, isFloat, type ScalarPrimitiveName } from "@tensorloom/ir";
+import { DTYPE_INFO, type DType, isFloat, type ScalarPrimitiveName } from "@tensorloom/ir/internal";
 import { covers, isWide, rangeOfDType } from "../tensors.ts";
 
 export type ScalarName = Exclude<ScalarPrimitiveName, "cast">;

@@ -1,4 +1,4 @@
-import { isConstant, type Shape, type Variable, type WindowParams } from "@tensorloom/ir";
+import { isConstant, type Shape, type Variable, type WindowParams } from "@tensorloom/ir/internal";
 import { type Range, shapeOf } from "../tensors.ts";
 import type { ElementRules, KernelContext } from "./element.ts";
 import { fixed, flatten, held, type Index, type IndexWriter, minus, plus, times } from "./indices.ts";

@@ -1,4 +1,12 @@
-import { bodyOutputs, type Graph, graphsOf, type ScanParams, scanInputs, size, type Variable } from "@tensorloom/ir";
+import {
+  bodyOutputs,
+  type Graph,
+  graphsOf,
+  type ScanParams,
+  scanInputs,
+  size,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { faultPort, isFault, noFault, recordFault } from "./faults.ts";
 import { extremum } from "./integers.ts";
 import type { Emit, Rule, Rules, Site } from "./rule.ts";

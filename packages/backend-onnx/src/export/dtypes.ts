@@ -1,5 +1,5 @@
 // Most operators lack some integer dtypes, in their schema or in onnxruntime. Casts between integers wrap.
-import { DTYPE_INFO, type DType, isFloat } from "@tensorloom/ir";
+import { DTYPE_INFO, type DType, isFloat } from "@tensorloom/ir/internal";
 import { BEFORE_START, type Value } from "./value.ts";
 
 export const bitsOf = (dtype: DType): number => 8 * DTYPE_INFO[dtype].bytes;

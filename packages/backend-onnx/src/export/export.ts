@@ -1,4 +1,4 @@
-import { describeValue, GraphError, lower, lowerComplex, Program, param, ValueError } from "@tensorloom/ir";
+import { describeValue, GraphError, lower, lowerComplex, Program, param, ValueError } from "@tensorloom/ir/internal";
 import { checkOptions } from "../options.ts";
 import { DEFAULT_OPSET, IR_VERSIONS, writeModel } from "./model.ts";
 import { capabilities } from "./rules.ts";

@@ -1,6 +1,6 @@
 // ONNX has no assertion. An exported model fails by gathering out of range, which the specification makes an error.
 // A model for the backend goes on safely instead, and reports its first fault as `[code, ...details]`.
-import { range } from "@tensorloom/ir";
+import { range } from "@tensorloom/ir/internal";
 import type { Value } from "./value.ts";
 import type { Failure, Port, Writer } from "./writer.ts";
 

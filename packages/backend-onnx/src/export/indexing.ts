@@ -10,7 +10,7 @@ import {
   type WindowParams,
   type WriteMode,
   withSize,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { guard } from "./faults.ts";
 import { type Emit, expressed, type Rules, type Site } from "./rule.ts";
 import { BEFORE_START, PAST_END, type Value } from "./value.ts";

@@ -1,4 +1,4 @@
-import { isConstant, prim, range, size, type Variable } from "@tensorloom/ir";
+import { isConstant, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { bitsOf, isUnsigned, widened } from "./dtypes.ts";
 import type { Value } from "./value.ts";
 

@@ -1,4 +1,4 @@
-import { checkFailure, NEW_AXIS, prim, range, size } from "@tensorloom/ir";
+import { checkFailure, NEW_AXIS, prim, range, size } from "@tensorloom/ir/internal";
 import { guard } from "./faults.ts";
 import type { Emit, Rules } from "./rule.ts";
 

@@ -1,5 +1,12 @@
 import { create, toBinary } from "@bufbuild/protobuf";
-import { BackendError, type Extent, type Program, type SharedVariable, size, type Variable } from "@tensorloom/ir";
+import {
+  BackendError,
+  type Extent,
+  type Program,
+  type SharedVariable,
+  size,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { ModelProtoSchema } from "onnx-buf";
 import { faultPort } from "./faults.ts";
 import { type Dimension, tensorProto } from "./protos.ts";

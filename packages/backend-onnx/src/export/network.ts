@@ -1,5 +1,5 @@
 // Composite ops that have an ONNX operator. Other dtypes and layouts get their decompositions.
-import { type Apply, type ConvParams, DTYPE_GROUPS, type PoolParams, range, size } from "@tensorloom/ir";
+import { type Apply, type ConvParams, DTYPE_GROUPS, type PoolParams, range, size } from "@tensorloom/ir/internal";
 import type { Rules, Site } from "./rule.ts";
 import type { Value } from "./value.ts";
 import type { Attributes } from "./writer.ts";

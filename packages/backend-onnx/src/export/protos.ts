@@ -1,5 +1,5 @@
 import { create, isMessage } from "@bufbuild/protobuf";
-import type { DType, NDArray } from "@tensorloom/ir";
+import type { DType, NDArray } from "@tensorloom/ir/internal";
 import {
   type AttributeProto,
   AttributeProtoSchema,

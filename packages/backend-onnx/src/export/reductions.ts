@@ -7,7 +7,7 @@ import {
   range,
   size,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { bitsOf, ordered, widened } from "./dtypes.ts";
 import { expressed, type Rule, type Rules, type Site } from "./rule.ts";
 import type { Value } from "./value.ts";

@@ -1,4 +1,4 @@
-import type { Apply, DType, OpName, ParamsOf, Requirements, Variable } from "@tensorloom/ir";
+import type { Apply, DType, OpName, ParamsOf, Requirements, Variable } from "@tensorloom/ir/internal";
 import type { Scope } from "./scope.ts";
 import type { Value } from "./value.ts";
 

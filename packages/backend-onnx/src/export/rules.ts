@@ -8,7 +8,7 @@ import {
   TensorType,
   type Variable,
   workingDType,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { controlRules } from "./control.ts";
 import { indexingRules } from "./indexing.ts";
 import { layoutRules } from "./layout.ts";

@@ -1,4 +1,4 @@
-import { DTYPE_GROUPS, isFloat, isInteger } from "@tensorloom/ir";
+import { DTYPE_GROUPS, isFloat, isInteger } from "@tensorloom/ir/internal";
 import { widened } from "./dtypes.ts";
 import * as floats from "./floats.ts";
 import * as integers from "./integers.ts";

@@ -13,7 +13,7 @@ import {
   size,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { guard } from "./faults.ts";
 import type { Rule } from "./rule.ts";
 import type { Value } from "./value.ts";

@@ -1,4 +1,4 @@
-import type { DType, NDArray } from "@tensorloom/ir";
+import type { DType, NDArray } from "@tensorloom/ir/internal";
 import { ELEMENT_TYPES } from "../element-types.ts";
 import type { Attributes, Writer } from "./writer.ts";
 

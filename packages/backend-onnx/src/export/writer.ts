@@ -1,5 +1,5 @@
 import { create } from "@bufbuild/protobuf";
-import { type DType, literal, NDArray, type TensorloomError } from "@tensorloom/ir";
+import { type DType, literal, NDArray, type TensorloomError } from "@tensorloom/ir/internal";
 import { type GraphProto, GraphProtoSchema, type NodeProto, NodeProtoSchema, type ValueInfoProto } from "onnx-buf";
 import { type Attribute, attributeProto, type Dimension, tensorProto, valueInfo } from "./protos.ts";
 import { Value } from "./value.ts";

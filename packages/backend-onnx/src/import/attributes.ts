@@ -1,5 +1,5 @@
 // What each attribute of an operator may be. An attribute that its operator does not declare is refused.
-import type { DType } from "@tensorloom/ir";
+import type { DType } from "@tensorloom/ir/internal";
 import { type AttributeProto, type GraphProto, type TensorProto, AttributeProto_AttributeType as Type } from "onnx-buf";
 import { demand, Unsupported } from "./refusal.ts";
 import { dtypeOf } from "./tensors.ts";

@@ -14,7 +14,7 @@ import {
   sliceRange,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { saturated } from "./attributes.ts";
 
 /** Enough for the pads of a tensor of the greatest rank. */

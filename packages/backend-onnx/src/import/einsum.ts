@@ -1,4 +1,4 @@
-import { prim, range, size, type Variable } from "@tensorloom/ir";
+import { prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { positionsAlong } from "./helpers.ts";
 import { demand } from "./refusal.ts";
 

@@ -1,4 +1,4 @@
-import { LIMITS } from "@tensorloom/ir";
+import { LIMITS } from "@tensorloom/ir/internal";
 import type { AttributeProto, FunctionProto, GraphProto, NodeProto } from "onnx-buf";
 import { demand } from "./refusal.ts";
 

@@ -16,7 +16,7 @@ import {
   TensorType,
   type Variable,
   withOrigin,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { GraphProto, NodeProto, TensorProto } from "onnx-buf";
 import { Contents, LONGEST_VECTOR } from "./contents.ts";
 import { isNumber, itemOf, merged } from "./helpers.ts";

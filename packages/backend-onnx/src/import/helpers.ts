@@ -13,7 +13,7 @@ import {
   size,
   toNDArray,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { demand } from "./refusal.ts";
 
 /** An axis that may count from the end, as a position. */

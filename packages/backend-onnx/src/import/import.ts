@@ -9,7 +9,7 @@ import {
   TensorloomError,
   ValueError,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { type GraphProto, type ModelProto, ModelProtoSchema } from "onnx-buf";
 import { checkOptions } from "../options.ts";
 import { inlineFunctions } from "./functions.ts";

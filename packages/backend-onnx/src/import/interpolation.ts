@@ -1,4 +1,4 @@
-import { prim, type Variable } from "@tensorloom/ir";
+import { prim, type Variable } from "@tensorloom/ir/internal";
 
 const { add, mul, sub } = prim;
 

@@ -1,5 +1,5 @@
 // Axes that a model takes as an input. Ranks stay fixed, since the number of axes is; the sizes are computed.
-import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { itemOf, stack, vectorOf } from "./helpers.ts";
 import { demand } from "./refusal.ts";
 

@@ -1,4 +1,4 @@
-import type { Extent, NDArray, Variable } from "@tensorloom/ir";
+import type { Extent, NDArray, Variable } from "@tensorloom/ir/internal";
 import type { GraphProto, TensorProto } from "onnx-buf";
 import type { AttributeSpecs } from "./attributes.ts";
 

@@ -1,4 +1,4 @@
-import { FormatError } from "@tensorloom/ir";
+import { FormatError } from "@tensorloom/ir/internal";
 
 /** Valid ONNX that cannot be imported. The message completes "not supported: ...". */
 export class Unsupported extends FormatError {}

@@ -1,5 +1,5 @@
 // The geometry that convolutions and pools share.
-import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { ints, word } from "./attributes.ts";
 import { demandRank } from "./helpers.ts";
 import { demand } from "./refusal.ts";

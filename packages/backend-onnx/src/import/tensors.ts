@@ -8,7 +8,7 @@ import {
   LIMITS,
   NDArray,
   TensorType,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { type TensorProto, TensorProto_DataLocation, TensorProto_DataType, type ValueInfoProto } from "onnx-buf";
 import { ELEMENT_TYPES } from "../element-types.ts";
 import { demand, Unsupported } from "./refusal.ts";

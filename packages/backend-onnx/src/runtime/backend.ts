@@ -1,4 +1,4 @@
-import { allNodes, type CompilingBackend, type Program, param } from "@tensorloom/ir";
+import { allNodes, type CompilingBackend, type Program, param } from "@tensorloom/ir/internal";
 import { capabilities } from "../export/rules.ts";
 import { checkOptions } from "../options.ts";
 import { openSession } from "./session.ts";

@@ -1,4 +1,4 @@
-import { BackendError } from "@tensorloom/ir";
+import { BackendError } from "@tensorloom/ir/internal";
 
 /** Loads the native runtime, which is an optional peer dependency. */
 export async function loadRuntime(): Promise<typeof import("onnxruntime-node")> {

@@ -1,4 +1,4 @@
-import { BackendError } from "@tensorloom/ir";
+import { BackendError } from "@tensorloom/ir/internal";
 
 /** Outside Node there is no native runtime to load. */
 export async function loadRuntime(): Promise<typeof import("onnxruntime-node")> {

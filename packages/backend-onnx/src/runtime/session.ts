@@ -1,4 +1,11 @@
-import { BackendError, type Executable, NDArray, type Program, type TypedArray, type Variable } from "@tensorloom/ir";
+import {
+  BackendError,
+  type Executable,
+  NDArray,
+  type Program,
+  type TypedArray,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import type { InferenceSession, Tensor } from "onnxruntime-node";
 import { loadRuntime } from "#onnxruntime";
 import { DEFAULT_OPSET, writeModel } from "../export/model.ts";

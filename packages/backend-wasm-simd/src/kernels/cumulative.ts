@@ -1,4 +1,4 @@
-import { elementCount, range } from "@tensorloom/ir";
+import { elementCount, range } from "@tensorloom/ir/internal";
 import { i32, offsetBy } from "../asm/index.ts";
 import { unitOf, type View } from "../plan/view.ts";
 import type { Step } from "../plan/work.ts";

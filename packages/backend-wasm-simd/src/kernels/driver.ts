@@ -1,4 +1,4 @@
-import type { TensorloomError } from "@tensorloom/ir";
+import type { TensorloomError } from "@tensorloom/ir/internal";
 import { type Func, type FunctionBuilder, type I32, type I64, i32, i64, memory, offsetBy } from "../asm/index.ts";
 import { type Buffer, unitOf, type View } from "../plan/view.ts";
 import type { Block } from "../plan/work.ts";

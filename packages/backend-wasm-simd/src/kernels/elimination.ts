@@ -1,4 +1,4 @@
-import { type FloatDType, range } from "@tensorloom/ir";
+import { type FloatDType, range } from "@tensorloom/ir/internal";
 import {
   type Expr,
   type Func,

@@ -1,4 +1,4 @@
-import { elementCount, type FloatDType } from "@tensorloom/ir";
+import { elementCount, type FloatDType } from "@tensorloom/ir/internal";
 import { aligned } from "../allocator.ts";
 import { type Func, type FunctionBuilder, type I32, i32, type Local, lesser, offsetBy } from "../asm/index.ts";
 import type { BlockBuilder } from "../plan/block-builder.ts";

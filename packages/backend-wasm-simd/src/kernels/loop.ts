@@ -1,4 +1,4 @@
-import { elementCount, stridesOf } from "@tensorloom/ir";
+import { elementCount, stridesOf } from "@tensorloom/ir/internal";
 import { type FunctionBuilder, type I32, i32, type Local, lesser, offsetBy } from "../asm/index.ts";
 import type { BlockBuilder } from "../plan/block-builder.ts";
 import { isBareCopy } from "../plan/fuse.ts";

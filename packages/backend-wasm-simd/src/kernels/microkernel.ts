@@ -1,4 +1,4 @@
-import { type FloatDType, range } from "@tensorloom/ir";
+import { type FloatDType, range } from "@tensorloom/ir/internal";
 import { type Func, i32, offsetBy, v128 } from "../asm/index.ts";
 import { Floats } from "../simd/floats.ts";
 import type { Unit } from "../unit.ts";

@@ -1,4 +1,4 @@
-import { type DType, integerRange, isBigInteger, isFloat, range } from "@tensorloom/ir";
+import { type DType, integerRange, isBigInteger, isFloat, range } from "@tensorloom/ir/internal";
 import { type I32, i32, i32x4, i64, i64x2, type Local, offsetBy, type V128, v128 } from "../asm/index.ts";
 import { unitOf } from "../plan/view.ts";
 import type { Combiner } from "../plan/work.ts";

@@ -1,4 +1,4 @@
-import { range } from "@tensorloom/ir";
+import { range } from "@tensorloom/ir/internal";
 import { type FunctionBuilder, type I32, i32, type Local, type V128 } from "../asm/index.ts";
 import { Lanes } from "../simd/lanes.ts";
 import type { Unit } from "../unit.ts";

@@ -1,4 +1,4 @@
-import { DTYPE_INFO, type DType } from "@tensorloom/ir";
+import { DTYPE_INFO, type DType } from "@tensorloom/ir/internal";
 import { type Buffer, isWhole, keyOf, unitOf, type View } from "../plan/view.ts";
 import { type Combiner, type Instruction, isPlain, type Loop } from "../plan/work.ts";
 import { laneCountFor } from "../simd/lanes.ts";

@@ -1,4 +1,4 @@
-import { type FloatDType, range } from "@tensorloom/ir";
+import { type FloatDType, range } from "@tensorloom/ir/internal";
 import { type Func, type FunctionBuilder, type I32, i32, lesser, offsetBy, type V128, v128 } from "../asm/index.ts";
 import type { Axis, Factor } from "../plan/work.ts";
 import { formatOf } from "../simd/floats.ts";

@@ -1,4 +1,4 @@
-import { type DType, elementCount, isFloat, range } from "@tensorloom/ir";
+import { type DType, elementCount, isFloat, range } from "@tensorloom/ir/internal";
 import {
   type Func,
   type FunctionBuilder,

@@ -9,7 +9,7 @@ import {
   type Shape,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { productStep } from "../kernels/gemm.ts";
 import { loopSteps } from "../kernels/loop.ts";
 import type { Target } from "../unit.ts";

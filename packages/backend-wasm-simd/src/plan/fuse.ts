@@ -1,4 +1,4 @@
-import { elementCount, type Shape, sameShape } from "@tensorloom/ir";
+import { elementCount, type Shape, sameShape } from "@tensorloom/ir/internal";
 import { type Buffer, eachBuffer, isWhole, keyOf, reshaped, type View } from "./view.ts";
 import { type Instruction, isPlain, type Loop, type Product, type Step, type Work } from "./work.ts";
 

@@ -1,4 +1,12 @@
-import { DTYPE_INFO, type DType, elementCount, NEW_AXIS, type Shape, stridesOf, withSize } from "@tensorloom/ir";
+import {
+  DTYPE_INFO,
+  type DType,
+  elementCount,
+  NEW_AXIS,
+  type Shape,
+  stridesOf,
+  withSize,
+} from "@tensorloom/ir/internal";
 
 let buffersMade = 0;
 

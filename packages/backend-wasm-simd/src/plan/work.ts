@@ -1,4 +1,4 @@
-import { range, type ScalarPrimitiveName, type Shape } from "@tensorloom/ir";
+import { range, type ScalarPrimitiveName, type Shape } from "@tensorloom/ir/internal";
 import type { Driver } from "../kernels/driver.ts";
 import { type Buffer, shuffled, type View } from "./view.ts";
 

@@ -1,4 +1,11 @@
-import { BackendError, type Cell, type Executable, NDArray, type Shape, type TypedArray } from "@tensorloom/ir";
+import {
+  BackendError,
+  type Cell,
+  type Executable,
+  NDArray,
+  type Shape,
+  type TypedArray,
+} from "@tensorloom/ir/internal";
 import { platform } from "#platform";
 import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";
 import type { Compiled, Port } from "../compile.ts";

@@ -1,4 +1,11 @@
-import { BackendError, DTYPE_INFO, type DType, elementCount, type Shape, type TypedArray } from "@tensorloom/ir";
+import {
+  BackendError,
+  DTYPE_INFO,
+  type DType,
+  elementCount,
+  type Shape,
+  type TypedArray,
+} from "@tensorloom/ir/internal";
 import { platform } from "#platform";
 import { Allocator } from "../allocator.ts";
 import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";

@@ -1,4 +1,4 @@
-import { Cell, NDArray, type Resident } from "@tensorloom/ir";
+import { Cell, NDArray, type Resident } from "@tensorloom/ir/internal";
 import { copyOf, type Heap, type Tenant } from "./heap.ts";
 
 let lodgersMade = 0;

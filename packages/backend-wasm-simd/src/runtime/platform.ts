@@ -1,4 +1,4 @@
-import type { TypedArray } from "@tensorloom/ir";
+import type { TypedArray } from "@tensorloom/ir/internal";
 import type { WorkerMessage } from "./worker-source.ts";
 
 export interface WorkerHandle {

@@ -1,4 +1,4 @@
-import { BackendError } from "@tensorloom/ir";
+import { BackendError } from "@tensorloom/ir/internal";
 import { platform } from "#platform";
 import { CONTROL } from "./control-block.ts";
 import type { Heap } from "./heap.ts";

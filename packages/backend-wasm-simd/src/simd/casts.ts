@@ -1,4 +1,4 @@
-import { type DType, isBigInteger, isFloat, range } from "@tensorloom/ir";
+import { type DType, isBigInteger, isFloat, range } from "@tensorloom/ir/internal";
 import { f32, f32x4, f64, f64x2, type I64, i64, i64x2, select, type V128, v128 } from "../asm/index.ts";
 import { fromI64Lanes, integerLanes, wrapped } from "./integers.ts";
 import { isSigned, type Lanes } from "./lanes.ts";

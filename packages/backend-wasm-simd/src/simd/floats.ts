@@ -1,4 +1,4 @@
-import type { FloatDType } from "@tensorloom/ir";
+import type { FloatDType } from "@tensorloom/ir/internal";
 import { type FunctionBuilder, f32x4, f64x2, i32x4, i64x2, type V128, v128 } from "../asm/index.ts";
 import type { Unit } from "../unit.ts";
 

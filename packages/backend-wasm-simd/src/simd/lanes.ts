@@ -1,4 +1,4 @@
-import { DTYPE_INFO, type DType, isBigInteger, isFloat, range } from "@tensorloom/ir";
+import { DTYPE_INFO, type DType, isBigInteger, isFloat, range } from "@tensorloom/ir/internal";
 import { type FunctionBuilder, type I32, i16x8, i32x4, i64x2, type LaneBytes, type V128, v128 } from "../asm/index.ts";
 import type { Unit } from "../unit.ts";
 import { Floats } from "./floats.ts";

@@ -1,4 +1,4 @@
-import { type DType, isBigInteger, isFloat, type ScalarPrimitiveName } from "@tensorloom/ir";
+import { type DType, isBigInteger, isFloat, type ScalarPrimitiveName } from "@tensorloom/ir/internal";
 import { i32x4, type V128, v128 } from "../asm/index.ts";
 import { cast } from "./casts.ts";
 import { exp, expm1, log, log1p, tanh } from "./exponentials.ts";

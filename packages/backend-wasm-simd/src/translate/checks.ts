@@ -1,4 +1,4 @@
-import { checkFailure, elementCount, indexOutOfRange, range } from "@tensorloom/ir";
+import { checkFailure, elementCount, indexOutOfRange, range } from "@tensorloom/ir/internal";
 import { type I32, type I64, i32, i64 } from "../asm/index.ts";
 import type { Failure } from "../kernels/driver.ts";
 import { keyOf, type View } from "../plan/view.ts";

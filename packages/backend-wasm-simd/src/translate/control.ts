@@ -1,4 +1,4 @@
-import { bodyOutputs, type Graph, range, type Shape, scanInputs, type Variable } from "@tensorloom/ir";
+import { bodyOutputs, type Graph, range, type Shape, scanInputs, type Variable } from "@tensorloom/ir/internal";
 import { i32, i64, select } from "../asm/index.ts";
 import { BlockBuilder } from "../plan/block-builder.ts";
 import { type Buffer, denseView, eachBuffer, literalView, shuffled, type View, windowed } from "../plan/view.ts";

@@ -1,4 +1,4 @@
-import { type ConvParams, elementCount, isFloat, NEW_AXIS, range, type Shape } from "@tensorloom/ir";
+import { type ConvParams, elementCount, isFloat, NEW_AXIS, range, type Shape } from "@tensorloom/ir/internal";
 import type { BlockBuilder } from "../plan/block-builder.ts";
 import { literalView, reshaped, shuffled, type View, windowed } from "../plan/view.ts";
 import { factorOf, multiply } from "./products.ts";

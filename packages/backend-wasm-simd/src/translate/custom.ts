@@ -1,4 +1,4 @@
-import { type Apply, type DType, isBuiltIn, type Params, type Shape } from "@tensorloom/ir";
+import { type Apply, type DType, isBuiltIn, type Params, type Shape } from "@tensorloom/ir/internal";
 import type { FunctionBuilder, Local } from "../asm/index.ts";
 import type { View } from "../plan/view.ts";
 import type { Site } from "./rule.ts";

@@ -1,4 +1,4 @@
-import { elementCount, type FloatDType, range, type Shape } from "@tensorloom/ir";
+import { elementCount, type FloatDType, range, type Shape } from "@tensorloom/ir/internal";
 import { type FunctionBuilder, type I32, i32, lesser, offsetBy } from "../asm/index.ts";
 import { Elimination, type Matrix } from "../kernels/elimination.ts";
 import { coordinatesOf } from "../kernels/loop.ts";

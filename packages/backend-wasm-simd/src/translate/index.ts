@@ -10,7 +10,7 @@ import {
   type PrimitiveName,
   type ScalarPrimitiveName,
   type Shape,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { BlockBuilder } from "../plan/block-builder.ts";
 import type { View } from "../plan/view.ts";
 import { SCALAR_NAMES } from "../simd/scalar-ops.ts";

@@ -1,4 +1,4 @@
-import { elementCount, type Shape, type SlidingParams, withSize } from "@tensorloom/ir";
+import { elementCount, type Shape, type SlidingParams, withSize } from "@tensorloom/ir/internal";
 import { broadcast, denseView, literalView, shuffled, type View, windowed } from "../plan/view.ts";
 import { checkIndices, checkStart } from "./checks.ts";
 import type { Rules, Site } from "./rule.ts";

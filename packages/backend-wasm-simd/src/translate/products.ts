@@ -1,4 +1,4 @@
-import { type DType, elementCount, isFloat, NEW_AXIS, range, type Shape } from "@tensorloom/ir";
+import { type DType, elementCount, isFloat, NEW_AXIS, range, type Shape } from "@tensorloom/ir/internal";
 import { chooseBlocking } from "../kernels/gemm.ts";
 import type { BlockBuilder } from "../plan/block-builder.ts";
 import { broadcast, literalView, reshaped, shuffled, type View } from "../plan/view.ts";

@@ -1,4 +1,11 @@
-import { type AxesParams, type AxisParams, type CumulativeParams, elementCount, isFloat, range } from "@tensorloom/ir";
+import {
+  type AxesParams,
+  type AxisParams,
+  type CumulativeParams,
+  elementCount,
+  isFloat,
+  range,
+} from "@tensorloom/ir/internal";
 import { cumulativeStep } from "../kernels/cumulative.ts";
 import { identityOf } from "../kernels/nest-body.ts";
 import { argsortStep } from "../kernels/sort.ts";

@@ -1,4 +1,4 @@
-import type { Apply, DType, OpName, ParamsOf, Shape } from "@tensorloom/ir";
+import type { Apply, DType, OpName, ParamsOf, Shape } from "@tensorloom/ir/internal";
 import type { BlockBuilder } from "../plan/block-builder.ts";
 import type { View } from "../plan/view.ts";
 

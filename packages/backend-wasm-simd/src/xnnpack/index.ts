@@ -16,7 +16,7 @@ import {
   type Shape,
   size,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { type WasmBackend, type WasmOptions, wasm } from "../index.ts";
 import { tf } from "./tensors.ts";
 

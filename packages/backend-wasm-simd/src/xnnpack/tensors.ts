@@ -1,5 +1,5 @@
 import type { Tensor } from "@tensorflow/tfjs-core";
-import { BackendError, type DType, DTypeError, describeValue, NDArray } from "@tensorloom/ir";
+import { BackendError, type DType, DTypeError, describeValue, NDArray } from "@tensorloom/ir/internal";
 
 export type Tf = typeof import("@tensorflow/tfjs-core");
 

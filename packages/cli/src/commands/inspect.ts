@@ -1,5 +1,5 @@
 import { debugprint } from "@tensorloom/frontend";
-import { allNodes, formatArray, type Program, printable, type Variable } from "@tensorloom/ir";
+import { allNodes, formatArray, type Program, printable, type Variable } from "@tensorloom/ir/internal";
 import { toJson } from "../data/json.ts";
 import { type BackendOptions, functionOf, inputNames, type ModelOptions, outputNames, readModel } from "../model.ts";
 import { aligned, counted, type Report } from "../text.ts";

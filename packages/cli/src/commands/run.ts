@@ -1,5 +1,13 @@
 import { writeNpy, writeNpz } from "@tensorloom/frontend";
-import { formatElement, formatRows, isComplex, type NDArray, type Program, printable, range } from "@tensorloom/ir";
+import {
+  formatElement,
+  formatRows,
+  isComplex,
+  type NDArray,
+  type Program,
+  printable,
+  range,
+} from "@tensorloom/ir/internal";
 import { type InputOptions, readArguments } from "../arguments.ts";
 import { toJson } from "../data/json.ts";
 import { UsageError } from "../errors.ts";

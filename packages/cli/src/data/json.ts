@@ -6,7 +6,7 @@ import {
   type NDArray,
   type TensorType,
   toNDArray,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { messageOf } from "../text.ts";
 import { elementOf, spelling } from "./numbers.ts";
 

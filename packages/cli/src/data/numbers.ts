@@ -1,4 +1,4 @@
-import { type DType, describeValue, integerRange, isInexact, realDType } from "@tensorloom/ir";
+import { type DType, describeValue, integerRange, isInexact, realDType } from "@tensorloom/ir/internal";
 
 export type DecimalMark = "." | ",";
 

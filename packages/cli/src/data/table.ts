@@ -1,4 +1,4 @@
-import { describeValue, isInexact, type NDArray, range, type TensorType, toNDArray } from "@tensorloom/ir";
+import { describeValue, isInexact, type NDArray, range, type TensorType, toNDArray } from "@tensorloom/ir/internal";
 import { counted, messageOf } from "../text.ts";
 import type { CsvOptions, Row, Table } from "./csv.ts";
 import { type DecimalMark, elementOf, isNumber, spelling } from "./numbers.ts";

@@ -1,5 +1,5 @@
 // Sizes that reach a backend's blocked, unrolled and threaded paths, and that divide evenly by nothing.
-import { type ConvParams, type DType, type NDArray, prim, type Shape, type Variable } from "@tensorloom/ir";
+import { type ConvParams, type DType, type NDArray, prim, type Shape, type Variable } from "@tensorloom/ir/internal";
 import type { Case, Suite } from "../case.ts";
 import { convolutionTriple, mapLines, numbersOf, product, transposed } from "../plain-loops.ts";
 import { seeded, tabulate } from "../values.ts";

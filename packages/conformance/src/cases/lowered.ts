@@ -1,5 +1,5 @@
 // The ops that only the compiler builds, and so have no builder of their own.
-import { applyAll, DTYPE_GROUPS, type DType, Graph, OPS, prim, Variable } from "@tensorloom/ir";
+import { applyAll, DTYPE_GROUPS, type DType, Graph, OPS, prim, Variable } from "@tensorloom/ir/internal";
 import type { Case, Suite } from "../case.ts";
 import { numbersOf } from "../plain-loops.ts";
 import { seeded, tabulate } from "../values.ts";

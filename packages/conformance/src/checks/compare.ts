@@ -8,7 +8,7 @@ import {
   sameShape,
   stridesOf,
   type Tolerance,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 
 /** A backend's answer is not the right one. */
 export class Mismatch extends Error {

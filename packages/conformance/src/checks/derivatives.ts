@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { type Backend, type NDArray, prim, type Variable } from "@tensorloom/ir";
+import { type Backend, type NDArray, prim, type Variable } from "@tensorloom/ir/internal";
 import type { Case } from "../case.ts";
 import type { Sizes } from "../graph.ts";
 import { compareTypes } from "./compare.ts";

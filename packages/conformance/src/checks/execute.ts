@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { type Backend, BackendError, type NDArray, type OpName, type TypedArray } from "@tensorloom/ir";
+import { type Backend, BackendError, type NDArray, type OpName, type TypedArray } from "@tensorloom/ir/internal";
 import type { CaseGraph } from "../graph.ts";
 import { Mismatch } from "./compare.ts";
 

@@ -1,4 +1,4 @@
-import { type Backend, realDType } from "@tensorloom/ir";
+import { type Backend, realDType } from "@tensorloom/ir/internal";
 import type { Case } from "../case.ts";
 import { expectedValues } from "../graph.ts";
 import { checkGrad, checkJvp, checkSecondOrder } from "./derivatives.ts";

@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { type Apply, type Backend, formatShape, isInexact, prim, sameShape, size } from "@tensorloom/ir";
+import { type Apply, type Backend, formatShape, isInexact, prim, sameShape, size } from "@tensorloom/ir/internal";
 import type { Case } from "../case.ts";
 import { expectedValues, graphOf } from "../graph.ts";
 import { Mismatch } from "./compare.ts";

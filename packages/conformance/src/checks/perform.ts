@@ -1,4 +1,4 @@
-import { type Backend, TensorloomError, toposort } from "@tensorloom/ir";
+import { type Backend, TensorloomError, toposort } from "@tensorloom/ir/internal";
 import type { Case, ExpectedError } from "../case.ts";
 import { expectedError, expectedValues, graphOf, type Sizes } from "../graph.ts";
 import { allFinite } from "../values.ts";

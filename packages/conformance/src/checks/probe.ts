@@ -11,7 +11,7 @@ import {
   TensorloomError,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { Case } from "../case.ts";
 import { type CaseGraph, expectedValues, inputsFor, type Sizes } from "../graph.ts";
 import { allFinite, seeded, tabulate } from "../values.ts";

@@ -15,7 +15,7 @@ import {
   type Type,
   type Update,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import type { LabeledArray } from "../labeled/array.ts";
 import type { SparseArray } from "../sparse/array.ts";

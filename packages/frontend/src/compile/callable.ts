@@ -7,7 +7,7 @@ import {
   type Program,
   type Runner,
   type SharedVariable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { Profile } from "../debugging/profile.ts";
 import { compilations } from "./compilation.ts";
 import { argumentReader, byPosition, resultBuilder } from "./convention.ts";

@@ -1,4 +1,4 @@
-import type { Backend, Program } from "@tensorloom/ir";
+import type { Backend, Program } from "@tensorloom/ir/internal";
 import type { RewriteSettings } from "../rewriting/rewrite.ts";
 
 /** How a compiled function came to be. Printing needs it; users do not. */

@@ -11,7 +11,7 @@ import {
   ValueError,
   type ValueOf,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { isRecord, readOptions } from "../core/options.ts";
 import { flatten, type Tree } from "../core/tree.ts";

@@ -1,4 +1,4 @@
-import { GraphError, type NDArray, printable, traced, type Variable } from "@tensorloom/ir";
+import { GraphError, type NDArray, printable, traced, type Variable } from "@tensorloom/ir/internal";
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
 

@@ -5,7 +5,7 @@ import {
   type Program,
   TensorloomError,
   ValueError,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { isRecord, suggest } from "../core/options.ts";
 import { unflatten } from "../core/tree.ts";
 import { type Signature, spread, widthOf } from "./signature.ts";

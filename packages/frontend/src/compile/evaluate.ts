@@ -6,7 +6,7 @@ import {
   type NDArray,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { config } from "../core/config.ts";
 import { isRecord, suggest } from "../core/options.ts";
 import { pairsSpec } from "./assemble.ts";

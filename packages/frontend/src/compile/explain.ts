@@ -1,4 +1,4 @@
-import type { Apply, Placement } from "@tensorloom/ir";
+import type { Apply, Placement } from "@tensorloom/ir/internal";
 import { formatTable } from "../core/table.ts";
 import { opLabel } from "../printing/op-traits.ts";
 

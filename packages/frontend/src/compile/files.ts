@@ -10,7 +10,7 @@ import {
   param,
   traced,
   ValueError,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { readOptions, unchecked } from "../core/options.ts";
 import { type CompiledFunction, makeCallable } from "./callable.ts";
 import { Pipeline, RUN_OPTIONS, type RunOptions } from "./pipeline.ts";

@@ -8,7 +8,7 @@ import {
   type Type,
   traced,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { readOptions, unchecked } from "../core/options.ts";
 import { Composite, partsOf } from "./composite.ts";
 

@@ -11,7 +11,7 @@ import {
   TensorloomError,
   TensorType,
   ValueError,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { isRecord } from "../core/options.ts";
 import type { Layout } from "../core/tree.ts";
 import type { Signature } from "./signature.ts";

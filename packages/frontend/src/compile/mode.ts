@@ -1,4 +1,4 @@
-import { describeValue, param, type Tolerance, ValueError } from "@tensorloom/ir";
+import { describeValue, param, type Tolerance, ValueError } from "@tensorloom/ir/internal";
 import { config, MODE_NAMES } from "../core/config.ts";
 import { callback, isRecord, readOptions, suggest } from "../core/options.ts";
 import type { Monitor } from "../debugging/monitor.ts";

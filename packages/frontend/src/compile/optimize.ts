@@ -1,4 +1,4 @@
-import { type Backend, type Program, withOrigin } from "@tensorloom/ir";
+import { type Backend, type Program, withOrigin } from "@tensorloom/ir/internal";
 import { rewriteFor } from "@tensorloom/rewrites";
 import { evaluate } from "../rewriting/evaluate.ts";
 import { type RewriteSettings, rewriteAll, selectRules } from "../rewriting/rewrite.ts";

@@ -1,5 +1,13 @@
 import { js } from "@tensorloom/backend-js";
-import { type Backend, BackendError, describeValue, link, type Program, param, type Runner } from "@tensorloom/ir";
+import {
+  type Backend,
+  BackendError,
+  describeValue,
+  link,
+  type Program,
+  param,
+  type Runner,
+} from "@tensorloom/ir/internal";
 import type { Replacement } from "@tensorloom/rewrites";
 import { config } from "../core/config.ts";
 import { unchecked } from "../core/options.ts";

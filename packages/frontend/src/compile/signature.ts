@@ -1,4 +1,4 @@
-import { type FilterOptions, FormatError, type Program, type Variable } from "@tensorloom/ir";
+import { type FilterOptions, FormatError, type Program, type Variable } from "@tensorloom/ir/internal";
 import { isRecord } from "../core/options.ts";
 import type { Layout } from "../core/tree.ts";
 import { LABELED } from "../labeled/array.ts";

@@ -1,4 +1,4 @@
-import { type Extent, literal, prim, size, type Variable, withOutputs } from "@tensorloom/ir";
+import { type Extent, literal, prim, size, type Variable, withOutputs } from "@tensorloom/ir/internal";
 
 /**
  * The loop as a loop over runs of `interval` steps. A gradient stores the carries between runs only, and does each run

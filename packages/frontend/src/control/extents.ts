@@ -1,4 +1,4 @@
-import { type Extent, postorder, type size } from "@tensorloom/ir";
+import { type Extent, postorder, type size } from "@tensorloom/ir/internal";
 
 /** What a size is ultimately read from: an axis of a variable, or an integer scalar. */
 export type SizeSource = Extract<size.SizeTerm, { kind: "dim" | "value" }>;

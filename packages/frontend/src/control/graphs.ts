@@ -14,7 +14,7 @@ import {
   type Type,
   traced,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";

@@ -1,4 +1,4 @@
-import { isVariable, prim, ShapeError, TensorType, traced, type Variable } from "@tensorloom/ir";
+import { isVariable, prim, ShapeError, TensorType, traced, type Variable } from "@tensorloom/ir/internal";
 import { asBool, isWeak, promote, type TensorLike } from "../core/operands.ts";
 import { refuseExtra } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";

@@ -9,7 +9,7 @@ import {
   TensorType,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 
 const CHECKED_OPS = ["check", "window", "putWindow", "gather", "scatter"] as const;
 

@@ -1,4 +1,4 @@
-import { describeValue, prim, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir";
+import { describeValue, prim, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { buildLoop, type ScanOptions } from "./scan.ts";
 import type { DataVariables, Structure, Variables } from "./structure.ts";

@@ -10,7 +10,7 @@ import {
   traced,
   ValueError,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { callback, readOptions } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";

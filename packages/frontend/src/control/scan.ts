@@ -11,7 +11,7 @@ import {
   traced,
   ValueError,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireAtMost } from "../core/checks.ts";
 import { asSize, asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
 import { isRecord, readOptions, unchecked } from "../core/options.ts";

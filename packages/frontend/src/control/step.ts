@@ -18,7 +18,7 @@ import {
   ValueError,
   Variable,
   withOrigin,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { config } from "../core/config.ts";
 import { isWeak, resultType, type TensorLike } from "../core/operands.ts";
 import { flatten, type Layout, type Tree, unflatten } from "../core/tree.ts";

@@ -1,4 +1,4 @@
-import { describeValue, isVariable, type NDArray, ValueError, type Variable } from "@tensorloom/ir";
+import { describeValue, isVariable, type NDArray, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { isRecord } from "../core/options.ts";
 import type { Layout, Tree } from "../core/tree.ts";

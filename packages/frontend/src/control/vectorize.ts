@@ -10,7 +10,7 @@ import {
   ValueError,
   Variable,
   withOrigin,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
 import { drawsSince, split } from "../random/state.ts";

@@ -9,7 +9,7 @@ import {
   size,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 
 // Each check throws at once if it can tell, and otherwise returns `x` tied to a check at the call.
 

@@ -1,4 +1,11 @@
-import { describeValue, type FloatDType, type ParamSpec, param, TensorloomError, ValueError } from "@tensorloom/ir";
+import {
+  describeValue,
+  type FloatDType,
+  type ParamSpec,
+  param,
+  TensorloomError,
+  ValueError,
+} from "@tensorloom/ir/internal";
 import { outsideSettings } from "#environment";
 import type { Mode, ModeName } from "../compile/mode.ts";
 import { isRecord, suggest } from "./options.ts";

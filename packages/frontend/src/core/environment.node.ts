@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
-import { ValueError } from "@tensorloom/ir";
+import { ValueError } from "@tensorloom/ir/internal";
 import type { SettingsText } from "./environment.ts";
 
 const RC_FILE = ".tensorloomrc";

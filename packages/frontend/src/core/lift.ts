@@ -1,4 +1,4 @@
-import { type DType, describeValue, traced, ValueError, type Variable } from "@tensorloom/ir";
+import { type DType, describeValue, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { promote, type TensorLike } from "./operands.ts";
 import { refuseExtra } from "./options.ts";
 

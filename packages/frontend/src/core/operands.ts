@@ -21,7 +21,7 @@ import {
   toNDArray,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { Composite } from "../compile/composite.ts";
 import { config } from "./config.ts";
 

@@ -1,4 +1,4 @@
-import { describeValue, type ParamSpec, param, ValueError } from "@tensorloom/ir";
+import { describeValue, type ParamSpec, param, ValueError } from "@tensorloom/ir/internal";
 
 /** For an option that the function checks itself. */
 export const unchecked: ParamSpec<unknown> = param.spec("anything", () => true);

@@ -1,4 +1,4 @@
-import { describeValue, ValueError } from "@tensorloom/ir";
+import { describeValue, ValueError } from "@tensorloom/ir/internal";
 import type { SettingsText } from "./environment.ts";
 
 /** One setting as it was written. Its value is text, unless it came from JSON. */

@@ -9,7 +9,7 @@ import {
   size,
   type TypedArray,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireRank } from "./checks.ts";
 import { asIntegers, asSize, type SizeArgument } from "./operands.ts";
 

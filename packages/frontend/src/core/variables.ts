@@ -15,7 +15,7 @@ import {
   traced,
   ValueError,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { config } from "./config.ts";
 import { readOptions, unchecked } from "./options.ts";
 

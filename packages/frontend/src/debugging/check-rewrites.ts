@@ -7,7 +7,7 @@ import {
   scanStep,
   type Tolerance,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { Replacement } from "@tensorloom/rewrites";
 import { discrepancy, noisyTrials } from "./compare.ts";
 import { Evaluation, type Reference, Unavailable } from "./evaluation.ts";

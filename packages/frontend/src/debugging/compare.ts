@@ -1,4 +1,4 @@
-import { isInexact, NDArray, realDType, sameShape, type Tolerance, type Type } from "@tensorloom/ir";
+import { isInexact, NDArray, realDType, sameShape, type Tolerance, type Type } from "@tensorloom/ir/internal";
 import { type Outcome, Unavailable } from "./evaluation.ts";
 import { RoundingNoise } from "./noise.ts";
 import { atCell } from "./report.ts";

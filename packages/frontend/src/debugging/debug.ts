@@ -15,7 +15,7 @@ import {
   type Tolerance,
   type Type,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { Replacement } from "@tensorloom/rewrites";
 import { opLabel } from "../printing/op-traits.ts";
 import { RewriteChecker } from "./check-rewrites.ts";

@@ -16,7 +16,7 @@ import {
   reapply,
   Variable,
   withOrigin,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { RoundingNoise } from "./noise.ts";
 import { copyOf } from "./tool.ts";
 

@@ -1,4 +1,4 @@
-import type { Apply, NDArray } from "@tensorloom/ir";
+import type { Apply, NDArray } from "@tensorloom/ir/internal";
 import { andThen, type Tool } from "./tool.ts";
 
 /** One run of one node. The arrays are the call's own: copy what you keep, and change nothing. */

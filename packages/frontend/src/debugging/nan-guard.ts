@@ -1,4 +1,12 @@
-import { type Apply, allNodes, graphsOf, isInexact, NDArray, type Program, type Variable } from "@tensorloom/ir";
+import {
+  type Apply,
+  allNodes,
+  graphsOf,
+  isInexact,
+  NDArray,
+  type Program,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { atCell, NanGuardError, showInputs } from "./report.ts";
 import { andThen, type Tool } from "./tool.ts";
 

@@ -1,4 +1,4 @@
-import { type Apply, graphsOf, isBuiltIn, isInexact, NDArray, realDType, type Step } from "@tensorloom/ir";
+import { type Apply, graphsOf, isBuiltIn, isInexact, NDArray, realDType, type Step } from "@tensorloom/ir/internal";
 
 /** Ops that only move or pick values, and so round nothing. */
 const EXACT = new Set([

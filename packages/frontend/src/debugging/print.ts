@@ -1,4 +1,4 @@
-import { apply, isVariable, param, printOp, traced, type Variable } from "@tensorloom/ir";
+import { apply, isVariable, param, printOp, traced, type Variable } from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 

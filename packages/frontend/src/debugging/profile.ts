@@ -1,4 +1,4 @@
-import { type Apply, describeValue, param, ValueError } from "@tensorloom/ir";
+import { type Apply, describeValue, param, ValueError } from "@tensorloom/ir/internal";
 import { readOptions } from "../core/options.ts";
 import { formatProfile } from "./profile-text.ts";
 

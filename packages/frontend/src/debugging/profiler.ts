@@ -6,7 +6,7 @@ import {
   NDArray,
   type Program,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { Replacement } from "@tensorloom/rewrites";
 import { atExit } from "#environment";
 import { Profile } from "./profile.ts";

@@ -1,4 +1,4 @@
-import { type Apply, formatArray, NDArray, stridesOf, TensorloomError } from "@tensorloom/ir";
+import { type Apply, formatArray, NDArray, stridesOf, TensorloomError } from "@tensorloom/ir/internal";
 
 /** A fault that the "debug" mode found in a rule, an op or a backend. */
 export class DebugError extends TensorloomError {

@@ -7,7 +7,7 @@ import {
   surroundTracedCalls,
   TensorloomError,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { Composite } from "../compile/composite.ts";
 import { config } from "../core/config.ts";
 import { flatten } from "../core/tree.ts";

@@ -12,7 +12,7 @@ import {
   type Task,
   type Variable,
   wait,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 
 /** The value of each input and shared variable in one call. */
 export type Leaves = ReadonlyMap<Variable, NDArray>;

@@ -10,7 +10,7 @@ import {
   TensorType,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { findRule } from "./rules.ts";
 
 /** Whether a derivative can pass through the variable. For a custom type that is up to its ops. */

@@ -8,7 +8,7 @@ import {
   traced,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asInexact, asVariable, resultType, type TensorLike } from "../core/operands.ts";
 import { flat } from "../core/shapes.ts";
 import { stopGradient, withDerivatives } from "./markers.ts";

@@ -1,4 +1,4 @@
-import { DTypeError, isComplex, prim, ShapeError, size, TensorType, type Variable } from "@tensorloom/ir";
+import { DTypeError, isComplex, prim, ShapeError, size, TensorType, type Variable } from "@tensorloom/ir/internal";
 import { requireShape } from "../core/checks.ts";
 import { asVariable, isWeak, type TensorLike } from "../core/operands.ts";
 

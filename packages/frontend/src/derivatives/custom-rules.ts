@@ -7,7 +7,7 @@ import {
   size,
   TensorType,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { conform } from "./conform.ts";
 import { pushThroughTranspose } from "./forward.ts";

@@ -11,7 +11,7 @@ import {
   size,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { activeVariables, isContinuous, outside, selected, spread } from "./activity.ts";
 import { marked, transposed } from "./reverse.ts";
 import { type Derivatives, type NodeView, type PartialsRule, type PullbackRule, total } from "./rule.ts";

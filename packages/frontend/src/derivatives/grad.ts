@@ -11,7 +11,7 @@ import {
   SymbolicShapes,
   traced,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { stabilize } from "@tensorloom/rewrites";
 import { Composite } from "../compile/composite.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";

@@ -1,4 +1,14 @@
-import { GradientError, isComplex, param, prim, range, SymbolicShapes, size, traced, Variable } from "@tensorloom/ir";
+import {
+  GradientError,
+  isComplex,
+  param,
+  prim,
+  range,
+  SymbolicShapes,
+  size,
+  traced,
+  Variable,
+} from "@tensorloom/ir/internal";
 import { batch } from "../control/batching/batch.ts";
 import { perExample, stacked } from "../control/batching/rule.ts";
 import { asVariable } from "../core/operands.ts";

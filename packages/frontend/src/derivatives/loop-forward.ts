@@ -1,4 +1,4 @@
-import { bodyInputs, bodyOutputs, Graph, prim, type ScanParams, scanInputs, Variable } from "@tensorloom/ir";
+import { bodyInputs, bodyOutputs, Graph, prim, type ScanParams, scanInputs, Variable } from "@tensorloom/ir/internal";
 import { activeInLoop, selected, spread } from "./activity.ts";
 import { pushForward } from "./forward.ts";
 import type { Derivatives, NodeView } from "./rule.ts";

@@ -15,7 +15,7 @@ import {
   TensorType,
   toposort,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { sizesDependOn } from "../control/extents.ts";
 
 const named =

@@ -1,4 +1,4 @@
-import { NEW_AXIS, ownerIf, prim, size, type Variable } from "@tensorloom/ir";
+import { NEW_AXIS, ownerIf, prim, size, type Variable } from "@tensorloom/ir/internal";
 import type { StepAnalysis } from "./loop-history.ts";
 import { total } from "./rule.ts";
 

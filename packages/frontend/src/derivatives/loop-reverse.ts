@@ -9,7 +9,7 @@ import {
   scanInputs,
   Variable,
   withOutputs,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { activeInLoop, activeVariables, selected } from "./activity.ts";
 import { StepAnalysis } from "./loop-history.ts";
 import { productOverSteps, splitProducts } from "./loop-products.ts";

@@ -9,7 +9,7 @@ import {
   ValueError,
   type Variable,
   withOrigin,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { anyVariable } from "../control/structure.ts";
 import type { TensorLike } from "../core/operands.ts";
 import { callback, readOptions } from "../core/options.ts";

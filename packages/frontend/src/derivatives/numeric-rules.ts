@@ -1,4 +1,4 @@
-import { prim, size, type Variable } from "@tensorloom/ir";
+import { prim, size, type Variable } from "@tensorloom/ir/internal";
 import { linalgRules } from "../numerics/derivatives/linalg-rules.ts";
 import { specialRules } from "../numerics/derivatives/special-rules.ts";
 import { spectralRules } from "../numerics/derivatives/spectral-rules.ts";

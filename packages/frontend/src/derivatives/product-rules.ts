@@ -1,4 +1,4 @@
-import { type Extent, prim, size, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { mergeAxes } from "../core/shapes.ts";
 import { conjugate, type Lazy, type PullbackRule, pullback, type RuleTable } from "./rule.ts";
 

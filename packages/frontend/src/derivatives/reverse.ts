@@ -15,7 +15,7 @@ import {
   size,
   Variable,
   valuesByBranch,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { activeVariables, outside, selected, spread } from "./activity.ts";
 import type { Derivatives, NodeView, PartialsRule, Pushforward } from "./rule.ts";
 import { ruleOf } from "./rules.ts";

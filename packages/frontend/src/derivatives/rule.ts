@@ -1,4 +1,4 @@
-import { isComplex, type OpName, type ParamsOf, prim, type Variable } from "@tensorloom/ir";
+import { isComplex, type OpName, type ParamsOf, prim, type Variable } from "@tensorloom/ir/internal";
 
 /** What a rule is told about the node that it differentiates. */
 export interface NodeView<P> {

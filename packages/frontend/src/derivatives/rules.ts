@@ -6,7 +6,7 @@ import {
   type OpName,
   type ParamsOf,
   type PrimitiveName,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { customRule } from "./custom-rules.ts";
 import { pushThroughLoop } from "./loop-forward.ts";
 import { pullThroughLoop } from "./loop-reverse.ts";

@@ -1,4 +1,4 @@
-import { isComplex, prim, type Variable } from "@tensorloom/ir";
+import { isComplex, prim, type Variable } from "@tensorloom/ir/internal";
 import { linear, type PartialsRule, pullback, type RuleTable } from "./rule.ts";
 
 const { add, and, cast, cos, div, eq, exp, floorDiv, log, lt, mul, neg, pow, sigmoid, sign, sin, sub, where } = prim;

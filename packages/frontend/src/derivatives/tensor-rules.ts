@@ -1,4 +1,4 @@
-import { NEW_AXIS, prim, range, size, type Variable, withSize } from "@tensorloom/ir";
+import { NEW_AXIS, prim, range, size, type Variable, withSize } from "@tensorloom/ir/internal";
 import { linear, pullback, type RuleTable } from "./rule.ts";
 
 const { broadcast, cast, div, eq, exp, expandDims, mul, sub, sum, sumTo, where } = prim;

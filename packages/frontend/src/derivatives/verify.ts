@@ -15,7 +15,7 @@ import {
   ValueError,
   Variable,
   withOrigin,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { compile } from "../compile/compile.ts";
 import { asVariable } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";

@@ -1,4 +1,4 @@
-import { describeValue, traced, ValueError, type Variable } from "@tensorloom/ir";
+import { describeValue, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { isRecord } from "../core/options.ts";
 import { Parser } from "./parser.ts";

@@ -1,4 +1,4 @@
-import { describeValue, isVariable, ValueError, withOrigin } from "@tensorloom/ir";
+import { describeValue, isVariable, ValueError, withOrigin } from "@tensorloom/ir/internal";
 import { isRecord, suggest } from "../core/options.ts";
 import * as numerics from "../numerics/index.ts";
 import * as methods from "../tensor/as-methods.ts";

@@ -1,4 +1,4 @@
-import { DTypeError, isInexact, isVariable, type Variable } from "@tensorloom/ir";
+import { DTypeError, isInexact, isVariable, type Variable } from "@tensorloom/ir/internal";
 import type { TensorLike } from "../core/operands.ts";
 import { add, div, floorDiv, mod, mul, neg, pow, sub } from "../tensor/arithmetic.ts";
 import { eq, ge, gt, le, lt, ne } from "../tensor/comparisons.ts";

@@ -1,4 +1,4 @@
-import { describeValue, indexOutOfRange, LIMITS, ValueError } from "@tensorloom/ir";
+import { describeValue, indexOutOfRange, LIMITS, ValueError } from "@tensorloom/ir/internal";
 import type { SizeArgument, TensorLike } from "../core/operands.ts";
 import { at, slice } from "../tensor/indexing.ts";
 import type { Index } from "../tensor/indices.ts";

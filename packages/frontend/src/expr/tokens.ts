@@ -1,4 +1,4 @@
-import { TensorloomError, ValueError } from "@tensorloom/ir";
+import { TensorloomError, ValueError } from "@tensorloom/ir/internal";
 
 export interface Token {
   readonly kind: "value" | "name" | "symbol" | "end";

@@ -20,7 +20,7 @@ import {
   traced,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { callback, isRecord, readOptions } from "../core/options.ts";
 import type { CustomDerivatives } from "../derivatives/custom-rules.ts";

@@ -19,7 +19,7 @@ import {
   ValueError,
   Variable,
   withOrigin,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { config } from "../core/config.ts";
 import { inexactType, promote, type TensorLike } from "../core/operands.ts";
 import { callback, readOptions } from "../core/options.ts";

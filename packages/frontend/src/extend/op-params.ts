@@ -1,4 +1,4 @@
-import { type DType, describeValue, NDArray, type ParamSpec, param, ValueError } from "@tensorloom/ir";
+import { type DType, describeValue, NDArray, type ParamSpec, param, ValueError } from "@tensorloom/ir/internal";
 import { isRecord, suggest } from "../core/options.ts";
 
 interface ParamValues {

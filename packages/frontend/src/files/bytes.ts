@@ -1,4 +1,4 @@
-import { describeValue, FormatError, TensorloomError, ValueError } from "@tensorloom/ir";
+import { describeValue, FormatError, TensorloomError, ValueError } from "@tensorloom/ir/internal";
 
 /** The contents of a file, at any alignment. */
 export type Bytes = ArrayBufferView | ArrayBufferLike;

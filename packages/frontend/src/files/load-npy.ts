@@ -12,7 +12,7 @@ import {
   Type,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { readFile } from "#read-file";
 import { config } from "../core/config.ts";
 import { define } from "../core/lift.ts";

@@ -1,4 +1,4 @@
-import { describeValue, FormatError, LIMITS, type Shape } from "@tensorloom/ir";
+import { describeValue, FormatError, LIMITS, type Shape } from "@tensorloom/ir/internal";
 import { dataView, startsWith } from "./bytes.ts";
 
 export const MAGIC = "\x93NUMPY";

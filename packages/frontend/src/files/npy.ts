@@ -11,7 +11,7 @@ import {
   range,
   type Shape,
   stridesOf,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { array } from "../core/variables.ts";
 import { asBytes, type Bytes, startsWith } from "./bytes.ts";

@@ -1,4 +1,4 @@
-import { type ArrayData, describeValue, FormatError, type NDArray, param, ValueError } from "@tensorloom/ir";
+import { type ArrayData, describeValue, FormatError, type NDArray, param, ValueError } from "@tensorloom/ir/internal";
 import { zipLibrary } from "#zip-library";
 import { define } from "../core/lift.ts";
 import { isRecord, readOptions, suggest } from "../core/options.ts";

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { ValueError } from "@tensorloom/ir";
+import { ValueError } from "@tensorloom/ir/internal";
 
 /** The contents of a regular file. A pipe or a device might never end. */
 export function readFile(path: string): Uint8Array {

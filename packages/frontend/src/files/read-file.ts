@@ -1,4 +1,4 @@
-import { BackendError } from "@tensorloom/ir";
+import { BackendError } from "@tensorloom/ir/internal";
 
 /** Outside Node there is no file system. */
 export function readFile(_path: string): Uint8Array {

@@ -1,4 +1,4 @@
-import { crc32, FormatError, TensorloomError } from "@tensorloom/ir";
+import { crc32, FormatError, TensorloomError } from "@tensorloom/ir/internal";
 import { zipLibrary } from "#zip-library";
 import { dataView, startsWith } from "./bytes.ts";
 

@@ -8,7 +8,7 @@ import {
   prim,
   size,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { LabeledArray } from "./array.ts";

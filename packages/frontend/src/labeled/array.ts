@@ -8,7 +8,7 @@ import {
   param,
   type Shape,
   stridesOf,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { CompositeKind, Json } from "../compile/composite.ts";
 import { isRecord } from "../core/options.ts";
 import { formatDims, namesFor, permutation } from "./dims.ts";

@@ -1,4 +1,4 @@
-import { describeValue, ShapeError, ValueError } from "@tensorloom/ir";
+import { describeValue, ShapeError, ValueError } from "@tensorloom/ir/internal";
 import { isRecord, suggest } from "../core/options.ts";
 
 /** One name or several. */

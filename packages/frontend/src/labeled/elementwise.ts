@@ -1,4 +1,4 @@
-import { type DType, describeValue, traced, ValueError, type Variable, withOrigin } from "@tensorloom/ir";
+import { type DType, describeValue, traced, ValueError, type Variable, withOrigin } from "@tensorloom/ir/internal";
 import { requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, isWeak, type TensorLike } from "../core/operands.ts";

@@ -1,4 +1,4 @@
-import { IndexError, prim, size, type Variable } from "@tensorloom/ir";
+import { IndexError, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import type { TensorLike } from "../core/operands.ts";

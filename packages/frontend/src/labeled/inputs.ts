@@ -1,4 +1,4 @@
-import { type ArrayData, type DType, param, type SharedVariable, type StaticShape } from "@tensorloom/ir";
+import { type ArrayData, type DType, param, type SharedVariable, type StaticShape } from "@tensorloom/ir/internal";
 import { declareInput } from "../compile/composite.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";

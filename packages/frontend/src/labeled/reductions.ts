@@ -1,4 +1,4 @@
-import { param, ShapeError, type Variable } from "@tensorloom/ir";
+import { param, ShapeError, type Variable } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { isRecord, readOptions, unchecked } from "../core/options.ts";
 import * as plain from "../tensor/library.ts";

@@ -1,4 +1,4 @@
-import { type Extent, prim, range, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, range, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asList, asSize, normalizeAxes, promote, type SizeArgument } from "../core/operands.ts";

@@ -1,4 +1,4 @@
-import { type DType, GraphError, prim, size, type Variable } from "@tensorloom/ir";
+import { type DType, GraphError, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { Composite, type CompositeKind, type Json, traceMethods } from "../compile/composite.ts";
 import { evaluateAny, type InputValues } from "../compile/evaluate.ts";
 import { asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";

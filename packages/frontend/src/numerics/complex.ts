@@ -1,4 +1,4 @@
-import { isComplex, prim } from "@tensorloom/ir";
+import { isComplex, prim } from "@tensorloom/ir/internal";
 import { binary, unary } from "../core/lift.ts";
 import { inexactType } from "../core/operands.ts";
 

@@ -1,4 +1,4 @@
-import { prim, traced, type Variable } from "@tensorloom/ir";
+import { prim, traced, type Variable } from "@tensorloom/ir/internal";
 import { binary, unary } from "../core/lift.ts";
 import { inexactType, promote, type TensorLike } from "../core/operands.ts";
 import { refuseExtra } from "../core/options.ts";

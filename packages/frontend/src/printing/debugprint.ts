@@ -1,4 +1,4 @@
-import { param, traced } from "@tensorloom/ir";
+import { param, traced } from "@tensorloom/ir/internal";
 import { readOptions } from "../core/options.ts";
 import { modelOf } from "./describe.ts";
 import type { GraphModel, NodeKind } from "./model.ts";

@@ -1,4 +1,4 @@
-import { param, printable, traced } from "@tensorloom/ir";
+import { param, printable, traced } from "@tensorloom/ir/internal";
 import { readOptions } from "../core/options.ts";
 import { Describer } from "./describer.ts";
 import type { GraphModel } from "./model.ts";

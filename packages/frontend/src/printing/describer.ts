@@ -9,7 +9,7 @@ import {
   printable,
   toposort,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { Profile } from "../debugging/profile.ts";
 import type { EdgeModel, NestedModel, NodeList, NodeModel, ValueModel } from "./model.ts";
 import { categoryOf, isView, labelOf, paramsOf } from "./op-traits.ts";

@@ -1,4 +1,4 @@
-import { type Apply, Graph, graphsOf, isBuiltIn, isOp, type OpName } from "@tensorloom/ir";
+import { type Apply, Graph, graphsOf, isBuiltIn, isOp, type OpName } from "@tensorloom/ir/internal";
 import type { OpCategory } from "./model.ts";
 
 const VIEWS: readonly OpName[] = ["reshape", "broadcast", "dimshuffle", "slice", "window", "assertShape", "identity"];

@@ -1,4 +1,4 @@
-import { traced } from "@tensorloom/ir";
+import { traced } from "@tensorloom/ir/internal";
 import { compilations } from "../compile/compilation.ts";
 import { readOptions } from "../core/options.ts";
 import { modelOf } from "./describe.ts";

@@ -8,7 +8,7 @@ import {
   type Type,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import type { CompiledFunction } from "../compile/callable.ts";
 import { type Compilation, compilations } from "../compile/compilation.ts";
 import { Composite } from "../compile/composite.ts";

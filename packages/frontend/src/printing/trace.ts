@@ -1,4 +1,4 @@
-import type { Boundary, Variable } from "@tensorloom/ir";
+import type { Boundary, Variable } from "@tensorloom/ir/internal";
 import type { Replacement } from "@tensorloom/rewrites";
 import { optimize, prepareFor } from "../compile/optimize.ts";
 import { rewriteAll } from "../rewriting/rewrite.ts";

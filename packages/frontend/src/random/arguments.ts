@@ -10,7 +10,7 @@ import {
   size,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireAtMost, requireEqual, requireNonNegative, requireRank } from "../core/checks.ts";
 import { asIntegers, asSize, asVariable, isWeak, normalizeAxis, type TensorLike } from "../core/operands.ts";
 import { asShape, flat, takeSlices } from "../core/shapes.ts";

@@ -1,4 +1,4 @@
-import { type FloatDType, prim, size, type Variable } from "@tensorloom/ir";
+import { type FloatDType, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { pushForward } from "../derivatives/forward.ts";
 import { stopGradient, withDerivatives } from "../derivatives/markers.ts";

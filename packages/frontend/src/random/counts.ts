@@ -1,4 +1,4 @@
-import { prim, size, type Variable } from "@tensorloom/ir";
+import { prim, size, type Variable } from "@tensorloom/ir/internal";
 import type { Sizes, Source } from "./source.ts";
 
 // Parameters are float64, and counts come back as int64.

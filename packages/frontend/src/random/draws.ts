@@ -1,4 +1,4 @@
-import type { Variable } from "@tensorloom/ir";
+import type { Variable } from "@tensorloom/ir/internal";
 import type { RandomVariable } from "./options.ts";
 import { Source } from "./source.ts";
 import { keyFor, RandomState, type Seed } from "./state.ts";

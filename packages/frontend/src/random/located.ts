@@ -1,4 +1,4 @@
-import { type FloatDType, prim, type Variable } from "@tensorloom/ir";
+import { type FloatDType, prim, type Variable } from "@tensorloom/ir/internal";
 import type { Located } from "./options.ts";
 import { batchOf, FINITE, floatType, NON_NEGATIVE, parameter } from "./parameters.ts";
 import type { Sizes } from "./source.ts";

@@ -1,4 +1,4 @@
-import { type DType, type FloatDType, param, type Variable } from "@tensorloom/ir";
+import { type DType, type FloatDType, param, type Variable } from "@tensorloom/ir/internal";
 import type { TensorLike } from "../core/operands.ts";
 import { unchecked } from "../core/options.ts";
 import type { ShapeArgument } from "../core/shapes.ts";

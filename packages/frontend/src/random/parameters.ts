@@ -13,7 +13,7 @@ import {
   size,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { config } from "../core/config.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { asShape, type ShapeArgument } from "../core/shapes.ts";

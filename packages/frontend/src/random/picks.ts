@@ -1,4 +1,4 @@
-import { type Extent, isConstant, prim, size, type Variable } from "@tensorloom/ir";
+import { type Extent, isConstant, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireAtMost } from "../core/checks.ts";
 import { requireAll } from "./parameters.ts";
 import type { Sizes, Source } from "./source.ts";

@@ -1,4 +1,4 @@
-import { type Extent, type FloatDType, literal, prim, size, type Variable } from "@tensorloom/ir";
+import { type Extent, type FloatDType, literal, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { advance, fork } from "./state.ts";
 import { threefry } from "./threefry.ts";
 

@@ -11,7 +11,7 @@ import {
   TensorType,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { threefry, threefryOnHost } from "./threefry.ts";
 
 const LAST_WORD = 2 ** 32 - 1;

@@ -1,4 +1,4 @@
-import { type DType, param, prim, size, traced, type Variable } from "@tensorloom/ir";
+import { type DType, param, prim, size, traced, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { asVariable, normalizeAxis, type TensorLike } from "../core/operands.ts";
 import { isRecord, readOptions, refuseExtra, unchecked } from "../core/options.ts";

@@ -1,4 +1,4 @@
-import { Graph, prim, TensorType, Variable } from "@tensorloom/ir";
+import { Graph, prim, TensorType, Variable } from "@tensorloom/ir/internal";
 
 /** Arithmetic on 32-bit words, so that one definition of the cipher serves graphs and plain numbers. */
 interface Words<W> {

@@ -9,7 +9,7 @@ import {
   type NDArray,
   type OpName,
   Program,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 
 let reference: KernelBackend<false> | undefined;
 

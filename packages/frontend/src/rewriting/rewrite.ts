@@ -1,4 +1,4 @@
-import { param, traced, type Variable, withOrigin } from "@tensorloom/ir";
+import { param, traced, type Variable, withOrigin } from "@tensorloom/ir/internal";
 import { type Listener, type Rule, type RuleQuery, rewrite as run, standardRules } from "@tensorloom/rewrites";
 import { callback, readOptions } from "../core/options.ts";
 import { evaluate } from "./evaluate.ts";

@@ -1,4 +1,4 @@
-import { type DType, prim, promoteTypes, size, type Variable } from "@tensorloom/ir";
+import { type DType, prim, promoteTypes, size, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, inexactType, isWeak, resultType, type TensorLike } from "../core/operands.ts";

@@ -12,7 +12,7 @@ import {
   sameShape,
   toNDArray,
   ValueError,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { config } from "../core/config.ts";
 import { define } from "../core/lift.ts";
 import { isRecord, readOptions } from "../core/options.ts";

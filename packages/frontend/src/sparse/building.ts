@@ -1,4 +1,13 @@
-import { type DType, type Extent, param, prim, promoteTypes, ShapeError, size, type Variable } from "@tensorloom/ir";
+import {
+  type DType,
+  type Extent,
+  param,
+  prim,
+  promoteTypes,
+  ShapeError,
+  size,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { requireEqual, requireRank, requireWithin } from "../core/checks.ts";
 import { config } from "../core/config.ts";
 import { define } from "../core/lift.ts";

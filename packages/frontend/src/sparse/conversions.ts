@@ -1,4 +1,4 @@
-import { prim, type Variable } from "@tensorloom/ir";
+import { prim, type Variable } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { asBool, type SizeArgument } from "../core/operands.ts";
 import { densified, flipped, grouped, kept, merged, sortingOrder, taken } from "./entries.ts";

@@ -1,5 +1,5 @@
 // Duplicates are added up first, since f(a) + f(b) is not f(a + b).
-import { type DType, describeValue, ValueError, type Variable, withOrigin } from "@tensorloom/ir";
+import { type DType, describeValue, ValueError, type Variable, withOrigin } from "@tensorloom/ir/internal";
 import { requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";

@@ -1,5 +1,5 @@
 // Graphs over lists of entries. None forms `row * columns + col`, which could overflow.
-import { type Extent, prim, type SizeLike, size, type Variable, withSize } from "@tensorloom/ir";
+import { type Extent, prim, type SizeLike, size, type Variable, withSize } from "@tensorloom/ir/internal";
 import { along } from "../core/shapes.ts";
 import { truePositions } from "../tensor/indices.ts";
 import { reordered } from "../tensor/sorting.ts";

@@ -1,4 +1,4 @@
-import { type Extent, IndexError, prim, traced, type Variable } from "@tensorloom/ir";
+import { type Extent, IndexError, prim, traced, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import {
   checkedIndices,

@@ -1,4 +1,4 @@
-import { type DType, param, ShapeError, type SharedVariable, type StaticShape } from "@tensorloom/ir";
+import { type DType, param, ShapeError, type SharedVariable, type StaticShape } from "@tensorloom/ir/internal";
 import { declareInput } from "../compile/composite.ts";
 import { define } from "../core/lift.ts";
 import { readOptions } from "../core/options.ts";

@@ -1,4 +1,4 @@
-import { DTypeError, FormatError, formatShape, NDArray, ShapeError } from "@tensorloom/ir";
+import { DTypeError, FormatError, formatShape, NDArray, ShapeError } from "@tensorloom/ir/internal";
 import type { CompositeKind, Json } from "../compile/composite.ts";
 import { isRecord } from "../core/options.ts";
 import { coordinatesOf, requireArray, SparseArray } from "./array.ts";

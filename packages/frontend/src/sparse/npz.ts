@@ -1,4 +1,4 @@
-import { describeValue, FormatError, NDArray, param, TensorloomError, toNDArray } from "@tensorloom/ir";
+import { describeValue, FormatError, NDArray, param, TensorloomError, toNDArray } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import type { Bytes } from "../files/bytes.ts";

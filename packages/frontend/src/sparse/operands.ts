@@ -8,7 +8,7 @@ import {
   prim,
   size,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { SparseArray } from "./array.ts";
 import { type Entries, merged } from "./entries.ts";

@@ -1,4 +1,4 @@
-import { prim, promoteTypes, size, type Variable } from "@tensorloom/ir";
+import { prim, promoteTypes, size, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, promote, type TensorLike } from "../core/operands.ts";

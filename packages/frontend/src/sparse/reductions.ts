@@ -1,4 +1,4 @@
-import { type Extent, param, prim, size, type Variable } from "@tensorloom/ir";
+import { type Extent, param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { inexactType, normalizeAxes } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";

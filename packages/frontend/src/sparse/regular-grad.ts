@@ -1,4 +1,4 @@
-import { GradientError, postorder, prim, rebuild, size, TensorType, toposort, Variable } from "@tensorloom/ir";
+import { GradientError, postorder, prim, rebuild, size, TensorType, toposort, Variable } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { asVariable } from "../core/operands.ts";
 import { flat } from "../core/shapes.ts";

@@ -1,5 +1,14 @@
 // The compressed layout, on the host. Positions are worked on as doubles, which hold any size exactly.
-import { DTypeError, isComplex, isInteger, NDArray, ownDType, ShapeError, toNDArray, ValueError } from "@tensorloom/ir";
+import {
+  DTypeError,
+  isComplex,
+  isInteger,
+  NDArray,
+  ownDType,
+  ShapeError,
+  toNDArray,
+  ValueError,
+} from "@tensorloom/ir/internal";
 
 /** Whether the entries are grouped by row or by column. */
 export type SparseFormat = "csr" | "csc";

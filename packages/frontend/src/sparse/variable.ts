@@ -1,4 +1,4 @@
-import { type DType, formatShape, GraphError, prim, size, type Variable } from "@tensorloom/ir";
+import { type DType, formatShape, GraphError, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { Composite, type CompositeKind, type Json, traceMethods } from "../compile/composite.ts";
 import { evaluateAny, type InputValues } from "../compile/evaluate.ts";
 import { requireEqual, requireRank } from "../core/checks.ts";

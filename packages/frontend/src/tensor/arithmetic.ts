@@ -1,4 +1,4 @@
-import { DTYPE_INFO, type DType, isComplex, isFloat, prim, type Variable } from "@tensorloom/ir";
+import { DTYPE_INFO, type DType, isComplex, isFloat, prim, type Variable } from "@tensorloom/ir/internal";
 import { requireNonNegative } from "../core/checks.ts";
 import { binary, define, unary } from "../core/lift.ts";
 import { inexactType, type TensorLike } from "../core/operands.ts";

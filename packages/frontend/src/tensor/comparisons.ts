@@ -10,7 +10,7 @@ import {
   range,
   size,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { type BinaryFunction, define, unary } from "../core/lift.ts";
 import { asVariable, inexactType, isWeak, promote, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";

@@ -1,4 +1,4 @@
-import { type DType, describeValue, param, range, traced, ValueError, type Variable } from "@tensorloom/ir";
+import { type DType, describeValue, param, range, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { checkParts } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {

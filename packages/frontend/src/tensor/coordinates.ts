@@ -1,4 +1,13 @@
-import { type Extent, param, prim, ShapeError, size, ValueError, type Variable, withSize } from "@tensorloom/ir";
+import {
+  type Extent,
+  param,
+  prim,
+  ShapeError,
+  size,
+  ValueError,
+  type Variable,
+  withSize,
+} from "@tensorloom/ir/internal";
 import { requireAtMost, requireWithin } from "../core/checks.ts";
 import { config } from "../core/config.ts";
 import { define } from "../core/lift.ts";

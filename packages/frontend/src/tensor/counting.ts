@@ -1,4 +1,4 @@
-import { isConstant, param, prim, type SizeLike, size, type Variable, withSize } from "@tensorloom/ir";
+import { isConstant, param, prim, type SizeLike, size, type Variable, withSize } from "@tensorloom/ir/internal";
 import { requireAtMost, requireNonNegative, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {

@@ -1,4 +1,4 @@
-import { checkDType, type DType, type Extent, param, prim, size, type Variable } from "@tensorloom/ir";
+import { checkDType, type DType, type Extent, param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireRank } from "../core/checks.ts";
 import { config } from "../core/config.ts";
 import { define } from "../core/lift.ts";

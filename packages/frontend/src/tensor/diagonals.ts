@@ -1,4 +1,4 @@
-import { type Extent, param, prim, size, type Variable } from "@tensorloom/ir";
+import { type Extent, param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asSize, asStored, asVariable, normalizeAxes, type SizeArgument, type TensorLike } from "../core/operands.ts";

@@ -1,4 +1,4 @@
-import { broadcastShapes, DTYPE_INFO, DTypeError, isInteger, prim, size, type Variable } from "@tensorloom/ir";
+import { broadcastShapes, DTYPE_INFO, DTypeError, isInteger, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { binary } from "../core/lift.ts";
 
 /** Euclid's algorithm on all elements at once. It needs fewer than 1.5 steps for each bit. */

@@ -9,7 +9,7 @@ import {
   traced,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { promote, type TensorLike } from "../core/operands.ts";
 import { isRecord } from "../core/options.ts";

@@ -9,7 +9,7 @@ import {
   type Variable,
   type WriteMode,
   withSize,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {

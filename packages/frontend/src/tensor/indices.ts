@@ -13,7 +13,7 @@ import {
   sliceRange,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { asIntegers, asSize, asVariable, holdsBooleans, type SizeArgument, type TensorLike } from "../core/operands.ts";
 import { countOf, flat } from "../core/shapes.ts";
 

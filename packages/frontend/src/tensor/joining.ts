@@ -9,7 +9,7 @@ import {
   traced,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { checkParts, requireEqual, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {

@@ -1,4 +1,4 @@
-import { type DType, prim, type Variable } from "@tensorloom/ir";
+import { type DType, prim, type Variable } from "@tensorloom/ir/internal";
 import { type BinaryFunction, binary, define, unary } from "../core/lift.ts";
 import { asBool, type TensorLike } from "../core/operands.ts";
 

@@ -1,4 +1,4 @@
-import { isOp, param, prim, size, type Variable } from "@tensorloom/ir";
+import { isOp, param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireRank, requireShape } from "../core/checks.ts";
 import { define, unary } from "../core/lift.ts";
 import {

@@ -11,7 +11,7 @@ import {
   ValueError,
   type Variable,
   withSize,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireAtMost, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asSize, asStored, asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";

@@ -1,4 +1,4 @@
-import { param, prim, size, type Variable } from "@tensorloom/ir";
+import { param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asSize, asVariable, promote, type SizeArgument, type TensorLike } from "../core/operands.ts";

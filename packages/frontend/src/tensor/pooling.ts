@@ -1,4 +1,13 @@
-import { integerRange, isInexact, literal, type PoolParams, param, prim, size, type Variable } from "@tensorloom/ir";
+import {
+  integerRange,
+  isInexact,
+  literal,
+  type PoolParams,
+  param,
+  prim,
+  size,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asInexact, asVariable, type TensorLike } from "../core/operands.ts";

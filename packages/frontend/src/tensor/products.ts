@@ -1,4 +1,13 @@
-import { describeValue, isComplex, prim, range, ShapeError, size, ValueError, type Variable } from "@tensorloom/ir";
+import {
+  describeValue,
+  isComplex,
+  prim,
+  range,
+  ShapeError,
+  size,
+  ValueError,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { binary, define } from "../core/lift.ts";
 import { normalizeAxes, normalizeAxis, promote, type TensorLike } from "../core/operands.ts";

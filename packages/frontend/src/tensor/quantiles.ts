@@ -1,4 +1,4 @@
-import { isInexact, param, prim, size, type Variable } from "@tensorloom/ir";
+import { isInexact, param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireWithin } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asExact, asInexact, asVariable, normalizeAxes, type TensorLike } from "../core/operands.ts";

@@ -11,7 +11,7 @@ import {
   traced,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {

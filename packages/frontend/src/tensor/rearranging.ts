@@ -1,4 +1,14 @@
-import { type Extent, param, prim, range, size, traced, ValueError, type Variable, withSize } from "@tensorloom/ir";
+import {
+  type Extent,
+  param,
+  prim,
+  range,
+  size,
+  traced,
+  ValueError,
+  type Variable,
+  withSize,
+} from "@tensorloom/ir/internal";
 import { requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { type Axes, asVariable, normalizeAxes, normalizeAxis, type TensorLike } from "../core/operands.ts";

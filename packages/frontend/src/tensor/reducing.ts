@@ -1,4 +1,13 @@
-import { DTYPE_INFO, type DType, isInexact, type ParamSpec, param, prim, size, type Variable } from "@tensorloom/ir";
+import {
+  DTYPE_INFO,
+  type DType,
+  isInexact,
+  type ParamSpec,
+  param,
+  prim,
+  size,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { type Axes, asBool, asVariable, normalizeAxes, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";

@@ -1,4 +1,4 @@
-import { type DType, param, prim, ValueError, type Variable } from "@tensorloom/ir";
+import { type DType, param, prim, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asBool, asInexact, asStored, asVariable, type TensorLike } from "../core/operands.ts";

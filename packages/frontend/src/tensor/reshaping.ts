@@ -10,7 +10,7 @@ import {
   size,
   traced,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { type Axes, asVariable, normalizeAxes, normalizeAxis, type TensorLike } from "../core/operands.ts";

@@ -1,4 +1,13 @@
-import { checkDType, type DType, integerRange, isComplex, isInexact, param, prim, type Variable } from "@tensorloom/ir";
+import {
+  checkDType,
+  type DType,
+  integerRange,
+  isComplex,
+  isInexact,
+  param,
+  prim,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { define, type UnaryFunction, unary } from "../core/lift.ts";
 import { asExact, asVariable, inexactType, promote, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";

@@ -1,4 +1,4 @@
-import { param, prim, range, realDType, size, ValueError, type Variable, withSize } from "@tensorloom/ir";
+import { param, prim, range, realDType, size, ValueError, type Variable, withSize } from "@tensorloom/ir/internal";
 import { checkParts, requireAtMost, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {

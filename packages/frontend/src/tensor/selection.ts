@@ -8,7 +8,7 @@ import {
   realDType,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { asBool, asIntegers, asList, asVariable, isWeak, promote, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";

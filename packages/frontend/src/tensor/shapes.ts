@@ -10,7 +10,7 @@ import {
   size,
   traced,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {

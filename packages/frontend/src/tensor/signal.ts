@@ -1,4 +1,4 @@
-import { type Extent, param, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, param, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { requireAtMost, requireRank } from "../core/checks.ts";
 import { config } from "../core/config.ts";
 import { define } from "../core/lift.ts";

@@ -8,7 +8,7 @@ import {
   size,
   ValueError,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 
 /** One number for all spatial axes, or one for each. */
 export type PerAxis = number | readonly number[];

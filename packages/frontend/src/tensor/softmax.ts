@@ -1,4 +1,4 @@
-import { prim, size, type Variable } from "@tensorloom/ir";
+import { prim, size, type Variable } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { type Axes, asInexact, asStored, normalizeAxes, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";

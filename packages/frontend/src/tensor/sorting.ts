@@ -10,7 +10,7 @@ import {
   type SizeLike,
   size,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { requireAtMost, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import {

@@ -1,4 +1,4 @@
-import { isComplex, isInexact, param, prim, size, type Variable } from "@tensorloom/ir";
+import { isComplex, isInexact, param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireNonNegative, requireRank, requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asInexact, asVariable, inexactType, promote, type TensorLike } from "../core/operands.ts";

@@ -1,4 +1,4 @@
-import { isComplex, prim, type Variable } from "@tensorloom/ir";
+import { isComplex, prim, type Variable } from "@tensorloom/ir/internal";
 import { binary, unary } from "../core/lift.ts";
 import { inexactType } from "../core/operands.ts";
 

@@ -1,4 +1,4 @@
-import { param, prim, size, type Variable } from "@tensorloom/ir";
+import { param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";

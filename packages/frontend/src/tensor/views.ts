@@ -1,4 +1,13 @@
-import { type Extent, IndexError, NEW_AXIS, prim, range, size, type Variable, type WriteMode } from "@tensorloom/ir";
+import {
+  type Extent,
+  IndexError,
+  NEW_AXIS,
+  prim,
+  range,
+  size,
+  type Variable,
+  type WriteMode,
+} from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { along, countOf, flat, otherAxes, takeSlices } from "../core/shapes.ts";
 import { checkedIndices, type ParsedIndex, positionOf, positionsOf, type Slice, truePositions } from "./indices.ts";

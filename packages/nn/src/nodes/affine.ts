@@ -1,4 +1,4 @@
-import { elementCount, type Shape, type StaticShape, type Variable } from "@tensorloom/ir";
+import { elementCount, type Shape, type StaticShape, type Variable } from "@tensorloom/ir/internal";
 import { floatTypeOf, Node, type NodeSettings } from "../node.ts";
 import type { Parameter, Port } from "../ports.ts";
 import { aName, batchShape, readSettings } from "../settings.ts";

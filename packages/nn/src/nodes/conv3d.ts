@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { formatShape, param, type Shape, ShapeError, type StaticShape, type Variable } from "@tensorloom/ir";
+import { formatShape, param, type Shape, ShapeError, type StaticShape, type Variable } from "@tensorloom/ir/internal";
 import { floatTypeOf, Node, type NodeSettings } from "../node.ts";
 import type { Parameter, Port } from "../ports.ts";
 import { aName, batchShape, readSettings, sizes } from "../settings.ts";

@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { param, prim, size, type Variable } from "@tensorloom/ir";
+import { param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { type BuildContext, floatTypeOf, Node, type NodeSettings } from "../node.ts";
 import type { Port } from "../ports.ts";
 import { aName, fraction, readSettings } from "../settings.ts";

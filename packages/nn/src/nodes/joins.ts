@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { param, type Variable } from "@tensorloom/ir";
+import { param, type Variable } from "@tensorloom/ir/internal";
 import { Node, type NodeSettings } from "../node.ts";
 import type { Port } from "../ports.ts";
 import { aName, readSettings } from "../settings.ts";

@@ -1,4 +1,4 @@
-import { DTypeError, isInteger, ownerIf, prim, range, ShapeError, size, type Variable } from "@tensorloom/ir";
+import { DTypeError, isInteger, ownerIf, prim, range, ShapeError, size, type Variable } from "@tensorloom/ir/internal";
 import { floatTypeOf, Node, type NodeSettings } from "../node.ts";
 import type { Port } from "../ports.ts";
 import { aName, finite, readSettings } from "../settings.ts";

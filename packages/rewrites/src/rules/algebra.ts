@@ -1,4 +1,4 @@
-import { canCastSafely, type DType, isBigInteger, isInexact, isInteger, ownerIf, prim } from "@tensorloom/ir";
+import { canCastSafely, type DType, isBigInteger, isInexact, isInteger, ownerIf, prim } from "@tensorloom/ir/internal";
 import { type PatternOptions, type PatternResult, patternRule } from "../pattern.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 

@@ -1,4 +1,4 @@
-import { type Apply, branchesOf, isOp, onBehalfOf, prim, range, type Variable } from "@tensorloom/ir";
+import { type Apply, branchesOf, isOp, onBehalfOf, prim, range, type Variable } from "@tensorloom/ir/internal";
 import { applyLike, same, uniformValue } from "../inspect.ts";
 import { graphPass, nodeRule, type Rule } from "../rule.ts";
 

@@ -1,4 +1,14 @@
-import { constantOf, isComplex, isOp, NDArray, NEW_AXIS, ownerIf, prim, size, type Variable } from "@tensorloom/ir";
+import {
+  constantOf,
+  isComplex,
+  isOp,
+  NDArray,
+  NEW_AXIS,
+  ownerIf,
+  prim,
+  size,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { applyLike, isPureElementwise, isTensorConstant, uniformValue } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 

@@ -8,7 +8,7 @@ import {
   literal,
   prim,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { applyLike, uniformValue } from "../inspect.ts";
 import { patternRule } from "../pattern.ts";
 import { nodeRule, type Rule } from "../rule.ts";

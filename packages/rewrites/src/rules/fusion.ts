@@ -9,7 +9,7 @@ import {
   reapply,
   Variable,
   VariableMap,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { graphPass, type Rule } from "../rule.ts";
 
 /** A backend keeps a register for each node of a fused graph. */

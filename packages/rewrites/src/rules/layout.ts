@@ -1,4 +1,4 @@
-import { type Extent, NEW_AXIS, Op, ownerIf, prim, range, sameShape, type Variable } from "@tensorloom/ir";
+import { type Extent, NEW_AXIS, Op, ownerIf, prim, range, sameShape, type Variable } from "@tensorloom/ir/internal";
 import { applyLike } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 

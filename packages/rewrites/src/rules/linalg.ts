@@ -1,4 +1,4 @@
-import { matrices, onBehalfOf, ownerIf, prim, sameShape, type Variable } from "@tensorloom/ir";
+import { matrices, onBehalfOf, ownerIf, prim, sameShape, type Variable } from "@tensorloom/ir/internal";
 import { applyLike } from "../inspect.ts";
 import { patternRule } from "../pattern.ts";
 import { graphPass, nodeRule, type Rule, type RuleContext } from "../rule.ts";

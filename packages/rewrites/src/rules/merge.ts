@@ -1,4 +1,12 @@
-import { constantOf, elementCount, graphsOf, isEffectful, type Shape, TensorType, type Variable } from "@tensorloom/ir";
+import {
+  constantOf,
+  elementCount,
+  graphsOf,
+  isEffectful,
+  type Shape,
+  TensorType,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { isTensorConstant } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 

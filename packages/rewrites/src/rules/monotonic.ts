@@ -1,4 +1,4 @@
-import { type Apply, isBuiltIn, isFloat, isOp, OPS, Op, type OpDef } from "@tensorloom/ir";
+import { type Apply, isBuiltIn, isFloat, isOp, OPS, Op, type OpDef } from "@tensorloom/ir/internal";
 import { applyLike } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 

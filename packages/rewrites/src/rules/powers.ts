@@ -1,4 +1,4 @@
-import { isFloat, prim, type Variable } from "@tensorloom/ir";
+import { isFloat, prim, type Variable } from "@tensorloom/ir/internal";
 import { uniformValue } from "../inspect.ts";
 import { type PatternResult, patternRule } from "../pattern.ts";
 import type { Rule } from "../rule.ts";

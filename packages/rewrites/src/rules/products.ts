@@ -1,4 +1,4 @@
-import { isFloat, isOp, ownerIf, prim, range, sameShape, size, type Variable } from "@tensorloom/ir";
+import { isFloat, isOp, ownerIf, prim, range, sameShape, size, type Variable } from "@tensorloom/ir/internal";
 import { uniformValue } from "../inspect.ts";
 import { type PatternResult, patternRule } from "../pattern.ts";
 import { nodeRule, type Rule, type RuleContext } from "../rule.ts";

@@ -1,4 +1,4 @@
-import { type Extent, literal, prim, range, sameShape, size, type Variable } from "@tensorloom/ir";
+import { type Extent, literal, prim, range, sameShape, size, type Variable } from "@tensorloom/ir/internal";
 import { uniformValue } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 

@@ -10,7 +10,7 @@ import {
   size,
   sliceRange,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { applyLike, isPureElementwise } from "../inspect.ts";
 import { nodeRule, type Rule, type RuleContext } from "../rule.ts";
 

@@ -1,4 +1,4 @@
-import { type Apply, isOp, type NodeOf, Op, prim, sameShape, type Variable } from "@tensorloom/ir";
+import { type Apply, isOp, type NodeOf, Op, prim, sameShape, type Variable } from "@tensorloom/ir/internal";
 import { applyLike, sizesOf, uniformValue } from "../inspect.ts";
 import { nodeRule, type Rule, type RuleContext } from "../rule.ts";
 

@@ -1,4 +1,4 @@
-import { isFloat, NEW_AXIS, ownerIf, prim, range, sameShape, size, type Variable } from "@tensorloom/ir";
+import { isFloat, NEW_AXIS, ownerIf, prim, range, sameShape, size, type Variable } from "@tensorloom/ir/internal";
 import { same, viewOf } from "../inspect.ts";
 import { type PatternResult, patternRule } from "../pattern.ts";
 import type { Rule } from "../rule.ts";

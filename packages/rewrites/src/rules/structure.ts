@@ -1,4 +1,4 @@
-import { type Apply, isComplex, isOp, ownerIf, sameShape, size, type Variable } from "@tensorloom/ir";
+import { type Apply, isComplex, isOp, ownerIf, sameShape, size, type Variable } from "@tensorloom/ir/internal";
 import { isTensorConstant, uniformValue } from "../inspect.ts";
 import type { RuleContext } from "../rule.ts";
 

@@ -1,5 +1,5 @@
 import { describeGraph, type Printable } from "@tensorloom/frontend";
-import { param, printable, traced } from "@tensorloom/ir";
+import { param, printable, traced } from "@tensorloom/ir/internal";
 import { VIEWER_SCRIPT } from "../generated/viewer-script.ts";
 import { checkOptions, type PictureOptions } from "../picture.ts";
 import { escapeMarkup } from "../scene/text.ts";

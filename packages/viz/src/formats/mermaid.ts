@@ -1,5 +1,5 @@
 import type { Printable } from "@tensorloom/frontend";
-import { traced } from "@tensorloom/ir";
+import { traced } from "@tensorloom/ir/internal";
 import { type PictureOptions, pictureOf } from "../picture.ts";
 import { paintOf, slowestIn } from "../scene/marks.ts";
 import { type Box, flattened } from "../scene/structure.ts";

@@ -1,5 +1,5 @@
 import type { Printable } from "@tensorloom/frontend";
-import { param } from "@tensorloom/ir";
+import { param } from "@tensorloom/ir/internal";
 import { type PictureOptions, pictureOf } from "../picture.ts";
 import { tracedAsync } from "../traced-async.ts";
 import { drawingOf, svgOf } from "./svg.ts";

@@ -1,5 +1,5 @@
 import type { Printable } from "@tensorloom/frontend";
-import { traced } from "@tensorloom/ir";
+import { traced } from "@tensorloom/ir/internal";
 import { type Picture, type PictureOptions, pictureOf } from "../picture.ts";
 import { arrange } from "../scene/arrange.ts";
 import type { Size } from "../scene/layers.ts";

@@ -1,4 +1,4 @@
-import { literal, prim, size, type Variable } from "@tensorloom/ir";
+import { literal, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { float, int, since, until, word } from "../attributes.ts";
 import { axisIn, clip, merged, positionsAlong, scalarOf, square } from "../helpers.ts";
 import { type AnyOperator, arityFrom, fromOpset, type Operators, operator } from "../operator.ts";

@@ -1,4 +1,4 @@
-import { closeOver, literal, prim, size, Variable, withOutputs } from "@tensorloom/ir";
+import { closeOver, literal, prim, size, Variable, withOutputs } from "@tensorloom/ir/internal";
 import type { GraphProto } from "onnx-buf";
 import { graph, int, ints, since, until } from "../attributes.ts";
 import { axisIn, demandRank, scalarOf } from "../helpers.ts";

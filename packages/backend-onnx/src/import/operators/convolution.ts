@@ -1,4 +1,4 @@
-import { type ConvParams, type Extent, prim, size, type Variable } from "@tensorloom/ir";
+import { type ConvParams, type Extent, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { int, ints } from "../attributes.ts";
 import { along, demandRank, isNumber, padOrCrop } from "../helpers.ts";
 import { type Operators, operator } from "../operator.ts";

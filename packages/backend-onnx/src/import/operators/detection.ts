@@ -1,4 +1,4 @@
-import { literal, prim, range, size, type Variable } from "@tensorloom/ir";
+import { literal, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { flag } from "../attributes.ts";
 import { demandRank, itemOf, merged, positionsAlong, scalarOf, stack, take, truePositions } from "../helpers.ts";
 import { type Operators, operator } from "../operator.ts";

@@ -1,4 +1,4 @@
-import { isFloat, prim, type Variable } from "@tensorloom/ir";
+import { isFloat, prim, type Variable } from "@tensorloom/ir/internal";
 import { elementType, flag, float, since, until, word } from "../attributes.ts";
 import { divide, scalarOf, truncatedDiv } from "../helpers.ts";
 import { type AnyOperator, arityFrom, fromOpset, type Operators, operator } from "../operator.ts";

@@ -1,4 +1,13 @@
-import { constantOf, type Extent, isFloat, literal, prim, size, toNDArray, type Variable } from "@tensorloom/ir";
+import {
+  constantOf,
+  type Extent,
+  isFloat,
+  literal,
+  prim,
+  size,
+  toNDArray,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { elementType, exactInt, exactInts, float, floats, int, since, tensor } from "../attributes.ts";
 import { along, axisIn, demandRank, itemOf, positionsAlong, scalarOf } from "../helpers.ts";
 import { type Context, type Operators, operator } from "../operator.ts";

@@ -1,4 +1,4 @@
-import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { flag, int, since, word } from "../attributes.ts";
 import { along, axisIn, demandRank, itemOf, merged, positionsAlong, stack, take, truePositions } from "../helpers.ts";
 import { type Operators, operator } from "../operator.ts";

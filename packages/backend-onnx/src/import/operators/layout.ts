@@ -1,4 +1,4 @@
-import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { flag, int, ints, since, until, word } from "../attributes.ts";
 import { axesIn, axisIn, demandRank, isNumber, stretchedTo, whenEqual } from "../helpers.ts";
 import { dropAxes, insertAxes, sizeVector } from "../open-axes.ts";

@@ -1,4 +1,4 @@
-import { prim, size, type Variable } from "@tensorloom/ir";
+import { prim, size, type Variable } from "@tensorloom/ir/internal";
 import { int, word } from "../attributes.ts";
 import { demandRank, take } from "../helpers.ts";
 import { type Operators, operator } from "../operator.ts";

@@ -1,4 +1,4 @@
-import { type DType, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type DType, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { choice, elementType, flag, float, int, ints, since, until } from "../attributes.ts";
 import { ascending, axesFrom, axesIn, axisIn, demandRank, meanKeeping, square } from "../helpers.ts";
 import { fromOpset, type Operators, operator } from "../operator.ts";

@@ -8,7 +8,7 @@ import {
   range,
   size,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { flag, int, ints, since } from "../attributes.ts";
 import { axesFrom, demandRank, meanKeeping, merged } from "../helpers.ts";
 import { fromOpset, type Operators, operator } from "../operator.ts";

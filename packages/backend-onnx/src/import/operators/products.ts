@@ -1,4 +1,4 @@
-import { prim, type Variable } from "@tensorloom/ir";
+import { prim, type Variable } from "@tensorloom/ir/internal";
 import { flag, float, text } from "../attributes.ts";
 import { einsum } from "../einsum.ts";
 import { demandRank } from "../helpers.ts";

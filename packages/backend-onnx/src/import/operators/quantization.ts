@@ -1,4 +1,4 @@
-import { type DType, integerRange, isInteger, literal, prim, type Variable } from "@tensorloom/ir";
+import { type DType, integerRange, isInteger, literal, prim, type Variable } from "@tensorloom/ir/internal";
 import { choice, flag, int, since } from "../attributes.ts";
 import { along, axisIn, clip, merged, scalarOf } from "../helpers.ts";
 import { type Operators, operator } from "../operator.ts";

@@ -1,4 +1,4 @@
-import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { flag, float, floats, int, since, texts, word } from "../attributes.ts";
 import { clip, demandRank, itemOf, stack } from "../helpers.ts";
 import { type AnyOperator, fromOpset, type Operators, operator } from "../operator.ts";

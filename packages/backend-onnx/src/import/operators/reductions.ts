@@ -1,4 +1,4 @@
-import { type Extent, isFloat, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, isFloat, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { flag, int, ints, since, until } from "../attributes.ts";
 import { ascending, axesIn, axisIn, divide, isNumber, sizeAs, square } from "../helpers.ts";
 import { alongMasked, axisMask, dropAxes, sizeVector } from "../open-axes.ts";

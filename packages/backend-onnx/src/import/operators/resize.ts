@@ -1,4 +1,4 @@
-import { type Extent, isFloat, literal, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, isFloat, literal, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { choice, flag, float, floats, ints, since, until, word } from "../attributes.ts";
 import { along, axesIn, clip, isNumber, itemOf, sizeAs, take, vectorOf } from "../helpers.ts";
 import { cubicTaps, linearTaps, type Tap, weightedSum } from "../interpolation.ts";

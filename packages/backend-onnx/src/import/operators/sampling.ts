@@ -1,4 +1,4 @@
-import { prim, range, type SizeLike, size, type Variable } from "@tensorloom/ir";
+import { prim, range, type SizeLike, size, type Variable } from "@tensorloom/ir/internal";
 import { flag, float, int, since, word } from "../attributes.ts";
 import { clip, demandRank, itemOf, merged, sizeAs, take } from "../helpers.ts";
 import { cubicTaps, linearTaps, type Tap, weightedSum } from "../interpolation.ts";

@@ -1,4 +1,4 @@
-import { type Extent, prim, size, type Variable } from "@tensorloom/ir";
+import { type Extent, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { elementType, flag, int, until } from "../attributes.ts";
 import { axisIn, demandRank, itemOf, padOrCrop, scalarOf, sizeAs, stack } from "../helpers.ts";
 import { type AnyOperator, arityFrom, type Context, type Operators, operator } from "../operator.ts";

@@ -1,4 +1,4 @@
-import { type Extent, literal, prim, range, size, type Variable } from "@tensorloom/ir";
+import { type Extent, literal, prim, range, size, type Variable } from "@tensorloom/ir/internal";
 import { flag, float, int, ints, until, word } from "../attributes.ts";
 import {
   along,

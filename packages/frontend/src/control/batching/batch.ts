@@ -22,7 +22,7 @@ import {
   size,
   toposort,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { selected, spread } from "../../derivatives/activity.ts";
 import { customRule } from "../../derivatives/custom-rules.ts";
 import { overrideOp, stopGradientOp } from "../../derivatives/markers.ts";

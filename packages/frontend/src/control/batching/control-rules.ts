@@ -12,7 +12,7 @@ import {
   scanInputs,
   size,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { selected, spread } from "../../derivatives/activity.ts";
 import { type OverrideParams, overrideOp } from "../../derivatives/markers.ts";
 import type { Derivatives, NodeView, Pushforward } from "../../derivatives/rule.ts";

@@ -1,4 +1,12 @@
-import { type Apply, type Extent, type OpName, type ParamsOf, prim, size, type Variable } from "@tensorloom/ir";
+import {
+  type Apply,
+  type Extent,
+  type OpName,
+  type ParamsOf,
+  prim,
+  size,
+  type Variable,
+} from "@tensorloom/ir/internal";
 
 /** What takes a variable's place: one value for all examples, or a value for each along a new first axis. */
 export interface Image {

@@ -1,4 +1,4 @@
-import { applyAll, NEW_AXIS, prim, reapply, size, type Variable } from "@tensorloom/ir";
+import { applyAll, NEW_AXIS, prim, reapply, size, type Variable } from "@tensorloom/ir/internal";
 import {
   type BatchedNode,
   type BatchRule,

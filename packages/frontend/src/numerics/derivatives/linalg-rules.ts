@@ -1,4 +1,4 @@
-import { matrices, prim, size, type Variable } from "@tensorloom/ir";
+import { matrices, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { type Derivatives, pullback, type RuleTable } from "../../derivatives/rule.ts";
 import {
   leadingColumns,

@@ -1,6 +1,6 @@
 // The vectors of equal eigenvalues or singular values are one basis among many, and have no derivative. Whatever
 // depends on such a loose vector gets NaN, because any finite stand-in is wrong for some cost.
-import { matrices, prim, size, type Variable } from "@tensorloom/ir";
+import { matrices, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { pushThroughTranspose } from "../../derivatives/forward.ts";
 import type { Derivatives, NodeView, PullbackRule } from "../../derivatives/rule.ts";
 

@@ -1,4 +1,4 @@
-import { matrices, prim, size, type Variable } from "@tensorloom/ir";
+import { matrices, prim, size, type Variable } from "@tensorloom/ir/internal";
 import type { Derivatives, PullbackRule } from "../../derivatives/rule.ts";
 
 export const T = (a: Variable): Variable => prim.matrixTranspose(a);

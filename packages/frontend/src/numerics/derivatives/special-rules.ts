@@ -1,5 +1,5 @@
 // Where a formula has cases, each gets a harmless operand where it is not selected, so higher derivatives stay finite.
-import { broadcastShapes, isComplex, OPS, prim, size, type Variable } from "@tensorloom/ir";
+import { broadcastShapes, isComplex, OPS, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { pullBack } from "../../derivatives/reverse.ts";
 import type { Derivatives, PartialsRule, RuleTable } from "../../derivatives/rule.ts";
 

@@ -1,4 +1,4 @@
-import { matrices, prim, type Variable } from "@tensorloom/ir";
+import { matrices, prim, type Variable } from "@tensorloom/ir/internal";
 import { type Derivatives, pullback, type RuleTable } from "../../derivatives/rule.ts";
 import { looseEigenvectors, looseSingularVectors, withLooseVectors } from "./loose-vectors.ts";
 import { leadingColumns, ofFactors, ontoLowerTriangle, T, total } from "./matrix-algebra.ts";

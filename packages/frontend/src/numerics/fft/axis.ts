@@ -1,5 +1,5 @@
 // The four transforms along one axis.
-import { DTypeError, isComplex, prim, size, ValueError, type Variable } from "@tensorloom/ir";
+import { DTypeError, isComplex, prim, size, ValueError, type Variable } from "@tensorloom/ir/internal";
 
 /** Which direction divides by `n`. With "ortho", both divide by its square root. */
 export type Normalization = "backward" | "ortho" | "forward";

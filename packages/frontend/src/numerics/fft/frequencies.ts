@@ -1,4 +1,4 @@
-import { prim, size, traced, type Variable } from "@tensorloom/ir";
+import { prim, size, traced, type Variable } from "@tensorloom/ir/internal";
 import {
   type Axes,
   asSize,

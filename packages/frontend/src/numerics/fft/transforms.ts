@@ -1,4 +1,4 @@
-import { param, prim, range, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir";
+import { param, prim, range, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import {
   asInexact,
   asSize,

@@ -1,4 +1,13 @@
-import { describeValue, matrices, prim, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir";
+import {
+  describeValue,
+  matrices,
+  prim,
+  ShapeError,
+  size,
+  traced,
+  ValueError,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { config } from "../../core/config.ts";
 import { asVariable, promote, type TensorLike } from "../../core/operands.ts";
 import { refuseExtra } from "../../core/options.ts";

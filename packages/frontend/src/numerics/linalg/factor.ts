@@ -1,4 +1,4 @@
-import { matrices, param, prim, traced, type Variable } from "@tensorloom/ir";
+import { matrices, param, prim, traced, type Variable } from "@tensorloom/ir/internal";
 import type { TensorLike } from "../../core/operands.ts";
 import { readOptions } from "../../core/options.ts";
 import { asMatrices } from "./operands.ts";

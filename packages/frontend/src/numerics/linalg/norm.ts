@@ -1,4 +1,14 @@
-import { isComplex, matrices, param, prim, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir";
+import {
+  isComplex,
+  matrices,
+  param,
+  prim,
+  ShapeError,
+  size,
+  traced,
+  ValueError,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { type Axes, asInexact, normalizeAxes, type TensorLike } from "../../core/operands.ts";
 import { readOptions, unchecked } from "../../core/options.ts";
 import { asMatrices } from "./operands.ts";

@@ -1,4 +1,4 @@
-import { DTypeError, isComplex, prim, ShapeError, type Variable } from "@tensorloom/ir";
+import { DTypeError, isComplex, prim, ShapeError, type Variable } from "@tensorloom/ir/internal";
 import { inexactType, promote, type TensorLike } from "../../core/operands.ts";
 
 function checkMatrices(a: Variable): Variable {

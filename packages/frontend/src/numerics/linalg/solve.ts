@@ -1,4 +1,4 @@
-import { param, prim, ShapeError, traced, type Variable } from "@tensorloom/ir";
+import { param, prim, ShapeError, traced, type Variable } from "@tensorloom/ir/internal";
 import type { TensorLike } from "../../core/operands.ts";
 import { readOptions, refuseExtra } from "../../core/options.ts";
 import { asMatrices, solveWith } from "./operands.ts";

@@ -1,4 +1,4 @@
-import { matrices, param, prim, size, traced, ValueError, type Variable } from "@tensorloom/ir";
+import { matrices, param, prim, size, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { asInexact, type TensorLike } from "../../core/operands.ts";
 import { readOptions, refuseExtra } from "../../core/options.ts";
 import { asMatrices, systemOf } from "./operands.ts";

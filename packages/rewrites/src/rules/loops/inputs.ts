@@ -13,7 +13,7 @@ import {
   size,
   toposort,
   Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { nodeRule, type Rule, type RuleContext } from "../../rule.ts";
 import {
   assemble,

@@ -1,4 +1,13 @@
-import { type Apply, certainNodes, isOp, type NodeOf, reapply, rebuild, toposort, Variable } from "@tensorloom/ir";
+import {
+  type Apply,
+  certainNodes,
+  isOp,
+  type NodeOf,
+  reapply,
+  rebuild,
+  toposort,
+  Variable,
+} from "@tensorloom/ir/internal";
 import { same } from "../../inspect.ts";
 import type { MutableGraph } from "../../mutable-graph.ts";
 import { Equality, Twins } from "../../twins.ts";

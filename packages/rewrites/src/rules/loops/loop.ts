@@ -11,7 +11,7 @@ import {
   ShapeError,
   scanInputs,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { same } from "../../inspect.ts";
 import type { MutableGraph } from "../../mutable-graph.ts";
 import { graphPass, type Rule, type RuleContext, type RuleOptions } from "../../rule.ts";

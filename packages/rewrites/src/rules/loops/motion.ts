@@ -9,7 +9,7 @@ import {
   prim,
   range,
   type Variable,
-} from "@tensorloom/ir";
+} from "@tensorloom/ir/internal";
 import { applyLike, isPureElementwise } from "../../inspect.ts";
 import type { Rule, RuleContext } from "../../rule.ts";
 import { outerValues, passIn } from "./inputs.ts";

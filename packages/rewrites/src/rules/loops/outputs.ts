@@ -1,4 +1,4 @@
-import { type Apply, isEffectful, isOp, leavesOf, prim, size, toposort, Variable } from "@tensorloom/ir";
+import { type Apply, isEffectful, isOp, leavesOf, prim, size, toposort, Variable } from "@tensorloom/ir/internal";
 import { same } from "../../inspect.ts";
 import type { MutableGraph } from "../../mutable-graph.ts";
 import { graphPass, type Rule, type RuleContext } from "../../rule.ts";
