@@ -1,5 +1,5 @@
-import { FormatError } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
+import { FormatError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
 import { Kind } from "./generated/tlir.ts";
 import { type FileRecord, type ParamRecord, pick } from "./records.ts";
 

@@ -1,5 +1,5 @@
 // The identifier, version, size and checksum: the part of a file that is the same in every version.
-import { describeValue, FormatError } from "../errors.ts";
+import { describeValue, FormatError } from "../base/errors.ts";
 import { CheckedBuffer } from "./checked-buffer.ts";
 import { crc32 } from "./crc32.ts";
 import * as wire from "./generated/tlir.ts";

@@ -1,4 +1,4 @@
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../base/limits.ts";
 import { unseal } from "./envelope.ts";
 import type * as wire from "./generated/tlir.ts";
 import {

@@ -1,5 +1,5 @@
 // The tables of schema/tlir.fbs as plain data. What is read from a file has these types but is not yet trusted.
-import { FormatError } from "../errors.ts";
+import { FormatError } from "../base/errors.ts";
 import type { Kind } from "./generated/tlir.ts";
 
 export interface TypeRecord {

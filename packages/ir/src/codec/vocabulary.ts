@@ -1,5 +1,5 @@
-import type { OpDef } from "../op.ts";
-import { OPS, type OpName } from "../ops/catalog.ts";
+import { OPS, type OpName } from "../catalog/ops.ts";
+import type { OpDef } from "../graph/op.ts";
 import { printOp } from "../ops/print.ts";
 
 /** The op that every reader knows by this name, if any. */

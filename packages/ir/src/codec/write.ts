@@ -1,7 +1,7 @@
 import type { Builder, Offset } from "flatbuffers";
 import { newBuilder } from "#builder";
-import { FormatError } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
+import { FormatError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
 import { FORMAT_VERSION, seal } from "./envelope.ts";
 import * as wire from "./generated/tlir.ts";
 import type {

@@ -1,11 +1,11 @@
 // Where a complex tensor must stay one value, it is packed: a real tensor with a last axis of two, the real part
 // first. That is how its elements are stored anyway, so arrays are packed and unpacked without a copy.
 
-import type { Apply } from "../apply.ts";
-import { complexDType, type DType, isComplex, realDType } from "../dtype.ts";
-import { NDArray } from "../ndarray.ts";
-import { Op, type OpDef } from "../op.ts";
-import { TensorType, type Type } from "../type.ts";
+import { complexDType, type DType, isComplex, realDType } from "../arrays/dtype.ts";
+import { NDArray } from "../arrays/ndarray.ts";
+import type { Apply } from "../graph/apply.ts";
+import { Op, type OpDef } from "../graph/op.ts";
+import { TensorType, type Type } from "../graph/type.ts";
 
 export const isComplexTensor = (type: Type): boolean => type instanceof TensorType && isComplex(type.dtype);
 

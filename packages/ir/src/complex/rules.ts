@@ -1,13 +1,13 @@
-import type { Apply } from "../apply.ts";
-import { isComplex, realDType } from "../dtype.ts";
-import type { OpName } from "../ops/catalog.ts";
+import { isComplex, realDType } from "../arrays/dtype.ts";
+import type { OpName } from "../catalog/ops.ts";
+import * as prim from "../catalog/prim.ts";
+import type { Apply } from "../graph/apply.ts";
+import { broadcastShapes, range } from "../graph/shape-rules.ts";
+import * as size from "../graph/size.ts";
+import type { Variable } from "../graph/variable.ts";
 import type { AxesParams, CumulativeParams } from "../ops/reductions.ts";
-import * as prim from "../prim/index.ts";
-import { broadcastShapes, range } from "../shape-rules.ts";
-import * as size from "../size.ts";
-import type { Variable } from "../variable.ts";
-import type { Pair } from "./arithmetic.ts";
-import * as arithmetic from "./arithmetic.ts";
+import type { Pair } from "../special/complex-arithmetic.ts";
+import * as arithmetic from "../special/complex-arithmetic.ts";
 
 /** Gives the output of a node from the parts of its inputs. A real input is its own real part. */
 type Rule = (inputs: readonly Pair[], node: Apply) => Pair | Variable;

@@ -1,3 +1,4 @@
+import type { Variable } from "../graph/variable.ts";
 import { putWindow } from "../prim/indexing.ts";
 import { matrixTranspose } from "../prim/layout.ts";
 import { loop } from "../prim/loop.ts";
@@ -6,7 +7,6 @@ import { div, eq, lt, mul, not, sub, where } from "../prim/scalar.ts";
 import { iota } from "../prim/sizes.ts";
 import { hypot } from "../special/elementary.ts";
 import { hasMinusSign, negatedIf } from "../special/formula.ts";
-import type { Variable } from "../variable.ts";
 import {
   batchOf,
   columnsOf,

@@ -1,5 +1,8 @@
 // The singular value decomposition by one-sided Jacobi rotations, all disjoint pairs of a round at once.
-import { qr } from "../prim/factorizations.ts";
+
+import * as size from "../graph/size.ts";
+import { literal } from "../graph/type.ts";
+import type { Variable } from "../graph/variable.ts";
 import { gather, pad } from "../prim/indexing.ts";
 import { concat, expandDims, matrixTranspose, padRank, reshape, squeeze } from "../prim/layout.ts";
 import { loop } from "../prim/loop.ts";
@@ -23,11 +26,9 @@ import {
   where,
 } from "../prim/scalar.ts";
 import { iota, sizeVariable } from "../prim/sizes.ts";
-import * as size from "../size.ts";
 import { hypot } from "../special/elementary.ts";
 import { epsilonOf, negatedIf, select, square } from "../special/formula.ts";
-import { literal } from "../type.ts";
-import type { Variable } from "../variable.ts";
+import { qr } from "./factorizations.ts";
 import {
   asColumn,
   asRow,

@@ -1,5 +1,8 @@
 // Helpers for stacks of matrices, whose last two axes are the rows and the columns.
-import type { DType } from "../dtype.ts";
+import type { DType } from "../arrays/dtype.ts";
+import { broadcastShapes } from "../graph/shape-rules.ts";
+import * as size from "../graph/size.ts";
+import type { Variable } from "../graph/variable.ts";
 import { gather, pad, window } from "../prim/indexing.ts";
 import { broadcast, expandDims, padRank, squeeze } from "../prim/layout.ts";
 import { all, max, sum } from "../prim/reductions.ts";
@@ -21,10 +24,7 @@ import {
   where,
 } from "../prim/scalar.ts";
 import { iota, sizeVariable } from "../prim/sizes.ts";
-import { broadcastShapes } from "../shape-rules.ts";
-import * as size from "../size.ts";
 import { byPrecision, epsilonOf, square } from "../special/formula.ts";
-import type { Variable } from "../variable.ts";
 
 export const rowCount = (a: Variable): size.Extent => size.of(a, -2);
 export const columnCount = (a: Variable): size.Extent => size.of(a, -1);

@@ -1,10 +1,10 @@
-import { lu, solveTriangular } from "../prim/factorizations.ts";
+import { sign } from "../composites/scalar.ts";
+import type { Variable } from "../graph/variable.ts";
 import { gather } from "../prim/indexing.ts";
 import { any, prod, sum } from "../prim/reductions.ts";
 import { abs, eq, log, mul, where } from "../prim/scalar.ts";
-import { sign } from "../prim/scalar-composites.ts";
-import type { Variable } from "../variable.ts";
 import { permutationSign } from "./elimination.ts";
+import { lu, solveTriangular } from "./factorizations.ts";
 import { asColumn, diagonalOf } from "./matrices.ts";
 
 export function solve(a: Variable, b: Variable): Variable {

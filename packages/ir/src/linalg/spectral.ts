@@ -1,9 +1,8 @@
+import type { Variable } from "../graph/variable.ts";
 import { gather } from "../prim/indexing.ts";
 import { expandDims, matrixTranspose, squeeze } from "../prim/layout.ts";
 import { argsort, matmul, sum } from "../prim/reductions.ts";
 import { abs, add, div, le, mul, where } from "../prim/scalar.ts";
-import { svd } from "../prim/svd.ts";
-import type { Variable } from "../variable.ts";
 import {
   asRow,
   columnIndex,
@@ -14,6 +13,7 @@ import {
   rowIndex,
   scaleOf,
 } from "./matrices.ts";
+import { svd } from "./svd.ts";
 
 /** A shift makes the matrix positive definite, so that its singular vectors are its eigenvectors. */
 export function eigh(a: Variable): Variable[] {

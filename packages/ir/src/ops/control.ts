@@ -1,12 +1,12 @@
-import { DTypeError, GraphError } from "../errors.ts";
-import { type Graph, graphParam } from "../graph.ts";
-import { type NoParams, type OpDef, type Operand, opDef } from "../op.ts";
-import * as param from "../params.ts";
+import { DTypeError, GraphError } from "../base/errors.ts";
+import { type Graph, graphParam } from "../graph/graph.ts";
+import { type NoParams, type OpDef, type Operand, opDef } from "../graph/op.ts";
+import * as param from "../graph/params.ts";
+import { sizeValues } from "../graph/shape-rules.ts";
+import type { Size } from "../graph/size.ts";
+import type { TensorType } from "../graph/type.ts";
+import { checkAxes, checkSizeOperands, commonDType } from "../graph/type-rules.ts";
 import { narrow } from "../prim/sizes.ts";
-import { sizeValues } from "../shape-rules.ts";
-import type { Size } from "../size.ts";
-import type { TensorType } from "../type.ts";
-import { checkAxes, checkSizeOperands, commonDType } from "../type-rules.ts";
 import { broadcasting } from "./elementwise.ts";
 import { checkArguments, kindOf, shapesThrough } from "./nested-shapes.ts";
 

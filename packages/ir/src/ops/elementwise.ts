@@ -1,12 +1,12 @@
-import { apply } from "../apply.ts";
-import type { DType } from "../dtype.ts";
-import { GraphError } from "../errors.ts";
-import type { NoParams, OpDef, Operand, Requirements } from "../op.ts";
-import { broadcastShapes } from "../shape-rules.ts";
-import type { Size } from "../size.ts";
-import { literal } from "../type.ts";
-import { commonDType } from "../type-rules.ts";
-import { isVariable, type Variable } from "../variable.ts";
+import type { DType } from "../arrays/dtype.ts";
+import { GraphError } from "../base/errors.ts";
+import { apply } from "../graph/apply.ts";
+import type { NoParams, OpDef, Operand, Requirements } from "../graph/op.ts";
+import { broadcastShapes } from "../graph/shape-rules.ts";
+import type { Size } from "../graph/size.ts";
+import { literal } from "../graph/type.ts";
+import { commonDType } from "../graph/type-rules.ts";
+import { isVariable, type Variable } from "../graph/variable.ts";
 
 /** A variable, or a number that takes the dtype of the variables beside it. */
 export type Term = Variable | number | bigint;

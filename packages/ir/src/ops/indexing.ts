@@ -1,12 +1,12 @@
-import { DTYPE_GROUPS } from "../dtype.ts";
-import { DTypeError, IndexError, ShapeError } from "../errors.ts";
-import { opDef, type Requirements } from "../op.ts";
-import * as param from "../params.ts";
-import { sizeValues, withSize } from "../shape-rules.ts";
-import type { Size } from "../size.ts";
-import * as size from "../size.ts";
-import type { TensorType } from "../type.ts";
-import { checkAxes, checkSameRank, checkSizeOperands, commonDType } from "../type-rules.ts";
+import { DTYPE_GROUPS } from "../arrays/dtype.ts";
+import { DTypeError, IndexError, ShapeError } from "../base/errors.ts";
+import { opDef, type Requirements } from "../graph/op.ts";
+import * as param from "../graph/params.ts";
+import { sizeValues, withSize } from "../graph/shape-rules.ts";
+import type { Size } from "../graph/size.ts";
+import * as size from "../graph/size.ts";
+import type { TensorType } from "../graph/type.ts";
+import { checkAxes, checkSameRank, checkSizeOperands, commonDType } from "../graph/type-rules.ts";
 
 /** Whether new values replace the old ones or are added to them. */
 export type WriteMode = "set" | "add";

@@ -1,11 +1,11 @@
-import { DTYPE_GROUPS } from "../dtype.ts";
-import { ShapeError } from "../errors.ts";
-import { type NoParams, type OpDef, type Operand, opDef, type Requirements } from "../op.ts";
-import * as param from "../params.ts";
-import { sizeValues, withSize } from "../shape-rules.ts";
-import type { Size } from "../size.ts";
-import * as size from "../size.ts";
-import { checkAxes, checkSameRank, checkSizeOperands, commonDType } from "../type-rules.ts";
+import { DTYPE_GROUPS } from "../arrays/dtype.ts";
+import { ShapeError } from "../base/errors.ts";
+import { type NoParams, type OpDef, type Operand, opDef, type Requirements } from "../graph/op.ts";
+import * as param from "../graph/params.ts";
+import { sizeValues, withSize } from "../graph/shape-rules.ts";
+import type { Size } from "../graph/size.ts";
+import * as size from "../graph/size.ts";
+import { checkAxes, checkSameRank, checkSizeOperands, commonDType } from "../graph/type-rules.ts";
 
 /** An op `(x, ...sizes)` whose result has those sizes. */
 function resizing(

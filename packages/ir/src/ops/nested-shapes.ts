@@ -1,11 +1,11 @@
-import type { Apply } from "../apply.ts";
-import { GraphError } from "../errors.ts";
-import type { Graph } from "../graph.ts";
-import type { Operand, Requirements } from "../op.ts";
-import type { Size } from "../size.ts";
-import * as size from "../size.ts";
-import { TensorType, type Type } from "../type.ts";
-import { isConstant, type Variable } from "../variable.ts";
+import { GraphError } from "../base/errors.ts";
+import type { Apply } from "../graph/apply.ts";
+import type { Graph } from "../graph/graph.ts";
+import type { Operand, Requirements } from "../graph/op.ts";
+import type { Size } from "../graph/size.ts";
+import * as size from "../graph/size.ts";
+import { TensorType, type Type } from "../graph/type.ts";
+import { isConstant, type Variable } from "../graph/variable.ts";
 import { scalarOps } from "./scalar.ts";
 import { sizeOps } from "./sizes.ts";
 

@@ -1,8 +1,8 @@
-import { formatArray } from "../format.ts";
-import { NDArray } from "../ndarray.ts";
-import { opDef } from "../op.ts";
-import * as param from "../params.ts";
-import type { Variable } from "../variable.ts";
+import { formatArray } from "../arrays/format.ts";
+import { NDArray } from "../arrays/ndarray.ts";
+import { opDef } from "../graph/op.ts";
+import * as param from "../graph/params.ts";
+import type { Variable } from "../graph/variable.ts";
 import { kindOf } from "./nested-shapes.ts";
 
 const passOn = (_node: unknown, derivatives: readonly (Variable | undefined)[]): typeof derivatives => derivatives;

@@ -1,8 +1,8 @@
-import { type DType, DTYPE_GROUPS as G } from "../dtype.ts";
-import { type NoParams, type OpDef, opDef } from "../op.ts";
-import * as param from "../params.ts";
-import { broadcastShapes } from "../shape-rules.ts";
-import { checkAxes, checkSameRank, commonDType } from "../type-rules.ts";
+import { type DType, DTYPE_GROUPS as G } from "../arrays/dtype.ts";
+import { type NoParams, type OpDef, opDef } from "../graph/op.ts";
+import * as param from "../graph/params.ts";
+import { broadcastShapes } from "../graph/shape-rules.ts";
+import { checkAxes, checkSameRank, commonDType } from "../graph/type-rules.ts";
 
 export type AxesParams = { readonly axes: readonly number[] };
 export type AxisParams = { readonly axis: number };

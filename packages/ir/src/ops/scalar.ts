@@ -1,8 +1,8 @@
-import { complexDType, type DType, DTYPE_GROUPS as G, isComplex, realDType } from "../dtype.ts";
-import { DTypeError } from "../errors.ts";
-import { type NoParams, opDef } from "../op.ts";
-import * as param from "../params.ts";
-import { commonDType } from "../type-rules.ts";
+import { complexDType, type DType, DTYPE_GROUPS as G, isComplex, realDType } from "../arrays/dtype.ts";
+import { DTypeError } from "../base/errors.ts";
+import { type NoParams, opDef } from "../graph/op.ts";
+import * as param from "../graph/params.ts";
+import { commonDType } from "../graph/type-rules.ts";
 import { broadcasting, scalarOp } from "./elementwise.ts";
 
 const predicate = { result: (): DType => "bool" };

@@ -1,10 +1,10 @@
-import { DTypeError, IndexError, ShapeError, type TensorloomError, ValueError } from "../errors.ts";
-import { formatShape } from "../ndarray.ts";
-import { type NoParams, opDef } from "../op.ts";
-import * as param from "../params.ts";
-import { sizeValues } from "../shape-rules.ts";
-import type { StaticShape } from "../type.ts";
-import { checkAxes, checkSizeOperands, commonDType } from "../type-rules.ts";
+import { formatShape } from "../arrays/ndarray.ts";
+import { DTypeError, IndexError, ShapeError, type TensorloomError, ValueError } from "../base/errors.ts";
+import { type NoParams, opDef } from "../graph/op.ts";
+import * as param from "../graph/params.ts";
+import { sizeValues } from "../graph/shape-rules.ts";
+import type { StaticShape } from "../graph/type.ts";
+import { checkAxes, checkSizeOperands, commonDType } from "../graph/type-rules.ts";
 
 export type CheckParams = {
   /** Which class of error to throw. */

@@ -1,8 +1,8 @@
-import { applyAll } from "../apply.ts";
-import type { Graph } from "../graph.ts";
+import { applyAll } from "../graph/apply.ts";
+import type { Graph } from "../graph/graph.ts";
+import type { SizeLike } from "../graph/size.ts";
+import type { Variable } from "../graph/variable.ts";
 import { controlOps, type ScanParams } from "../ops/control.ts";
-import type { SizeLike } from "../size.ts";
-import type { Variable } from "../variable.ts";
 import { sizeVariables } from "./sizes.ts";
 
 export interface ScanSpec {

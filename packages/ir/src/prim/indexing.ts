@@ -1,10 +1,10 @@
-import { apply } from "../apply.ts";
+import { apply } from "../graph/apply.ts";
+import { withSize } from "../graph/shape-rules.ts";
+import type { SizeLike } from "../graph/size.ts";
+import * as size from "../graph/size.ts";
+import { literal } from "../graph/type.ts";
+import { isVariable, type Variable } from "../graph/variable.ts";
 import { indexingOps, type SlidingParams, type WriteMode } from "../ops/indexing.ts";
-import { withSize } from "../shape-rules.ts";
-import type { SizeLike } from "../size.ts";
-import * as size from "../size.ts";
-import { literal } from "../type.ts";
-import { isVariable, type Variable } from "../variable.ts";
 import { broadcast } from "./layout.ts";
 import { cast } from "./scalar.ts";
 import { sizeVariable, sizeVariables } from "./sizes.ts";

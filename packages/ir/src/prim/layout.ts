@@ -1,14 +1,14 @@
-import { apply } from "../apply.ts";
-import type { DType } from "../dtype.ts";
-import { ShapeError } from "../errors.ts";
-import { LIMITS } from "../limits.ts";
-import { sameShape } from "../ndarray.ts";
+import type { DType } from "../arrays/dtype.ts";
+import { sameShape } from "../arrays/ndarray.ts";
+import { ShapeError } from "../base/errors.ts";
+import { LIMITS } from "../base/limits.ts";
+import { apply } from "../graph/apply.ts";
+import { range } from "../graph/shape-rules.ts";
+import type { SizeLike } from "../graph/size.ts";
+import * as size from "../graph/size.ts";
+import { literal } from "../graph/type.ts";
+import type { Variable } from "../graph/variable.ts";
 import { layoutOps, NEW_AXIS } from "../ops/layout.ts";
-import { range } from "../shape-rules.ts";
-import type { SizeLike } from "../size.ts";
-import * as size from "../size.ts";
-import { literal } from "../type.ts";
-import type { Variable } from "../variable.ts";
 import { sum } from "./reductions.ts";
 import { sizeVariables } from "./sizes.ts";
 

@@ -1,8 +1,8 @@
-import { apply } from "../apply.ts";
-import type { OpDef } from "../op.ts";
+import { apply } from "../graph/apply.ts";
+import type { OpDef } from "../graph/op.ts";
+import { range } from "../graph/shape-rules.ts";
+import type { Variable } from "../graph/variable.ts";
 import { type AxesParams, reductionOps } from "../ops/reductions.ts";
-import { range } from "../shape-rules.ts";
-import type { Variable } from "../variable.ts";
 
 /** Removes `axes`, listed in increasing order; all of them by default. */
 export type Reducer = (x: Variable, axes?: readonly number[]) => Variable;

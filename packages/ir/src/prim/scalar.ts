@@ -1,8 +1,8 @@
-import { apply } from "../apply.ts";
-import type { DType } from "../dtype.ts";
+import type { DType } from "../arrays/dtype.ts";
+import { apply } from "../graph/apply.ts";
+import type { Variable } from "../graph/variable.ts";
 import { type Binary, builder, resolveTerms, type Term, type Unary } from "../ops/elementwise.ts";
 import { scalarOps } from "../ops/scalar.ts";
-import type { Variable } from "../variable.ts";
 
 /** `a + b`. */
 export const add: Binary = builder(scalarOps.add);

@@ -1,10 +1,10 @@
-import { apply } from "../apply.ts";
-import { GraphError } from "../errors.ts";
+import { GraphError } from "../base/errors.ts";
+import { apply } from "../graph/apply.ts";
+import { type Extent, type SizeLike, SymbolicSize } from "../graph/size.ts";
+import { postorder } from "../graph/traverse.ts";
+import { literal, type StaticShape, type Type } from "../graph/type.ts";
+import { isVariable, type Variable } from "../graph/variable.ts";
 import { type CheckParams, sizeOps } from "../ops/sizes.ts";
-import { type Extent, type SizeLike, SymbolicSize } from "../size.ts";
-import { postorder } from "../traverse.ts";
-import { literal, type StaticShape, type Type } from "../type.ts";
-import { isVariable, type Variable } from "../variable.ts";
 import { add, cast, eq, floorDiv, maximum, minimum, mul, sub, where } from "./scalar.ts";
 
 const ARITHMETIC = {

@@ -1,18 +1,18 @@
-import { Apply } from "../apply.ts";
-import { type Capabilities, claims, type KernelBackend } from "../backend.ts";
-import { ShapeError, TensorloomError } from "../errors.ts";
-import { Graph } from "../graph.ts";
-import type { Shape } from "../ndarray.ts";
-import { Op, type Operand } from "../op.ts";
-import { isOp, type NodeOf } from "../ops/catalog.ts";
+import type { Shape } from "../arrays/ndarray.ts";
+import { type Capabilities, claims, type KernelBackend } from "../backend/contract.ts";
+import { ShapeError, TensorloomError } from "../base/errors.ts";
+import { isOp, type NodeOf } from "../catalog/ops.ts";
+import { Apply } from "../graph/apply.ts";
+import { Graph } from "../graph/graph.ts";
+import { Op, type Operand } from "../graph/op.ts";
+import { checkKnownSizes } from "../graph/shape-rules.ts";
+import { onBehalfOf, reapply } from "../graph/traverse.ts";
+import { literal, TensorType } from "../graph/type.ts";
+import { isConstant, Variable } from "../graph/variable.ts";
 import { bodyOutputs, CARRY_CHANGED_SHAPE, scanInputs } from "../ops/control.ts";
 import { checkWindow } from "../ops/indexing.ts";
 import { checkFailure } from "../ops/sizes.ts";
 import { sumTo } from "../prim/layout.ts";
-import { checkKnownSizes } from "../shape-rules.ts";
-import { onBehalfOf, reapply } from "../traverse.ts";
-import { literal, TensorType } from "../type.ts";
-import { isConstant, Variable } from "../variable.ts";
 import { foldSmall } from "./fold.ts";
 
 export interface BindContext {

@@ -1,7 +1,7 @@
-import type { Apply } from "../apply.ts";
-import { isComplex } from "../dtype.ts";
-import { ShapeError } from "../errors.ts";
-import { elementCount, formatShape, NDArray, type Shape, sameShape } from "../ndarray.ts";
+import { isComplex } from "../arrays/dtype.ts";
+import { elementCount, formatShape, NDArray, type Shape, sameShape } from "../arrays/ndarray.ts";
+import { ShapeError } from "../base/errors.ts";
+import type { Apply } from "../graph/apply.ts";
 import { bodyOutputs, CARRY_CHANGED_SHAPE, type ScanParams, scanInputs } from "../ops/control.ts";
 import { type Step, settle, type Task } from "./task.ts";
 

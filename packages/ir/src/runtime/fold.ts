@@ -1,11 +1,11 @@
-import type { Apply } from "../apply.ts";
-import { claims, type KernelBackend } from "../backend.ts";
-import { isInexact } from "../dtype.ts";
-import { LIMITS } from "../limits.ts";
-import { elementCount, type NDArray, type Shape } from "../ndarray.ts";
-import { isBuiltIn, type OpName } from "../ops/catalog.ts";
-import { constantOf, literal } from "../type.ts";
-import { isConstant, type Variable } from "../variable.ts";
+import { isInexact } from "../arrays/dtype.ts";
+import { elementCount, type NDArray, type Shape } from "../arrays/ndarray.ts";
+import { claims, type KernelBackend } from "../backend/contract.ts";
+import { LIMITS } from "../base/limits.ts";
+import { isBuiltIn, type OpName } from "../catalog/ops.ts";
+import type { Apply } from "../graph/apply.ts";
+import { constantOf, literal } from "../graph/type.ts";
+import { isConstant, type Variable } from "../graph/variable.ts";
 import { kernelStep } from "./interpret.ts";
 
 function floorDiv(a: bigint, b: bigint): bigint {

@@ -1,9 +1,9 @@
-import type { Apply } from "../apply.ts";
-import { BackendError, blame, describeValue, TensorloomError } from "../errors.ts";
-import { formatShape, isIntact, NDArray, type Shape } from "../ndarray.ts";
-import type { Perform } from "../op.ts";
-import { TensorType } from "../type.ts";
-import { isConstant, type Variable } from "../variable.ts";
+import { formatShape, isIntact, NDArray, type Shape } from "../arrays/ndarray.ts";
+import { BackendError, blame, describeValue, TensorloomError } from "../base/errors.ts";
+import type { Apply } from "../graph/apply.ts";
+import type { Perform } from "../graph/op.ts";
+import { TensorType } from "../graph/type.ts";
+import { isConstant, type Variable } from "../graph/variable.ts";
 import { type MaybePromise, type Step, settle, type Task } from "./task.ts";
 
 /** What the interpreter needs of a graph. */

@@ -1,11 +1,11 @@
-import type { Backend, Eventually } from "../backend.ts";
-import { inOrder } from "../cell.ts";
+import { inOrder } from "../arrays/cell.ts";
+import { NDArray } from "../arrays/ndarray.ts";
+import type { Backend, Eventually } from "../backend/contract.ts";
+import { BackendError, describeValue, TensorloomError, ValueError } from "../base/errors.ts";
 import { lowerComplex } from "../complex/lower.ts";
-import { withComplexValues } from "../complex/run.ts";
-import { BackendError, describeValue, TensorloomError, ValueError } from "../errors.ts";
-import { NDArray } from "../ndarray.ts";
-import type { Program } from "../program.ts";
-import type { FilterOptions } from "../type.ts";
+import type { Program } from "../graph/program.ts";
+import type { FilterOptions } from "../graph/type.ts";
+import { withComplexValues } from "./complex-values.ts";
 import { Linker, type LinkOptions, type Placement, type Run } from "./linker.ts";
 import { lower } from "./lower.ts";
 

@@ -1,12 +1,12 @@
-import type { Apply } from "../apply.ts";
-import { type Capabilities, claims } from "../backend.ts";
-import { type Graph, graphsOf, mapGraphs, withOutputs } from "../graph.ts";
-import { isBuiltIn, isOp } from "../ops/catalog.ts";
+import { type Capabilities, claims } from "../backend/contract.ts";
+import { isBuiltIn, isOp } from "../catalog/ops.ts";
+import type { Apply } from "../graph/apply.ts";
+import { type Graph, graphsOf, mapGraphs, withOutputs } from "../graph/graph.ts";
+import { decompose, postorder, reapply, rebuild } from "../graph/traverse.ts";
+import { Variable } from "../graph/variable.ts";
+import { SymbolicShapes } from "../passes/symbolic-shapes.ts";
 import { eq, le } from "../prim/scalar.ts";
 import { check, narrow, sizeVariables } from "../prim/sizes.ts";
-import { SymbolicShapes } from "../symbolic-shapes.ts";
-import { decompose, postorder, reapply, rebuild } from "../traverse.ts";
-import { Variable } from "../variable.ts";
 import { nestBranches } from "./branches.ts";
 
 /** Whether the runtime itself can run the node, whatever the backend. */

@@ -1,10 +1,10 @@
-import type { Apply } from "../apply.ts";
-import { NDArray } from "../ndarray.ts";
-import { Program, type Update } from "../program.ts";
-import { isShared, SharedVariable } from "../shared.ts";
-import { leavesOf, toposort } from "../traverse.ts";
-import { constantOf, TensorType } from "../type.ts";
-import { type Constant, isConstant, Variable } from "../variable.ts";
+import { NDArray } from "../arrays/ndarray.ts";
+import type { Apply } from "../graph/apply.ts";
+import { Program, type Update } from "../graph/program.ts";
+import { isShared, SharedVariable } from "../graph/shared.ts";
+import { leavesOf, toposort } from "../graph/traverse.ts";
+import { constantOf, TensorType } from "../graph/type.ts";
+import { type Constant, isConstant, Variable } from "../graph/variable.ts";
 import { type BindContext, bindNodes, type Frontier } from "./bind.ts";
 
 /** What is left of a program at some point of a call. All its variables are the program's own. */

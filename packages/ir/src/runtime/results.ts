@@ -1,8 +1,8 @@
-import type { Apply } from "../apply.ts";
-import { graphsOf } from "../graph.ts";
-import { NDArray } from "../ndarray.ts";
-import type { Program } from "../program.ts";
-import { isConstant, type Variable } from "../variable.ts";
+import { NDArray } from "../arrays/ndarray.ts";
+import type { Apply } from "../graph/apply.ts";
+import { graphsOf } from "../graph/graph.ts";
+import type { Program } from "../graph/program.ts";
+import { isConstant, type Variable } from "../graph/variable.ts";
 import { allNodes } from "./lower.ts";
 
 function buffersOf(values: readonly NDArray[]): Set<ArrayBufferLike> {

@@ -1,9 +1,9 @@
-import type { Apply } from "../apply.ts";
-import type { CompilingBackend, Executable } from "../backend.ts";
-import { NDArray, type Shape, sameShape } from "../ndarray.ts";
-import type { Program } from "../program.ts";
-import { isShared } from "../shared.ts";
-import { isConstant, type Variable } from "../variable.ts";
+import { NDArray, type Shape, sameShape } from "../arrays/ndarray.ts";
+import type { CompilingBackend, Executable } from "../backend/contract.ts";
+import type { Apply } from "../graph/apply.ts";
+import type { Program } from "../graph/program.ts";
+import { isShared } from "../graph/shared.ts";
+import { isConstant, type Variable } from "../graph/variable.ts";
 import type { BindContext } from "./bind.ts";
 import { type Plan, type Stage, StagePlanner } from "./plan.ts";
 import { unshare } from "./results.ts";

@@ -1,4 +1,4 @@
-import type { NDArray } from "../ndarray.ts";
+import type { NDArray } from "../arrays/ndarray.ts";
 
 export type MaybePromise<T> = T | Promise<T>;
 

@@ -1,5 +1,5 @@
+import type { Variable } from "../graph/variable.ts";
 import { abs, div, exp, lt, maximum, minimum, mul, neg, sqrt, where } from "../prim/scalar.ts";
-import type { Variable } from "../variable.ts";
 import { isInfinite, odd, polynomial, square } from "./formula.ts";
 import { I0, I0_TAIL, I1, I1_TAIL } from "./generated/polynomials.ts";
 

@@ -1,4 +1,6 @@
 // The inverse functions follow Kahan's "Branch cuts for complex elementary functions", which keeps the signs of zeros.
+
+import type { Variable } from "../graph/variable.ts";
 import {
   abs,
   add,
@@ -18,7 +20,6 @@ import {
   sub,
   where,
 } from "../prim/scalar.ts";
-import type { Variable } from "../variable.ts";
 import * as reals from "./elementary.ts";
 import { hasMinusSign, negatedIf, square } from "./formula.ts";
 

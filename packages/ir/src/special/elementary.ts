@@ -1,3 +1,4 @@
+import type { Variable } from "../graph/variable.ts";
 import {
   abs,
   add,
@@ -19,7 +20,6 @@ import {
   sub,
   where,
 } from "../prim/scalar.ts";
-import type { Variable } from "../variable.ts";
 import { isInfinite, odd, square } from "./formula.ts";
 
 /** Past this, `1 + x * x` is `x * x`. */

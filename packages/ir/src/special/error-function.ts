@@ -1,3 +1,4 @@
+import type { Variable } from "../graph/variable.ts";
 import {
   abs,
   add,
@@ -16,7 +17,6 @@ import {
   sub,
   where,
 } from "../prim/scalar.ts";
-import type { Variable } from "../variable.ts";
 import { negatedIf, polynomial, square } from "./formula.ts";
 import { ERF, ERFCX, ERFINV_CENTRE, ERFINV_MIDDLE, ERFINV_TAIL } from "./generated/polynomials.ts";
 

@@ -1,8 +1,9 @@
 // What the formulas of this folder share. A formula computes every case and then selects one.
+
+import { literal } from "../graph/type.ts";
+import type { Variable } from "../graph/variable.ts";
 import type { Term } from "../ops/elementwise.ts";
 import { abs, add, div, eq, lt, mul, neg, or, sub, where } from "../prim/scalar.ts";
-import { literal } from "../type.ts";
-import type { Variable } from "../variable.ts";
 
 /** A polynomial in `x - centre`, with as many terms as each dtype needs. */
 export interface Fit {

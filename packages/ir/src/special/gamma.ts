@@ -1,3 +1,6 @@
+import { range } from "../graph/shape-rules.ts";
+import { literal } from "../graph/type.ts";
+import { isConstant, type Variable } from "../graph/variable.ts";
 import {
   abs,
   add,
@@ -25,9 +28,6 @@ import {
   sub,
   where,
 } from "../prim/scalar.ts";
-import { range } from "../shape-rules.ts";
-import { literal } from "../type.ts";
-import { isConstant, type Variable } from "../variable.ts";
 import { byPrecision, isInfinite, negatedIf, polynomial, select, square, sumOf, timesUnlessZero } from "./formula.ts";
 import { DIGAMMA, DIGAMMA_TAIL, LOG_GAMMA, STIRLING } from "./generated/polynomials.ts";
 

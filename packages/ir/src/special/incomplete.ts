@@ -1,6 +1,10 @@
 // The regularized incomplete gamma and beta functions. Derivatives in the parameters are taken through these
 // formulas, so every loop has a fixed length and every case is given harmless arguments where it is not selected.
-import { toNDArray } from "../convert.ts";
+import { toNDArray } from "../arrays/convert.ts";
+import { broadcastShapes, range } from "../graph/shape-rules.ts";
+import { shapeOf } from "../graph/size.ts";
+import { constantOf, literal } from "../graph/type.ts";
+import type { Variable } from "../graph/variable.ts";
 import { broadcast } from "../prim/layout.ts";
 import { loop } from "../prim/loop.ts";
 import { any } from "../prim/reductions.ts";
@@ -28,10 +32,6 @@ import {
   where,
 } from "../prim/scalar.ts";
 import { iota } from "../prim/sizes.ts";
-import { broadcastShapes, range } from "../shape-rules.ts";
-import { shapeOf } from "../size.ts";
-import { constantOf, literal } from "../type.ts";
-import type { Variable } from "../variable.ts";
 import { byPrecision, horner, negatedIf, select, square, sumOf } from "./formula.ts";
 import { ASYMPTOTIC, HALF_LOG_TWO_PI, logRising, stirlingError } from "./gamma.ts";
 import { GAUSS_LEGENDRE } from "./generated/polynomials.ts";
