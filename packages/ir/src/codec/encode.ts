@@ -11,7 +11,7 @@ import type { SharedVariable } from "../graph/shared.ts";
 import { postorder } from "../graph/traverse.ts";
 import { TensorType, type Type } from "../graph/type.ts";
 import { type Constant, isConstant, type Variable } from "../graph/variable.ts";
-import { allNodes, expand } from "../runtime/lower.ts";
+import { allNodes, expand } from "../passes/expand.ts";
 import { checkCost } from "./cost.ts";
 import { Kind } from "./generated/tlir.ts";
 import type {

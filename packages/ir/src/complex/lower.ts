@@ -10,7 +10,7 @@ import { SharedVariable } from "../graph/shared.ts";
 import { reapply, rebuild } from "../graph/traverse.ts";
 import { constantOf } from "../graph/type.ts";
 import { type Constant, Variable } from "../graph/variable.ts";
-import { expand } from "../runtime/lower.ts";
+import { expand } from "../passes/expand.ts";
 import type { Pair } from "../special/complex-arithmetic.ts";
 import { isComplexTensor, packArray, packOp, packType } from "./packed.ts";
 import { PARTWISE, RULES } from "./rules.ts";

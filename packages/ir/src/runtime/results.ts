@@ -3,7 +3,7 @@ import type { Apply } from "../graph/apply.ts";
 import { graphsOf } from "../graph/graph.ts";
 import type { Program } from "../graph/program.ts";
 import { isConstant, type Variable } from "../graph/variable.ts";
-import { allNodes } from "./lower.ts";
+import { allNodes } from "../passes/expand.ts";
 
 function buffersOf(values: readonly NDArray[]): Set<ArrayBufferLike> {
   return new Set(values.filter((value) => value instanceof NDArray).map(({ data }) => data.buffer));
