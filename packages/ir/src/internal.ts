@@ -18,6 +18,14 @@ export { type SliceParams, sliceRange } from "./composites/axis-ops.ts";
 export type { ConvParams } from "./composites/convolution-ops.ts";
 export type { PoolParams } from "./composites/pooling-ops.ts";
 export * from "./control/closure.ts";
+export {
+  bodyInputs,
+  bodyOutputs,
+  branchesOf,
+  type ScanInputs,
+  type ScanParams,
+  scanInputs,
+} from "./control/control-ops.ts";
 export * from "./control/laziness.ts";
 export * from "./graph/apply.ts";
 export { Graph, graphParam, graphsOf, isEffectful, mapGraphs, withOutputs } from "./graph/graph.ts";
@@ -35,7 +43,6 @@ export * from "./graph/variable.ts";
 export * from "./graph/variable-map.ts";
 export type { TriangularParams } from "./linalg/elimination.ts";
 export * as matrices from "./linalg/matrices.ts";
-export { bodyInputs, bodyOutputs, branchesOf, type ScanInputs, type ScanParams, scanInputs } from "./ops/control.ts";
 export { broadcasting, type ScalarTraits, scalarOp, type Term } from "./ops/elementwise.ts";
 export { checkWindow, indexOutOfRange, type SlidingParams, type WindowParams, type WriteMode } from "./ops/indexing.ts";
 export { NEW_AXIS } from "./ops/layout.ts";

@@ -1,7 +1,7 @@
 import type { Apply } from "../graph/apply.ts";
 import { type Boundary, toposort } from "../graph/traverse.ts";
 import type { Variable } from "../graph/variable.ts";
-import { branchesOf, controlOps } from "../ops/control.ts";
+import { branchesOf, controlOps } from "./control-ops.ts";
 
 const isChoice = ({ op }: Apply): boolean => (op.def as unknown) === controlOps.ifelse;
 

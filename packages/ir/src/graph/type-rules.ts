@@ -1,6 +1,6 @@
 import { DTYPE_GROUPS, type DType } from "../arrays/dtype.ts";
 import { DTypeError, ShapeError } from "../base/errors.ts";
-import type { TensorType } from "./type.ts";
+import { TensorType, type Type } from "./type.ts";
 
 /** The one dtype of all the inputs, which must be among `allowed`. */
 export function commonDType(inputs: readonly TensorType[], allowed: readonly DType[] = DTYPE_GROUPS.all): DType {
@@ -30,3 +30,7 @@ export function checkSameRank(inputs: readonly TensorType[], least = 0): void {
   if (inputs[0].ndim < least) throw new ShapeError(`needs at least ${least} axes`);
   if (inputs.some((input) => input.ndim !== inputs[0].ndim)) throw new ShapeError("the operands must have one rank");
 }
+
+/** What a type rule returns for an output of this type. */
+export const kindOf = (type: TensorType): TensorType["dtype"] | Type =>
+  type instanceof TensorType ? type.dtype : type;

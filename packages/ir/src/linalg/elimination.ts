@@ -1,10 +1,10 @@
 // Factorizations and solvers, one row or column to a step. Masks keep every shape fixed from step to step.
 
+import { loop } from "../control/loop.ts";
 import * as size from "../graph/size.ts";
 import type { Variable } from "../graph/variable.ts";
 import { gather, pad, putWindow } from "../prim/indexing.ts";
 import { broadcast, full, matrixTranspose, squeeze, zerosLike } from "../prim/layout.ts";
-import { loop } from "../prim/loop.ts";
 import { argmax, matmul, sum } from "../prim/reductions.ts";
 import { abs, and, cast, div, eq, le, lt, mul, ne, sqrt, sub, where } from "../prim/scalar.ts";
 import { iota } from "../prim/sizes.ts";

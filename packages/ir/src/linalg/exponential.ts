@@ -1,9 +1,9 @@
 // The matrix exponential by scaling, a Padé approximant, and squaring.
 
+import { loop } from "../control/loop.ts";
 import { range } from "../graph/shape-rules.ts";
 import type { Variable } from "../graph/variable.ts";
 import { expandDims, squeeze } from "../prim/layout.ts";
-import { loop } from "../prim/loop.ts";
 import { matmul, sum } from "../prim/reductions.ts";
 import { abs, add, cast, ceil, div, log, lt, maximum, minimum, mul, neg, pow, sub, where } from "../prim/scalar.ts";
 import { iota } from "../prim/sizes.ts";

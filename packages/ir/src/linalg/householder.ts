@@ -1,7 +1,7 @@
+import { loop } from "../control/loop.ts";
 import type { Variable } from "../graph/variable.ts";
 import { putWindow } from "../prim/indexing.ts";
 import { matrixTranspose } from "../prim/layout.ts";
-import { loop } from "../prim/loop.ts";
 import { matmul } from "../prim/reductions.ts";
 import { div, eq, lt, mul, not, sub, where } from "../prim/scalar.ts";
 import { iota } from "../prim/sizes.ts";

@@ -1,11 +1,11 @@
 // The singular value decomposition by one-sided Jacobi rotations, all disjoint pairs of a round at once.
 
+import { loop } from "../control/loop.ts";
 import * as size from "../graph/size.ts";
 import { literal } from "../graph/type.ts";
 import type { Variable } from "../graph/variable.ts";
 import { gather, pad } from "../prim/indexing.ts";
 import { concat, expandDims, matrixTranspose, padRank, reshape, squeeze } from "../prim/layout.ts";
-import { loop } from "../prim/loop.ts";
 import { any, argsort, sum } from "../prim/reductions.ts";
 import {
   abs,

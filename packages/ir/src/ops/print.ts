@@ -2,8 +2,8 @@ import { formatArray } from "../arrays/format.ts";
 import { NDArray } from "../arrays/ndarray.ts";
 import { opDef } from "../graph/op.ts";
 import * as param from "../graph/params.ts";
+import { kindOf } from "../graph/type-rules.ts";
 import type { Variable } from "../graph/variable.ts";
-import { kindOf } from "./nested-shapes.ts";
 
 const passOn = (_node: unknown, derivatives: readonly (Variable | undefined)[]): typeof derivatives => derivatives;
 

@@ -2,13 +2,13 @@ import { GraphError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { isOp } from "../catalog/ops.ts";
 import { cutOut } from "../control/closure.ts";
+import { controlOps } from "../control/control-ops.ts";
 import { branchWorkLimit, certainSteps, valuesByBranch } from "../control/laziness.ts";
 import type { Apply } from "../graph/apply.ts";
 import { applyAll } from "../graph/apply.ts";
 import { type Graph, graphsOf, isEffectful, mapGraphs, withOutputs } from "../graph/graph.ts";
 import { onBehalfOf, reapply, toposort } from "../graph/traverse.ts";
 import type { Variable } from "../graph/variable.ts";
-import { controlOps } from "../ops/control.ts";
 
 /** Whether the branches can be nested within `levels`, without copying more than `work` nodes. */
 function canNest(outputs: readonly Variable[], levels: number, work: number): boolean {

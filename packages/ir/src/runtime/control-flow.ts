@@ -1,8 +1,8 @@
 import { isComplex } from "../arrays/dtype.ts";
 import { elementCount, formatShape, NDArray, type Shape, sameShape } from "../arrays/ndarray.ts";
 import { ShapeError } from "../base/errors.ts";
+import { bodyOutputs, CARRY_CHANGED_SHAPE, type ScanParams, scanInputs } from "../control/control-ops.ts";
 import type { Apply } from "../graph/apply.ts";
-import { bodyOutputs, CARRY_CHANGED_SHAPE, type ScanParams, scanInputs } from "../ops/control.ts";
 import { type Step, settle, type Task } from "./task.ts";
 
 /** An int64 scalar. */

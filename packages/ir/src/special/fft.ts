@@ -1,12 +1,12 @@
 // The discrete Fourier transform along the last axis, in O(n log n) for every length.
 import type { DType } from "../arrays/dtype.ts";
+import { ifelse } from "../control/control.ts";
+import { loop } from "../control/loop.ts";
 import * as size from "../graph/size.ts";
 import { literal } from "../graph/type.ts";
 import type { Variable } from "../graph/variable.ts";
-import { ifelse } from "../prim/control.ts";
 import { gather, pad, window } from "../prim/indexing.ts";
 import { concat, expandDims, full, padRank, reshape } from "../prim/layout.ts";
-import { loop } from "../prim/loop.ts";
 import { add, cast, cos, div, eq, floorDiv, lt, minimum, mod, mul, ne, neg, sin, sub, where } from "../prim/scalar.ts";
 import { iota, sizeVariable } from "../prim/sizes.ts";
 import { both, multiply, type Pair } from "./complex-arithmetic.ts";

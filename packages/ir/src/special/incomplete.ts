@@ -1,12 +1,12 @@
 // The regularized incomplete gamma and beta functions. Derivatives in the parameters are taken through these
 // formulas, so every loop has a fixed length and every case is given harmless arguments where it is not selected.
 import { toNDArray } from "../arrays/convert.ts";
+import { loop } from "../control/loop.ts";
 import { broadcastShapes, range } from "../graph/shape-rules.ts";
 import { shapeOf } from "../graph/size.ts";
 import { constantOf, literal } from "../graph/type.ts";
 import type { Variable } from "../graph/variable.ts";
 import { broadcast } from "../prim/layout.ts";
-import { loop } from "../prim/loop.ts";
 import { any } from "../prim/reductions.ts";
 import {
   abs,

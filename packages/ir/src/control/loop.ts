@@ -1,6 +1,6 @@
-import { builtBefore, closeOver } from "../control/closure.ts";
 import { literal } from "../graph/type.ts";
 import { Variable } from "../graph/variable.ts";
+import { builtBefore, closeOver } from "./closure.ts";
 import { type ScanResults, type ScanSpec, scan } from "./control.ts";
 
 export interface LoopStep {

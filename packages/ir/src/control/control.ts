@@ -2,8 +2,8 @@ import { applyAll } from "../graph/apply.ts";
 import type { Graph } from "../graph/graph.ts";
 import type { SizeLike } from "../graph/size.ts";
 import type { Variable } from "../graph/variable.ts";
-import { controlOps, type ScanParams } from "../ops/control.ts";
-import { sizeVariables } from "./sizes.ts";
+import { sizeVariables } from "../prim/sizes.ts";
+import { controlOps, type ScanParams } from "./control-ops.ts";
 
 export interface ScanSpec {
   readonly body: Graph;

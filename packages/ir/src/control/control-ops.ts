@@ -5,10 +5,10 @@ import * as param from "../graph/params.ts";
 import { sizeValues } from "../graph/shape-rules.ts";
 import type { Size } from "../graph/size.ts";
 import type { TensorType } from "../graph/type.ts";
-import { checkAxes, checkSizeOperands, commonDType } from "../graph/type-rules.ts";
+import { checkAxes, checkSizeOperands, commonDType, kindOf } from "../graph/type-rules.ts";
+import { broadcasting } from "../ops/elementwise.ts";
 import { narrow } from "../prim/sizes.ts";
-import { broadcasting } from "./elementwise.ts";
-import { checkArguments, kindOf, shapesThrough } from "./nested-shapes.ts";
+import { checkArguments, shapesThrough } from "./nested-shapes.ts";
 
 export type ScanParams = {
   /** From `(...carries, ...slices, ...captured)` to `(...carries, ...emitted, done?)`. */

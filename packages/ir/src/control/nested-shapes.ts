@@ -4,14 +4,10 @@ import type { Graph } from "../graph/graph.ts";
 import type { Operand, Requirements } from "../graph/op.ts";
 import type { Size } from "../graph/size.ts";
 import * as size from "../graph/size.ts";
-import { TensorType, type Type } from "../graph/type.ts";
+import type { Type } from "../graph/type.ts";
 import { isConstant, type Variable } from "../graph/variable.ts";
-import { scalarOps } from "./scalar.ts";
-import { sizeOps } from "./sizes.ts";
-
-/** What a type rule returns for an output of this type. */
-export const kindOf = (type: TensorType): TensorType["dtype"] | Type =>
-  type instanceof TensorType ? type.dtype : type;
+import { scalarOps } from "../ops/scalar.ts";
+import { sizeOps } from "../ops/sizes.ts";
 
 /** The arguments must match the graph's inputs in number, dtype and rank. */
 export function checkArguments(graph: Graph, args: readonly Type[]): void {
