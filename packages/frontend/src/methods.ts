@@ -32,7 +32,7 @@ const PROPERTIES: { readonly [Name in keyof TensorProperties]: (x: Variable) => 
   shape: (x) => publicSizes(size.shapeOf(x)),
 };
 
-declare module "@tensorloom/ir" {
+declare module "@tensorloom/ir/internal" {
   interface Variable<T> extends TensorMethods, TensorProperties {}
 }
 
