@@ -1,6 +1,6 @@
 import type { FloatDType } from "@tensorloom/ir/internal";
 import { stripKernel, TILE_ROWS, TILE_VECTORS } from "./kernels/microkernel.ts";
-import { instantiate } from "./runtime/executable.ts";
+import { instantiate } from "./runtime/engine.ts";
 import { hasFusedMultiplyAdd } from "./runtime/features.ts";
 import { formatOf } from "./simd/floats.ts";
 import { Unit } from "./unit.ts";

@@ -6,34 +6,15 @@ import {
   type Shape,
   type TypedArray,
 } from "@tensorloom/ir/internal";
-import { platform } from "#platform";
 import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";
 import type { Compiled, Port } from "../compile.ts";
 import type { Target } from "../unit.ts";
 import { CONTROL } from "./control-block.ts";
+import { instantiate } from "./engine.ts";
 import { copyOf, type Heap, tooLarge } from "./heap.ts";
 import { lodgerOf } from "./lodger.ts";
 import type { Machine } from "./machine.ts";
 import type { Pool } from "./pool.ts";
-
-/** What a module's code calls on the host, apart from mathematics. */
-interface Host {
-  readonly memory: WebAssembly.Memory;
-  fail(site: number): void;
-  stall(count: number): void;
-}
-
-/** Compiles and instantiates the bytes of a unit. */
-export function instantiate(
-  bytes: Uint8Array<ArrayBuffer>,
-  { fma }: Pick<Target, "fma">,
-  host: Host,
-): { module: WebAssembly.Module; exports: WebAssembly.Exports } {
-  const compile = (): WebAssembly.Module => new WebAssembly.Module(bytes);
-  const module = fma ? platform.withRelaxedSimd(compile) : compile();
-  const env = { ...host, remainder: (a: number, b: number) => a % b };
-  return { module, exports: new WebAssembly.Instance(module, { math: Math as never, env }).exports };
-}
 
 let modulesMade = 0;
 
