@@ -1,9 +1,9 @@
 import { type DType, size, traced, Variable } from "@tensorloom/ir/internal";
+import * as functions from "./as-methods.ts";
 import { evaluate } from "./compile/evaluate.ts";
 import type { SizeArgument } from "./core/operands.ts";
 import { countOf, publicSizes } from "./core/shapes.ts";
-import * as functions from "./tensor/as-methods.ts";
-import { matrixTranspose, transpose } from "./tensor/reshaping.ts";
+import { matrixTranspose, transpose } from "./tensor/layout/reshaping.ts";
 
 type Functions = typeof functions & { eval: typeof evaluate };
 

@@ -15,9 +15,9 @@ import {
   ValueError,
   type Variable,
 } from "@tensorloom/ir/internal";
-import { packArchive, unpackArchive } from "./archive.ts";
-import { aBackend, aFunction, aName, aRecord, isRecord, readSettings, within } from "./settings.ts";
-import { readState, restoreState, type State, writeState } from "./state.ts";
+import { aBackend, aFunction, aName, aRecord, isRecord, readSettings, within } from "./core/settings.ts";
+import { readState, restoreState, type State, writeState } from "./core/state.ts";
+import { packArchive, unpackArchive } from "./storage/archive.ts";
 
 type Outputs = Variable | readonly Variable[] | Readonly<Record<string, Variable>>;
 

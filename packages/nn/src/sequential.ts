@@ -7,10 +7,13 @@ import {
   type StaticShape,
   ValueError,
 } from "@tensorloom/ir/internal";
-import type { Edge } from "./connections.ts";
-import { Graph } from "./graph.ts";
-import { glorot, he, type Initializer, initialize } from "./initializers.ts";
-import type { Node } from "./node.ts";
+import { aBackend, aFunction, aRecord, batchShape, readSettings, sizes } from "./core/settings.ts";
+import type { Edge } from "./graph/connections.ts";
+import { Graph } from "./graph/graph.ts";
+import { glorot, he, type Initializer, initialize } from "./graph/initializers.ts";
+import type { Node } from "./graph/node.ts";
+import type { Optimizer } from "./graph/optimizers.ts";
+import { Input, Output, type Port } from "./graph/ports.ts";
 import {
   Activation,
   type ActivationSettings,
@@ -25,9 +28,6 @@ import {
   NegativeLogLikelihoodLoss,
   Softmax,
 } from "./nodes/index.ts";
-import type { Optimizer } from "./optimizers.ts";
-import { Input, Output, type Port } from "./ports.ts";
-import { aBackend, aFunction, aRecord, batchShape, readSettings, sizes } from "./settings.ts";
 
 type Unshaped<S> = Omit<S, "name" | "inputShape" | "outputShape" | "weightShape">;
 

@@ -16,10 +16,10 @@ import {
   type Update,
   Variable,
 } from "@tensorloom/ir/internal";
+import { Composite, partsOf } from "../core/composite.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
-import type { LabeledArray } from "../labeled/array.ts";
-import type { SparseArray } from "../sparse/array.ts";
-import { Composite, partsOf } from "./composite.ts";
+import type { LabeledArray } from "../values/labeled-array.ts";
+import type { SparseArray } from "../values/sparse-array.ts";
 import type { Input } from "./input.ts";
 import { leafPaths, type Signature, signatureMetadata } from "./signature.ts";
 

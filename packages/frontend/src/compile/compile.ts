@@ -12,12 +12,12 @@ import {
   type ValueOf,
   type Variable,
 } from "@tensorloom/ir/internal";
+import { Composite } from "../core/composite.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { isRecord, readOptions } from "../core/options.ts";
 import { flatten, type Tree } from "../core/tree.ts";
 import { assemble, GRAPH_OPTIONS, type GraphOptions } from "./assemble.ts";
 import { type CompiledFunction, makeCallable } from "./callable.ts";
-import { Composite } from "./composite.ts";
 import { Input } from "./input.ts";
 import { Pipeline, RUN_OPTIONS, type RunOptions } from "./pipeline.ts";
 import { LAYOUT_DEPTH, type Signature, slotOf } from "./signature.ts";

@@ -7,12 +7,12 @@ import {
   ValueError,
   type Variable,
 } from "@tensorloom/ir/internal";
+import { Composite, partsOf, wholeOf } from "../core/composite.ts";
 import { config } from "../core/config.ts";
 import { isRecord, suggest } from "../core/options.ts";
 import { pairsSpec } from "./assemble.ts";
 import type { CompiledFunction } from "./callable.ts";
 import { compile } from "./compile.ts";
-import { Composite, partsOf, wholeOf } from "./composite.ts";
 
 /** A value for each input: pairs, a `Map`, or a record by the inputs' names. */
 export type InputValues = Iterable<readonly [Variable | Composite, unknown]> | Readonly<Record<string, unknown>>;

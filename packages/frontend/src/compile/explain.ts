@@ -1,6 +1,6 @@
 import type { Apply, Placement } from "@tensorloom/ir/internal";
+import { opLabel } from "../core/op-traits.ts";
 import { formatTable } from "../core/table.ts";
-import { opLabel } from "../printing/op-traits.ts";
 
 /** The call that a node came from, with the file's name but not its folder. */
 export function sourceLabel({ origin }: Apply): string {

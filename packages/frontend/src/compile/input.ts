@@ -9,8 +9,8 @@ import {
   traced,
   type Variable,
 } from "@tensorloom/ir/internal";
+import { Composite, partsOf } from "../core/composite.ts";
 import { readOptions, unchecked } from "../core/options.ts";
-import { Composite, partsOf } from "./composite.ts";
 
 export interface InputOptions extends FilterOptions {
   /** Used when a call leaves the argument out, or passes `undefined`. It is copied now. */

@@ -1,9 +1,9 @@
 import { type FilterOptions, FormatError, type Program, type Variable } from "@tensorloom/ir/internal";
+import { Composite, type CompositeKind, type Json } from "../core/composite.ts";
 import { isRecord } from "../core/options.ts";
 import type { Layout } from "../core/tree.ts";
-import { LABELED } from "../labeled/array.ts";
-import { SPARSE } from "../sparse/kind.ts";
-import { Composite, type CompositeKind, type Json } from "./composite.ts";
+import { LABELED } from "../values/labeled-array.ts";
+import { SPARSE } from "../values/sparse-kind.ts";
 
 /** One argument or result. A composite takes several consecutive inputs or outputs of the program. */
 export interface Slot {

@@ -22,7 +22,7 @@ import {
   ValueError,
   type Variable,
 } from "@tensorloom/ir/internal";
-import { Composite } from "../compile/composite.ts";
+import { Composite } from "./composite.ts";
 import { config } from "./config.ts";
 
 /** A variable, or data that is copied into a constant. */

@@ -17,7 +17,7 @@ import {
   type Variable,
 } from "@tensorloom/ir/internal";
 import type { Replacement } from "@tensorloom/rewrites";
-import { opLabel } from "../printing/op-traits.ts";
+import { opLabel } from "../core/op-traits.ts";
 import { RewriteChecker } from "./check-rewrites.ts";
 import { type Comparison, discrepancy, noisyTrials } from "./compare.ts";
 import { Evaluation, Reference, Unavailable } from "./evaluation.ts";

@@ -1,6 +1,6 @@
 import { sourceLabel } from "../compile/explain.ts";
+import { opLabel } from "../core/op-traits.ts";
 import { formatTable } from "../core/table.ts";
-import { opLabel } from "../printing/op-traits.ts";
 import type { NodeProfile, Profile } from "./profile.ts";
 
 const time = (milliseconds: number): string => milliseconds.toFixed(3);

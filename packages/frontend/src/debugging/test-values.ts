@@ -8,7 +8,7 @@ import {
   TensorloomError,
   Variable,
 } from "@tensorloom/ir/internal";
-import { Composite } from "../compile/composite.ts";
+import { Composite } from "../core/composite.ts";
 import { config } from "../core/config.ts";
 import { flatten } from "../core/tree.ts";
 import { Evaluation, type Outcome, Reference, Unavailable } from "./evaluation.ts";

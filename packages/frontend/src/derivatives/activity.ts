@@ -11,7 +11,7 @@ import {
   toposort,
   type Variable,
 } from "@tensorloom/ir/internal";
-import { findRule } from "./rules.ts";
+import { findRule } from "./find-rule.ts";
 
 /** Whether a derivative can pass through the variable. For a custom type that is up to its ops. */
 export const isContinuous = ({ type }: Variable): boolean => !(type instanceof TensorType) || isInexact(type.dtype);

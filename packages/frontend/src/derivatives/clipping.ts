@@ -12,7 +12,7 @@ import {
 import { asInexact, asVariable, resultType, type TensorLike } from "../core/operands.ts";
 import { flat } from "../core/shapes.ts";
 import { stopGradient, withDerivatives } from "./markers.ts";
-import { total } from "./rule.ts";
+import { total } from "./rules/rule.ts";
 
 /** `x`, with the gradient that flows back through it clipped to `[lower, upper]`. Forward mode is not affected. */
 export const clipGradient = traced("clipGradient", (x: TensorLike, lower: number, upper: number): Variable => {

@@ -12,7 +12,7 @@ import { asVariable, type TensorLike } from "../core/operands.ts";
 import { conform } from "./conform.ts";
 import { pushThroughTranspose } from "./forward.ts";
 import { pullThroughTranspose } from "./reverse.ts";
-import type { Derivatives, NodeView, PartialsRule, PullbackRule, Rule } from "./rule.ts";
+import type { Derivatives, NodeView, PartialsRule, PullbackRule, Rule } from "./rules/rule.ts";
 
 /** Gives a derivative for each input, or for each output. `undefined` and `null` stand for zero. */
 export type DerivativeFunction<P> = (

@@ -13,9 +13,9 @@ import {
   type Variable,
 } from "@tensorloom/ir/internal";
 import { activeVariables, isContinuous, outside, selected, spread } from "./activity.ts";
+import { ruleOf } from "./find-rule.ts";
 import { marked, transposed } from "./reverse.ts";
-import { type Derivatives, type NodeView, type PartialsRule, type PullbackRule, total } from "./rule.ts";
-import { ruleOf } from "./rules.ts";
+import { type Derivatives, type NodeView, type PartialsRule, type PullbackRule, total } from "./rules/rule.ts";
 
 /** Forward mode: the tangents of `outputs`, given those of `wrt`. It visits nothing that is older than `wrt`. */
 export function pushForward(

@@ -13,13 +13,13 @@ import {
   type Variable,
 } from "@tensorloom/ir/internal";
 import { stabilize } from "@tensorloom/rewrites";
-import { Composite } from "../compile/composite.ts";
+import { Composite } from "../core/composite.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 import { conform } from "./conform.ts";
 import { pushForward } from "./forward.ts";
 import { pullBack } from "./reverse.ts";
-import type { Derivatives } from "./rule.ts";
+import type { Derivatives } from "./rules/rule.ts";
 
 export interface GradOptions {
   /** What to do about a variable that the result does not depend on. An error by default. */

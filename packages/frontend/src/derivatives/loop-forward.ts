@@ -1,7 +1,7 @@
 import { bodyInputs, bodyOutputs, Graph, prim, type ScanParams, scanInputs, Variable } from "@tensorloom/ir/internal";
 import { activeInLoop, selected, spread } from "./activity.ts";
 import { pushForward } from "./forward.ts";
-import type { Derivatives, NodeView } from "./rule.ts";
+import type { Derivatives, NodeView } from "./rules/rule.ts";
 
 const present = (derivatives: Derivatives): Variable[] => derivatives.filter((each) => each !== undefined);
 

@@ -11,10 +11,10 @@ import {
   withOutputs,
 } from "@tensorloom/ir/internal";
 import { activeInLoop, activeVariables, selected } from "./activity.ts";
-import { StepAnalysis } from "./loop-history.ts";
-import { productOverSteps, splitProducts } from "./loop-products.ts";
+import { StepAnalysis } from "./loops/history.ts";
+import { productOverSteps, splitProducts } from "./loops/products.ts";
 import { pullBack } from "./reverse.ts";
-import { type Derivatives, type Lazy, type NodeView, total } from "./rule.ts";
+import { type Derivatives, type Lazy, type NodeView, total } from "./rules/rule.ts";
 
 type Loop = NodeView<ScanParams>;
 

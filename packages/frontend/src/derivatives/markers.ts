@@ -14,7 +14,7 @@ import { anyVariable } from "../control/structure.ts";
 import type { TensorLike } from "../core/operands.ts";
 import { callback, readOptions } from "../core/options.ts";
 import { checkedRule, type DerivativeFunction, type MarkerDef } from "./custom-rules.ts";
-import { type Derivatives, type NodeView, type PullbackRule, total } from "./rule.ts";
+import { type Derivatives, type NodeView, type PullbackRule, total } from "./rules/rule.ts";
 
 export const stopGradientOp: MarkerDef<NoParams> = { ...OPS.identity, name: "stopGradient", rule: "flat" };
 

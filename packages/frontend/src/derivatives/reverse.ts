@@ -17,8 +17,8 @@ import {
   valuesByBranch,
 } from "@tensorloom/ir/internal";
 import { activeVariables, outside, selected, spread } from "./activity.ts";
-import type { Derivatives, NodeView, PartialsRule, Pushforward } from "./rule.ts";
-import { ruleOf } from "./rules.ts";
+import { ruleOf } from "./find-rule.ts";
+import type { Derivatives, NodeView, PartialsRule, Pushforward } from "./rules/rule.ts";
 
 /** Branches within branches are followed by recursion, which this keeps within the stack. */
 const BRANCH_DEPTH = 1000;

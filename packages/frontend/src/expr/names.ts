@@ -1,7 +1,7 @@
 import { describeValue, isVariable, ValueError, withOrigin } from "@tensorloom/ir/internal";
+import * as methods from "../as-methods.ts";
 import { isRecord, suggest } from "../core/options.ts";
 import * as numerics from "../numerics/index.ts";
-import * as methods from "../tensor/as-methods.ts";
 import * as library from "../tensor/library.ts";
 
 // A formula may come from anyone, so it reaches only what is listed here: never a prototype or a global.

@@ -1,7 +1,8 @@
 import { DTypeError, isInexact, isVariable, type Variable } from "@tensorloom/ir/internal";
 import type { TensorLike } from "../core/operands.ts";
-import { add, div, floorDiv, mod, mul, neg, pow, sub } from "../tensor/arithmetic.ts";
-import { eq, ge, gt, le, lt, ne } from "../tensor/comparisons.ts";
+import { matmul } from "../tensor/algebra/products.ts";
+import { add, div, floorDiv, mod, mul, neg, pow, sub } from "../tensor/elementwise/arithmetic.ts";
+import { eq, ge, gt, le, lt, ne } from "../tensor/elementwise/comparisons.ts";
 import {
   bitwiseAnd,
   bitwiseOr,
@@ -12,8 +13,7 @@ import {
   logicalNot,
   logicalOr,
   rightShift,
-} from "../tensor/logic.ts";
-import { matmul } from "../tensor/products.ts";
+} from "../tensor/elementwise/logic.ts";
 
 /** How tightly operators bind, as in Python. */
 export const LEVEL = {

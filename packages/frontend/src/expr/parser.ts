@@ -1,9 +1,9 @@
 import { describeValue, indexOutOfRange, LIMITS, ValueError } from "@tensorloom/ir/internal";
 import type { SizeArgument, TensorLike } from "../core/operands.ts";
-import { at, slice } from "../tensor/indexing.ts";
-import type { Index } from "../tensor/indices.ts";
-import { logicalAnd } from "../tensor/logic.ts";
-import { where } from "../tensor/selection.ts";
+import { logicalAnd } from "../tensor/elementwise/logic.ts";
+import { at, slice } from "../tensor/indexing/indexing.ts";
+import type { Index } from "../tensor/indexing/indices.ts";
+import { where } from "../tensor/searching/selection.ts";
 import { attribute, fromUser, lookUp, type Scope } from "./names.ts";
 import { INFIX, LEVEL, type Operator, PREFIX } from "./operators.ts";
 import type { Token, Tokens } from "./tokens.ts";

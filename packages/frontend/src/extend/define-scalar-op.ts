@@ -23,7 +23,7 @@ import {
 import { config } from "../core/config.ts";
 import { inexactType, promote, type TensorLike } from "../core/operands.ts";
 import { callback, readOptions } from "../core/options.ts";
-import type { PartialsRule } from "../derivatives/rule.ts";
+import type { PartialsRule } from "../derivatives/rules/rule.ts";
 import { type CustomOp, opName, requireMembers } from "./define-op.ts";
 
 export interface ScalarOpDefinition {

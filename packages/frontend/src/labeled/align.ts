@@ -11,7 +11,7 @@ import {
 } from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
-import { LabeledArray } from "./array.ts";
+import { LabeledArray } from "../values/labeled-array.ts";
 import { LabeledVariable } from "./variable.ts";
 
 /** A symbolic labeled tensor, or a value that is copied into a constant. */

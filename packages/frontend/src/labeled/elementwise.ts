@@ -3,8 +3,8 @@ import { requireShape } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, isWeak, type TensorLike } from "../core/operands.ts";
 import * as plain from "../tensor/library.ts";
+import type { DimsOf } from "../values/dims.ts";
 import { align, arranged, asLabeled, type LabeledLike, type LabeledOperand, labeledResult } from "./align.ts";
-import type { DimsOf } from "./dims.ts";
 import type { LabeledVariable } from "./variable.ts";
 
 type Unary = <D extends string = never>(x: LabeledOperand<D>) => LabeledVariable<D>;

@@ -1,5 +1,5 @@
+export { LabeledArray } from "../values/labeled-array.ts";
 export type { LabeledLike, LabeledOperand } from "./align.ts";
-export { LabeledArray } from "./array.ts";
 export * from "./elementwise.ts";
 export { isel } from "./indexing.ts";
 export { array, fromTensor, type LabeledInputOptions, type SharedLabeledVariable, shared, tensor } from "./inputs.ts";

@@ -2,10 +2,10 @@ import { IndexError, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import type { TensorLike } from "../core/operands.ts";
-import { at } from "../tensor/indexing.ts";
-import { type Index, parseIndex, type Slice, truePositions } from "../tensor/indices.ts";
+import { at } from "../tensor/indexing/indexing.ts";
+import { type Index, parseIndex, type Slice, truePositions } from "../tensor/indexing/indices.ts";
+import { axisOf, byDimension, type DimsOf, type KeyedBy, type Without } from "../values/dims.ts";
 import { align, arranged, asLabeled, isLabeled, type LabeledLike, labeledResult } from "./align.ts";
-import { axisOf, byDimension, type DimsOf, type KeyedBy, type Without } from "./dims.ts";
 import { LabeledVariable } from "./variable.ts";
 
 /** For each dimension an integer, a slice, a list, a mask, or labeled integers. */

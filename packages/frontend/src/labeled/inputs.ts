@@ -1,11 +1,11 @@
 import { type ArrayData, type DType, param, type SharedVariable, type StaticShape } from "@tensorloom/ir/internal";
-import { declareInput } from "../compile/composite.ts";
+import { declareInput } from "../core/composite.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import * as plain from "../core/variables.ts";
-import { LABELED, LabeledArray } from "./array.ts";
-import { type Dims, readDims } from "./dims.ts";
+import { type Dims, readDims } from "../values/dims.ts";
+import { LABELED, LabeledArray } from "../values/labeled-array.ts";
 import { LabeledVariable } from "./variable.ts";
 
 export interface LabeledInputOptions<D extends string> {

@@ -2,8 +2,8 @@ import { param, ShapeError, type Variable } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { isRecord, readOptions, unchecked } from "../core/options.ts";
 import * as plain from "../tensor/library.ts";
+import { axisOf, type Dims, readDims, type Without } from "../values/dims.ts";
 import { align, asLabeled, type LabeledLike, labeledResult } from "./align.ts";
-import { axisOf, type Dims, readDims, type Without } from "./dims.ts";
 import type { LabeledVariable } from "./variable.ts";
 
 /** The dimensions to work over, alone or among options. All of them by default. */

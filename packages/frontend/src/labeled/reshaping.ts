@@ -3,7 +3,6 @@ import { requireEqual } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asList, asSize, normalizeAxes, promote, type SizeArgument } from "../core/operands.ts";
 import { isRecord, readOptions, unchecked } from "../core/options.ts";
-import { align, arranged, asLabeled, type LabeledLike, labeledResult } from "./align.ts";
 import {
   axisOf,
   byDimension,
@@ -14,7 +13,8 @@ import {
   permutation,
   readDims,
   type Without,
-} from "./dims.ts";
+} from "../values/dims.ts";
+import { align, arranged, asLabeled, type LabeledLike, labeledResult } from "./align.ts";
 import { LabeledVariable } from "./variable.ts";
 
 /** The dimensions in this order, or reversed if none is given. "..." stands for those not listed. */

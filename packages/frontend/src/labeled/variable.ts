@@ -1,11 +1,11 @@
 import { type DType, GraphError, prim, size, type Variable } from "@tensorloom/ir/internal";
-import { Composite, type CompositeKind, type Json, traceMethods } from "../compile/composite.ts";
 import { evaluateAny, type InputValues } from "../compile/evaluate.ts";
+import { Composite, type CompositeKind, type Json, traceMethods } from "../core/composite.ts";
 import { asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
 import { publicSizes } from "../core/shapes.ts";
+import { formatDims, type KeyedBy, namesFor, permutation, type Without } from "../values/dims.ts";
+import { LABELED, type LabeledArray } from "../values/labeled-array.ts";
 import { asLabeled, isLabeled, type LabeledLike, type LabeledOperand } from "./align.ts";
-import { LABELED, type LabeledArray } from "./array.ts";
-import { formatDims, type KeyedBy, namesFor, permutation, type Without } from "./dims.ts";
 import * as elementwise from "./elementwise.ts";
 import { type Indexers, isel, type Selected } from "./indexing.ts";
 import type { Over, SkipOptions, SpreadOptions } from "./reductions.ts";

@@ -10,9 +10,9 @@ import {
   toposort,
   type Variable,
 } from "@tensorloom/ir/internal";
+import { categoryOf, isView, labelOf, paramsOf } from "../core/op-traits.ts";
 import type { Profile } from "../debugging/profile.ts";
 import type { EdgeModel, NestedModel, NodeList, NodeModel, ValueModel } from "./model.ts";
-import { categoryOf, isView, labelOf, paramsOf } from "./op-traits.ts";
 import type { Outline, Whereabouts } from "./subject.ts";
 
 const optional = (text: string | undefined): string | undefined => (text ? printable(String(text)) : undefined);

@@ -11,7 +11,7 @@ import {
 } from "@tensorloom/ir/internal";
 import type { CompiledFunction } from "../compile/callable.ts";
 import { type Compilation, compilations } from "../compile/compilation.ts";
-import { Composite } from "../compile/composite.ts";
+import { Composite } from "../core/composite.ts";
 import { isRecord } from "../core/options.ts";
 
 type Symbolic = Variable<Type> | Composite;

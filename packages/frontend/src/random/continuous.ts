@@ -2,7 +2,7 @@ import { type FloatDType, prim, size, type Variable } from "@tensorloom/ir/inter
 import { requireEqual } from "../core/checks.ts";
 import { pushForward } from "../derivatives/forward.ts";
 import { stopGradient, withDerivatives } from "../derivatives/markers.ts";
-import type { NodeView } from "../derivatives/rule.ts";
+import type { NodeView } from "../derivatives/rules/rule.ts";
 import { requireAll } from "./parameters.ts";
 import type { Sizes, Source } from "./source.ts";
 

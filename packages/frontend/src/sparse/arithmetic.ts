@@ -3,7 +3,7 @@ import { requireEqual, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, inexactType, isWeak, resultType, type TensorLike } from "../core/operands.ts";
 import { flat } from "../core/shapes.ts";
-import * as dense from "../tensor/arithmetic.ts";
+import * as dense from "../tensor/elementwise/arithmetic.ts";
 import type { SparseFunction } from "./conversions.ts";
 import {
   densified,

@@ -22,10 +22,10 @@ import {
 } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 import { asShape, flat, type ShapeArgument } from "../core/shapes.ts";
-import { truePositions } from "../tensor/indices.ts";
+import { truePositions } from "../tensor/indexing/indices.ts";
+import { majorFirst, type SparseFormat } from "../values/sparse-storage.ts";
 import { type Entries, flipped, grouped, joined, lengthOf, merged, pick, previous, runsOf } from "./entries.ts";
 import { asSparse, entriesAs, fitting, matrixOf, type SparseLike } from "./operands.ts";
-import { majorFirst, type SparseFormat } from "./storage.ts";
 import type { SparseVariable } from "./variable.ts";
 
 export interface FormatOptions {

@@ -1,9 +1,9 @@
 import { prim, type Variable } from "@tensorloom/ir/internal";
 import { define } from "../core/lift.ts";
 import { asBool, type SizeArgument } from "../core/operands.ts";
+import type { SparseFormat } from "../values/sparse-storage.ts";
 import { densified, flipped, grouped, kept, merged, sortingOrder, taken } from "./entries.ts";
 import { asSparse, matrixOf, type SparseLike, storedEntries } from "./operands.ts";
-import type { SparseFormat } from "./storage.ts";
 import type { SparseVariable } from "./variable.ts";
 
 export type SparseFunction = (x: SparseLike) => SparseVariable;

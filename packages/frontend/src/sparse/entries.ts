@@ -1,9 +1,9 @@
 // Graphs over lists of entries. None forms `row * columns + col`, which could overflow.
 import { type Extent, prim, type SizeLike, size, type Variable, withSize } from "@tensorloom/ir/internal";
 import { along } from "../core/shapes.ts";
-import { truePositions } from "../tensor/indices.ts";
-import { reordered } from "../tensor/sorting.ts";
-import { majorFirst, type SparseFormat } from "./storage.ts";
+import { truePositions } from "../tensor/indexing/indices.ts";
+import { reordered } from "../tensor/searching/sorting.ts";
+import { majorFirst, type SparseFormat } from "../values/sparse-storage.ts";
 
 /** Values and where they stand in a matrix. Those in one place add up. */
 export interface Entries {

@@ -1,5 +1,6 @@
+export { cscArray, csrArray, SparseArray, type SparseArrayOptions, type SparseSource } from "../values/sparse-array.ts";
+export type { SparseFormat } from "../values/sparse-storage.ts";
 export { add, colScale, div, multiply as mul, multiply, neg, rowScale, sub } from "./arithmetic.ts";
-export { cscArray, csrArray, SparseArray, type SparseArrayOptions, type SparseSource } from "./array.ts";
 export * from "./building.ts";
 export {
   csmProperties,
@@ -27,5 +28,4 @@ export type { SparseLike } from "./operands.ts";
 export { dot, samplingDot, structuredDot, trueDot } from "./products.ts";
 export * from "./reductions.ts";
 export * from "./regular-grad.ts";
-export type { SparseFormat } from "./storage.ts";
 export { SparseVariable } from "./variable.ts";

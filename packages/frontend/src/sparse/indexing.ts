@@ -7,7 +7,7 @@ import {
   parseIndex,
   type Slice,
   truePositions,
-} from "../tensor/indices.ts";
+} from "../tensor/indexing/indices.ts";
 import {
   addInto,
   densified,

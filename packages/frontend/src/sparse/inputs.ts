@@ -1,12 +1,12 @@
 import { type DType, param, ShapeError, type SharedVariable, type StaticShape } from "@tensorloom/ir/internal";
-import { declareInput } from "../compile/composite.ts";
+import { declareInput } from "../core/composite.ts";
 import { define } from "../core/lift.ts";
 import { readOptions } from "../core/options.ts";
 import { shared as sharedTensor, tensor } from "../core/variables.ts";
-import { requireArray, type SparseArray } from "./array.ts";
-import { SPARSE, splitArray } from "./kind.ts";
+import { requireArray, type SparseArray } from "../values/sparse-array.ts";
+import { SPARSE, splitArray } from "../values/sparse-kind.ts";
+import type { SparseFormat } from "../values/sparse-storage.ts";
 import { asSparse } from "./operands.ts";
-import type { SparseFormat } from "./storage.ts";
 import { SparseVariable } from "./variable.ts";
 
 export interface SparseInputOptions {

@@ -3,8 +3,8 @@ import { define } from "../core/lift.ts";
 import { readOptions, unchecked } from "../core/options.ts";
 import type { Bytes } from "../files/bytes.ts";
 import { type ReadNpzOptions, readNpz, writeNpz } from "../files/npz.ts";
-import { coordinatesOf, makeArray, requireArray, type SparseArray } from "./array.ts";
-import { readPositions } from "./storage.ts";
+import { coordinatesOf, makeArray, requireArray, type SparseArray } from "../values/sparse-array.ts";
+import { readPositions } from "../values/sparse-storage.ts";
 
 /** The matrix in a file from SciPy's `save_npz`. CSR and CSC come as they were stored, and COO as CSR. */
 export const loadNpz = define(

@@ -10,10 +10,10 @@ import {
   type Variable,
 } from "@tensorloom/ir/internal";
 import { requireEqual } from "../core/checks.ts";
-import { SparseArray } from "./array.ts";
+import { SparseArray } from "../values/sparse-array.ts";
+import { splitArray } from "../values/sparse-kind.ts";
+import type { SparseFormat } from "../values/sparse-storage.ts";
 import { type Entries, merged } from "./entries.ts";
-import { splitArray } from "./kind.ts";
-import type { SparseFormat } from "./storage.ts";
 import { SparseVariable } from "./variable.ts";
 
 /** A symbolic sparse matrix, or a value that is copied into a constant. */

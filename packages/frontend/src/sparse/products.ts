@@ -3,7 +3,7 @@ import { requireEqual, requireRank } from "../core/checks.ts";
 import { define } from "../core/lift.ts";
 import { asVariable, promote, type TensorLike } from "../core/operands.ts";
 import { along, takeSlices } from "../core/shapes.ts";
-import { mul } from "../tensor/arithmetic.ts";
+import { mul } from "../tensor/elementwise/arithmetic.ts";
 import type { MixedFunction } from "./arithmetic.ts";
 import { addInto, type Entries, everyElement, flipped, grouped, merged, pick, runsOf, tally } from "./entries.ts";
 import {

@@ -2,7 +2,7 @@ import { type Extent, param, prim, size, type Variable } from "@tensorloom/ir/in
 import { define } from "../core/lift.ts";
 import { inexactType, normalizeAxes } from "../core/operands.ts";
 import { readOptions, unchecked } from "../core/options.ts";
-import { accumulated, type ReduceOptions } from "../tensor/reducing.ts";
+import { accumulated, type ReduceOptions } from "../tensor/reductions/reducing.ts";
 import { addInto, densified, type Entries } from "./entries.ts";
 import { asSparse, countable, entriesAs, type SparseLike } from "./operands.ts";
 

@@ -1,22 +1,22 @@
 import { type DType, formatShape, GraphError, prim, size, type Variable } from "@tensorloom/ir/internal";
-import { Composite, type CompositeKind, type Json, traceMethods } from "../compile/composite.ts";
 import { evaluateAny, type InputValues } from "../compile/evaluate.ts";
 import { requireEqual, requireRank } from "../core/checks.ts";
+import { Composite, type CompositeKind, type Json, traceMethods } from "../core/composite.ts";
 import { asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
 import { publicSizes } from "../core/shapes.ts";
-import type { Index } from "../tensor/indices.ts";
-import type { ReduceOptions } from "../tensor/reducing.ts";
+import type { Index } from "../tensor/indexing/indices.ts";
+import type { ReduceOptions } from "../tensor/reductions/reducing.ts";
+import type { SparseArray } from "../values/sparse-array.ts";
+import { SPARSE } from "../values/sparse-kind.ts";
+import { majorFirst, type SparseFormat } from "../values/sparse-storage.ts";
 import { add, div, multiply, neg, sub } from "./arithmetic.ts";
-import type { SparseArray } from "./array.ts";
 import { toCsc, toCsr, toDense, transpose } from "./conversions.ts";
 import { cast } from "./elementwise.ts";
 import { type Entries, lengthOf, tally } from "./entries.ts";
 import { at, type Selection } from "./indexing.ts";
-import { SPARSE } from "./kind.ts";
 import { asSparse, isSparse, refilled, type SparseLike, storedEntries } from "./operands.ts";
 import { dot } from "./products.ts";
 import { diagonal, mean, sum } from "./reductions.ts";
-import { majorFirst, type SparseFormat } from "./storage.ts";
 
 const MISCOUNTED = "got {0} values for {1} stored entries";
 

@@ -1,13 +1,28 @@
 // The functions on tensors. `expr` calls them by these names.
-export * from "./arithmetic.ts";
-export * from "./comparisons.ts";
-export * from "./convolution.ts";
-export { type RavelOptions, ravelMultiIndex, toOneHot, unravelIndex } from "./coordinates.ts";
-export * from "./counting.ts";
-export * from "./creation.ts";
-export * from "./diagonals.ts";
-export * from "./divisors.ts";
-export * from "./einsum.ts";
+
+export * from "./algebra/diagonals.ts";
+export * from "./algebra/einsum.ts";
+export * from "./algebra/polynomials.ts";
+export {
+  cross,
+  dot,
+  inner,
+  kron,
+  matmul,
+  outer,
+  type TensordotOptions,
+  tensordot,
+  vdot,
+  vecdot,
+} from "./algebra/products.ts";
+export * from "./creation/creation.ts";
+export * from "./creation/ranges.ts";
+export * from "./elementwise/arithmetic.ts";
+export * from "./elementwise/comparisons.ts";
+export * from "./elementwise/divisors.ts";
+export * from "./elementwise/logic.ts";
+export * from "./elementwise/rounding.ts";
+export * from "./elementwise/transcendental.ts";
 export {
   at,
   type IndexMode,
@@ -17,25 +32,21 @@ export {
   slice,
   take,
   takeAlongAxis,
-} from "./indexing.ts";
-export * from "./joining.ts";
-export * from "./logic.ts";
-export * from "./network.ts";
-export * from "./padding.ts";
-export * from "./polynomials.ts";
-export * from "./pooling.ts";
-export { cross, dot, inner, kron, matmul, outer, type TensordotOptions, tensordot, vdot, vecdot } from "./products.ts";
-export * from "./quantiles.ts";
-export * from "./ranges.ts";
-export * from "./rearranging.ts";
-export * from "./reductions.ts";
-export * from "./reshaping.ts";
-export * from "./rounding.ts";
-export * from "./samples.ts";
-export * from "./selection.ts";
-export * from "./shapes.ts";
-export * from "./signal.ts";
-export * from "./softmax.ts";
+} from "./indexing/indexing.ts";
+export * from "./layout/joining.ts";
+export * from "./layout/padding.ts";
+export * from "./layout/rearranging.ts";
+export * from "./layout/reshaping.ts";
+export * from "./layout/shapes.ts";
+export * from "./network/convolution.ts";
+export * from "./network/network.ts";
+export * from "./network/pooling.ts";
+export * from "./network/softmax.ts";
+export * from "./reductions/quantiles.ts";
+export * from "./reductions/reductions.ts";
+export { type RavelOptions, ravelMultiIndex, toOneHot, unravelIndex } from "./searching/coordinates.ts";
+export * from "./searching/counting.ts";
+export * from "./searching/selection.ts";
 export {
   argsort,
   digitize,
@@ -46,7 +57,8 @@ export {
   searchsorted,
   sort,
   topK,
-} from "./sorting.ts";
-export * from "./statistics.ts";
-export * from "./transcendental.ts";
-export * from "./unique.ts";
+} from "./searching/sorting.ts";
+export * from "./searching/unique.ts";
+export * from "./statistics/samples.ts";
+export * from "./statistics/signal.ts";
+export * from "./statistics/statistics.ts";

@@ -1,8 +1,8 @@
 import * as tl from "@tensorloom/frontend";
 import { param, type Variable } from "@tensorloom/ir/internal";
-import { floatTypeOf, Node, type NodeSettings } from "../node.ts";
-import type { Port } from "../ports.ts";
-import { aName, readSettings } from "../settings.ts";
+import { aName, readSettings } from "../core/settings.ts";
+import { floatTypeOf, Node, type NodeSettings } from "../graph/node.ts";
+import type { Port } from "../graph/ports.ts";
 
 const ACT_TYPES = ["linear", "relu", "sigmoid", "tanh", "softplus"] as const;
 export type ActType = (typeof ACT_TYPES)[number];

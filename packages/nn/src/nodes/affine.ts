@@ -1,7 +1,7 @@
 import { elementCount, type Shape, type StaticShape, type Variable } from "@tensorloom/ir/internal";
-import { floatTypeOf, Node, type NodeSettings } from "../node.ts";
-import type { Parameter, Port } from "../ports.ts";
-import { aName, batchShape, readSettings } from "../settings.ts";
+import { aName, batchShape, readSettings } from "../core/settings.ts";
+import { floatTypeOf, Node, type NodeSettings } from "../graph/node.ts";
+import type { Parameter, Port } from "../graph/ports.ts";
 import { type ActType, activate, anActType } from "./activations.ts";
 
 export interface AffineSettings extends NodeSettings {

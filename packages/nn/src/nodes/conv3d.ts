@@ -1,8 +1,8 @@
 import * as tl from "@tensorloom/frontend";
 import { formatShape, param, type Shape, ShapeError, type StaticShape, type Variable } from "@tensorloom/ir/internal";
-import { floatTypeOf, Node, type NodeSettings } from "../node.ts";
-import type { Parameter, Port } from "../ports.ts";
-import { aName, batchShape, readSettings, sizes } from "../settings.ts";
+import { aName, batchShape, readSettings, sizes } from "../core/settings.ts";
+import { floatTypeOf, Node, type NodeSettings } from "../graph/node.ts";
+import type { Parameter, Port } from "../graph/ports.ts";
 import { type ActType, activate, anActType } from "./activations.ts";
 
 export interface Conv3DSettings extends NodeSettings {

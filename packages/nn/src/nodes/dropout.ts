@@ -1,8 +1,8 @@
 import * as tl from "@tensorloom/frontend";
 import { param, prim, size, type Variable } from "@tensorloom/ir/internal";
-import { type BuildContext, floatTypeOf, Node, type NodeSettings } from "../node.ts";
-import type { Port } from "../ports.ts";
-import { aName, fraction, readSettings } from "../settings.ts";
+import { aName, fraction, readSettings } from "../core/settings.ts";
+import { type BuildContext, floatTypeOf, Node, type NodeSettings } from "../graph/node.ts";
+import type { Port } from "../graph/ports.ts";
 
 export interface DropoutSettings extends NodeSettings {
   /** The chance that an element is dropped. */

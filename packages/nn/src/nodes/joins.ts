@@ -1,8 +1,8 @@
 import * as tl from "@tensorloom/frontend";
 import { param, type Variable } from "@tensorloom/ir/internal";
-import { Node, type NodeSettings } from "../node.ts";
-import type { Port } from "../ports.ts";
-import { aName, readSettings } from "../settings.ts";
+import { aName, readSettings } from "../core/settings.ts";
+import { Node, type NodeSettings } from "../graph/node.ts";
+import type { Port } from "../graph/ports.ts";
 
 const MAX_INPUTS = 1000;
 const aCount = param.spec(`an integer from 1 to ${MAX_INPUTS}`, (n) => param.positive.accepts(n) && n <= MAX_INPUTS);

@@ -1,7 +1,7 @@
 import { DTypeError, isInteger, ownerIf, prim, range, ShapeError, size, type Variable } from "@tensorloom/ir/internal";
-import { floatTypeOf, Node, type NodeSettings } from "../node.ts";
-import type { Port } from "../ports.ts";
-import { aName, finite, readSettings } from "../settings.ts";
+import { aName, finite, readSettings } from "../core/settings.ts";
+import { floatTypeOf, Node, type NodeSettings } from "../graph/node.ts";
+import type { Port } from "../graph/ports.ts";
 
 /** `target`, checked to have the leading sizes of `prediction`. Broadcasting a loss would hide a mistake. */
 function matching(target: Variable, prediction: Variable, rank = prediction.ndim): Variable {

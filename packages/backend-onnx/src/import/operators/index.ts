@@ -1,23 +1,23 @@
 import type { Operators } from "../operator.ts";
-import { activationOperators } from "./activations.ts";
 import { controlOperators } from "./control.ts";
-import { convolutionOperators } from "./convolution.ts";
-import { detectionOperators } from "./detection.ts";
-import { elementwiseOperators } from "./elementwise.ts";
-import { generatorOperators } from "./generators.ts";
-import { indexingOperators } from "./indexing.ts";
-import { layoutOperators } from "./layout.ts";
-import { lossOperators } from "./losses.ts";
-import { normalizationOperators } from "./normalization.ts";
-import { poolingOperators } from "./pooling.ts";
-import { productOperators } from "./products.ts";
-import { quantizationOperators } from "./quantization.ts";
-import { recurrentOperators } from "./recurrent.ts";
-import { reductionOperators } from "./reductions.ts";
-import { resizeOperators } from "./resize.ts";
-import { samplingOperators } from "./sampling.ts";
-import { signalOperators } from "./signal.ts";
-import { slicingOperators } from "./slicing.ts";
+import { detectionOperators } from "./media/detection.ts";
+import { resizeOperators } from "./media/resize.ts";
+import { samplingOperators } from "./media/sampling.ts";
+import { signalOperators } from "./media/signal.ts";
+import { activationOperators } from "./network/activations.ts";
+import { convolutionOperators } from "./network/convolution.ts";
+import { lossOperators } from "./network/losses.ts";
+import { normalizationOperators } from "./network/normalization.ts";
+import { poolingOperators } from "./network/pooling.ts";
+import { quantizationOperators } from "./network/quantization.ts";
+import { recurrentOperators } from "./network/recurrent.ts";
+import { elementwiseOperators } from "./tensor/elementwise.ts";
+import { generatorOperators } from "./tensor/generators.ts";
+import { indexingOperators } from "./tensor/indexing.ts";
+import { layoutOperators } from "./tensor/layout.ts";
+import { productOperators } from "./tensor/products.ts";
+import { reductionOperators } from "./tensor/reductions.ts";
+import { slicingOperators } from "./tensor/slicing.ts";
 
 /** Every operator of the default domain that can be imported. */
 export const OPERATORS: Operators = {

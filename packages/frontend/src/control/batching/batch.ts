@@ -23,10 +23,10 @@ import {
   toposort,
   Variable,
 } from "@tensorloom/ir/internal";
+import { sizesDependOn } from "../../core/extents.ts";
 import { selected, spread } from "../../derivatives/activity.ts";
 import { customRule } from "../../derivatives/custom-rules.ts";
 import { overrideOp, stopGradientOp } from "../../derivatives/markers.ts";
-import { sizesDependOn } from "../extents.ts";
 import { batchBranches, batchLoop, batchOverride } from "./control-rules.ts";
 import { type BatchRule, type BatchTable, common, commonValues, type Image, perExample } from "./rule.ts";
 import { elementwise, tensorRules } from "./tensor-rules.ts";

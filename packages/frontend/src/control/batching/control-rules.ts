@@ -15,7 +15,7 @@ import {
 } from "@tensorloom/ir/internal";
 import { selected, spread } from "../../derivatives/activity.ts";
 import { type OverrideParams, overrideOp } from "../../derivatives/markers.ts";
-import type { Derivatives, NodeView, Pushforward } from "../../derivatives/rule.ts";
+import type { Derivatives, NodeView, Pushforward } from "../../derivatives/rules/rule.ts";
 import { batch } from "./batch.ts";
 import { type BatchedNode, common, type Image, perExample, stacked } from "./rule.ts";
 

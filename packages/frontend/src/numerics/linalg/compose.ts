@@ -11,7 +11,7 @@ import {
 import { config } from "../../core/config.ts";
 import { asVariable, promote, type TensorLike } from "../../core/operands.ts";
 import { refuseExtra } from "../../core/options.ts";
-import { matmul } from "../../tensor/products.ts";
+import { matmul } from "../../tensor/algebra/products.ts";
 import { asMatrices } from "./operands.ts";
 
 const { batchOf, columnCount, rowCount } = matrices;

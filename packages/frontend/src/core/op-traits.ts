@@ -1,0 +1,59 @@
+import { type Apply, Graph, graphsOf, isBuiltIn, isOp, type OpName } from "@tensorloom/ir/internal";
+import type { OpCategory } from "../printing/model.ts";
+
+const VIEWS: readonly OpName[] = ["reshape", "broadcast", "dimshuffle", "slice", "window", "assertShape", "identity"];
+
+const FAMILIES: readonly (readonly [OpCategory, readonly OpName[]])[] = [
+  ["reduction", ["sum", "sumTo", "prod", "max", "min", "all", "any", "argmax", "argmin", "cumsum", "cumprod"]],
+  ["reduction", ["softmax", "logSoftmax", "logsumexp", "maxPool", "avgPool", "maxPoolGrad"]],
+  ["linalg", ["matmul", "conv", "convInputGrad", "convFilterGrad", "fft", "solve", "solveTriangular", "inv", "pinv"]],
+  ["linalg", ["det", "slogdet", "eigh", "expm", "cholesky", "lu", "qr", "svd"]],
+  ["layout", ["reshape", "broadcast", "dimshuffle", "concat", "dim", "iota", "check", "assertShape", "identity"]],
+  ["indexing", ["slice", "window", "putWindow", "gather", "scatter", "unfold", "fold", "sort", "argsort"]],
+  ["nested", ["ifelse"]],
+];
+
+const isAmong = ({ op }: Apply, names: readonly string[]): boolean => isBuiltIn(op.def) && names.includes(op.name);
+
+export function categoryOf(node: Apply): OpCategory {
+  if (graphsOf(node.op).length) return "nested";
+  if (node.op.def.elementwise) return "elementwise";
+  return FAMILIES.find(([, names]) => isAmong(node, names))?.[0] ?? "other";
+}
+
+/** Whether the result is the first operand under other strides, which a backend need not copy. */
+export function isView(node: Apply): boolean {
+  return isAmong(node, VIEWS);
+}
+
+const FUSED_NAMES_SHOWN = 4;
+
+/** The op's name; for a fused node, with the first few ops inside it. */
+export function labelOf(node: Apply, most = FUSED_NAMES_SHOWN): string {
+  if (isOp(node, "call")) return node.op.params.label;
+  if (!isOp(node, "fused")) return node.op.name;
+  const names = [...new Set(node.op.params.graph.nodes.map(({ op }) => op.name))];
+  return `fused{${names.slice(0, most).join(" ")}${names.length > most ? " ..." : ""}}`;
+}
+
+function paramText(value: unknown, depth = 0): string {
+  if (typeof value === "string") return /^\w+$/.test(value) ? value : JSON.stringify(value);
+  if (Array.isArray(value) && depth < 3) return `[${value.map((item) => paramText(item, depth + 1)).join(", ")}]`;
+  return Object(value) === value ? "..." : String(value);
+}
+
+/** The parameters that are not graphs. A flag that is off is left out. */
+export function paramsOf(node: Apply, except?: string): string {
+  if (isOp(node, "call")) return "";
+  return Object.entries(node.op.params)
+    .filter(([name, value]) => name !== except && value !== false && value !== undefined && !(value instanceof Graph))
+    .map(([name, value]) => `${name}=${paramText(value)}`)
+    .join(", ");
+}
+
+/** A node's op and parameters, short enough for a row of a table. */
+export function opLabel(node: Apply): string {
+  const label = labelOf(node, Infinity);
+  const params = paramsOf(node, "message");
+  return params ? `${label}{${params}}` : label;
+}
