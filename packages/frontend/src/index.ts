@@ -23,12 +23,14 @@ export {
   ValueError,
   Variable,
 } from "@tensorloom/ir/internal";
+export * from "./calculus/index.ts";
 export * from "./compile/index.ts";
 export * from "./control/index.ts";
 export { config } from "./core/config.ts";
 export type { Axes, SizeArgument, TensorLike } from "./core/operands.ts";
 export * from "./core/variables.ts";
 export * from "./derivatives/index.ts";
+export { expr } from "./expr/expr.ts";
 export * from "./extend/index.ts";
 export * from "./files/index.ts";
 export * as labeled from "./labeled/index.ts";

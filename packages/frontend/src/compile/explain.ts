@@ -1,11 +1,6 @@
-import type { Apply, Placement } from "@tensorloom/ir/internal";
-import { opLabel } from "../core/op-traits.ts";
+import type { Placement } from "@tensorloom/ir/internal";
+import { opLabel, sourceLabel } from "../core/op-traits.ts";
 import { formatTable } from "../core/table.ts";
-
-/** The call that a node came from, with the file's name but not its folder. */
-export function sourceLabel({ origin }: Apply): string {
-  return [origin?.name, origin?.location?.replace(/^.*[\\/]/, "")].filter(Boolean).join(" at ");
-}
 
 /** A report of where each node runs. */
 export function explain(name: string | undefined, backend: string, placements: readonly Placement[]): string {

@@ -15,10 +15,10 @@ import {
   traced,
   Variable,
 } from "@tensorloom/ir/internal";
-import { asVariable, type TensorLike } from "../core/operands.ts";
+import { anyVariable, asVariable, type TensorLike } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
-import { anyVariable, type Structure, type Variables } from "./structure.ts";
+import type { Structure, Variables } from "./structure.ts";
 
 /** Pairs of a variable and what takes its place, as an array or a `Map`. */
 export type Replacements = Iterable<readonly [Variable, TensorLike]>;

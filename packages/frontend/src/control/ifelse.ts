@@ -1,8 +1,8 @@
 import { isVariable, prim, ShapeError, TensorType, traced, type Variable } from "@tensorloom/ir/internal";
-import { asBool, isWeak, promote, type TensorLike } from "../core/operands.ts";
+import { anyVariable, asBool, isWeak, promote, type TensorLike } from "../core/operands.ts";
 import { refuseExtra } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
-import { anyVariable, type DataVariables, isPlainArray, leavesLike, type Structure } from "./structure.ts";
+import { type DataVariables, isPlainArray, leavesLike, type Structure } from "./structure.ts";
 
 /** A scalar as a bool: whether it is not zero. */
 export function asCondition(condition: TensorLike, what: string): Variable {

@@ -11,12 +11,12 @@ import {
   ValueError,
   Variable,
 } from "@tensorloom/ir/internal";
-import { asVariable, type TensorLike } from "../core/operands.ts";
+import { anyVariable, asVariable, type TensorLike } from "../core/operands.ts";
 import { callback, readOptions } from "../core/options.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
 import { type GradientOverrides, withDerivatives } from "../derivatives/markers.ts";
 import { standingFor } from "./graphs.ts";
-import { anyVariable, type Structure, type Variables } from "./structure.ts";
+import type { Structure, Variables } from "./structure.ts";
 
 export interface SubgraphOptions extends GradientOverrides {
   /** Shown in errors and pictures. */

@@ -20,10 +20,10 @@ import {
   withOrigin,
 } from "@tensorloom/ir/internal";
 import { config } from "../core/config.ts";
-import { isWeak, resultType, type TensorLike } from "../core/operands.ts";
+import { anyVariable, isWeak, resultType, type TensorLike } from "../core/operands.ts";
 import { flatten, type Layout, type Tree, unflatten } from "../core/tree.ts";
 import { asCondition } from "./ifelse.ts";
-import { anyVariable, isPlainArray, leavesLike } from "./structure.ts";
+import { isPlainArray, leavesLike } from "./structure.ts";
 
 /** Some tensors, and the arrays and records that the user keeps them in. */
 export interface Flattened<T> {

@@ -1,5 +1,5 @@
-import { describeValue, isVariable, type NDArray, ValueError, type Variable } from "@tensorloom/ir/internal";
-import { asVariable, type TensorLike } from "../core/operands.ts";
+import { describeValue, type NDArray, ValueError, type Variable } from "@tensorloom/ir/internal";
+import type { TensorLike } from "../core/operands.ts";
 import { isRecord } from "../core/options.ts";
 import type { Layout, Tree } from "../core/tree.ts";
 
@@ -26,11 +26,6 @@ export function isPlainArray(value: unknown): boolean {
   const isPlain = (item: unknown): boolean =>
     Array.isArray(item) ? item.every(isPlain) : ["number", "boolean", "bigint"].includes(typeof item);
   return Array.isArray(value) && value.length > 0 && isPlain(value);
-}
-
-/** A variable of any type as it is, and data as a constant. */
-export function anyVariable(x: TensorLike): Variable {
-  return isVariable(x) ? x : asVariable(x);
 }
 
 /** The leaves of `value`, which must be nested as `layout` says. Records match by key, in any order. */

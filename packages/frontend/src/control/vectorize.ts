@@ -11,13 +11,13 @@ import {
   Variable,
   withOrigin,
 } from "@tensorloom/ir/internal";
-import { asVariable, type TensorLike } from "../core/operands.ts";
+import { anyVariable, asVariable, type TensorLike } from "../core/operands.ts";
 import { flatten, type Tree, unflatten } from "../core/tree.ts";
 import { drawsSince, split } from "../random/state.ts";
 import { batch } from "./batching/batch.ts";
 import { common, type Image, perExample, stacked } from "./batching/rule.ts";
 import { checkReached, type Replacements, replacementList } from "./graphs.ts";
-import { anyVariable, type DataVariables, isPlainArray, type Structure, type Variables } from "./structure.ts";
+import { type DataVariables, isPlainArray, type Structure, type Variables } from "./structure.ts";
 
 /**
  * The outputs for every example. The leading axes broadcast, and are joined into one while the graph is batched.

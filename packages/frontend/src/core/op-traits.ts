@@ -57,3 +57,8 @@ export function opLabel(node: Apply): string {
   const params = paramsOf(node, "message");
   return params ? `${label}{${params}}` : label;
 }
+
+/** The call that a node came from, with the file's name but not its folder. */
+export function sourceLabel({ origin }: Apply): string {
+  return [origin?.name, origin?.location?.replace(/^.*[\\/]/, "")].filter(Boolean).join(" at ");
+}

@@ -157,3 +157,8 @@ export function normalizeAxes(axes: Axes | undefined, rank: number): number[] {
   if (new Set(positions).size < positions.length) throw new ShapeError(`axes [${axes}] repeat`);
   return positions;
 }
+
+/** A variable of any type as it is, and data as a constant. */
+export function anyVariable(x: TensorLike): Variable {
+  return isVariable(x) ? x : asVariable(x);
+}

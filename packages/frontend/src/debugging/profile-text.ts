@@ -1,5 +1,4 @@
-import { sourceLabel } from "../compile/explain.ts";
-import { opLabel } from "../core/op-traits.ts";
+import { opLabel, sourceLabel } from "../core/op-traits.ts";
 import { formatTable } from "../core/table.ts";
 import type { NodeProfile, Profile } from "./profile.ts";
 

@@ -8,12 +8,17 @@ import {
   type PrimitiveName,
 } from "@tensorloom/ir/internal";
 import { customRule } from "./custom-rules.ts";
+import { pushThroughTranspose } from "./forward.ts";
 import { pushThroughLoop } from "./loop-forward.ts";
 import { pullThroughLoop } from "./loop-reverse.ts";
-import { numericRules } from "./rules/numeric-rules.ts";
+import { pullBack } from "./reverse.ts";
+import { complexRules } from "./rules/complex-rules.ts";
+import { linalgRules } from "./rules/linalg-rules.ts";
 import { productRules } from "./rules/product-rules.ts";
-import type { Rule, RuleTable } from "./rules/rule.ts";
+import type { Rule, RuleTable, Sweeps } from "./rules/rule.ts";
 import { scalarRules } from "./rules/scalar-rules.ts";
+import { incompleteRules, specialRules } from "./rules/special-rules.ts";
+import { spectralRules } from "./rules/spectral-rules.ts";
 import { tensorRules } from "./rules/tensor-rules.ts";
 
 /** Primitives that give only integers or booleans, which no derivative ever reaches. */
@@ -26,17 +31,25 @@ type Complete = RuleTable & {
   readonly [N in Exclude<PrimitiveName, Discrete> | "scan" | "identity"]: Rule<ParamsOf<N>>;
 };
 
-// Made on first use, because the loop rules and the sweeps refer to each other.
-let table: Complete | undefined;
-
-function builtInRule(name: OpName): Rule<unknown> | undefined {
-  table ??= {
+function allRules(sweeps: Sweeps): Complete {
+  return {
     ...scalarRules,
     ...tensorRules,
     ...productRules,
-    ...numericRules,
+    ...complexRules,
+    ...specialRules,
+    ...incompleteRules(sweeps),
+    ...linalgRules,
+    ...spectralRules(sweeps),
     scan: { vjp: pullThroughLoop, jvp: pushThroughLoop },
   };
+}
+
+// Made on first use, because the rules and the sweeps refer to each other.
+let table: Complete | undefined;
+
+function builtInRule(name: OpName): Rule<unknown> | undefined {
+  table ??= allRules({ pullBack, pushThroughTranspose });
   return table[name] as Rule<unknown> | undefined;
 }
 

@@ -10,8 +10,7 @@ import {
   type Variable,
   withOrigin,
 } from "@tensorloom/ir/internal";
-import { anyVariable } from "../control/structure.ts";
-import type { TensorLike } from "../core/operands.ts";
+import { anyVariable, type TensorLike } from "../core/operands.ts";
 import { callback, readOptions } from "../core/options.ts";
 import { checkedRule, type DerivativeFunction, type MarkerDef } from "./custom-rules.ts";
 import { type Derivatives, type NodeView, type PullbackRule, total } from "./rules/rule.ts";

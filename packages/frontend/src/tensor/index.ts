@@ -1,5 +1,4 @@
 export type { ShapeArgument } from "../core/shapes.ts";
-export { expr } from "../expr/expr.ts";
 export * from "./creation/constructors.ts";
 export type { Index, Slice } from "./indexing/indices.ts";
 export * from "./library.ts";

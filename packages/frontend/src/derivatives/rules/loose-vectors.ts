@@ -1,8 +1,7 @@
 // The vectors of equal eigenvalues or singular values are one basis among many, and have no derivative. Whatever
 // depends on such a loose vector gets NaN, because any finite stand-in is wrong for some cost.
 import { matrices, prim, size, type Variable } from "@tensorloom/ir/internal";
-import { pushThroughTranspose } from "../forward.ts";
-import type { Derivatives, NodeView, PullbackRule } from "./rule.ts";
+import type { Derivatives, NodeView, PullbackRule, Sweeps } from "./rule.ts";
 
 const { and, any, le, or } = prim;
 const { asColumn, asRow } = matrices;
@@ -44,7 +43,7 @@ function spoiled(x: Variable, mask: Variable): Variable {
 }
 
 /** The rule of a decomposition of one matrix, from one that takes loose vectors to stay still. */
-export function withLooseVectors<P>(still: PullbackRule<P>, looseness: Looseness): PullbackRule<P> {
+export function withLooseVectors<P>(sweeps: Sweeps, still: PullbackRule<P>, looseness: Looseness): PullbackRule<P> {
   return {
     vjp: (node, cotangents, wanted) => [
       () =>
@@ -55,7 +54,7 @@ export function withLooseVectors<P>(still: PullbackRule<P>, looseness: Looseness
         }, still.vjp(node, cotangents, wanted)[0]?.()),
     ],
     jvp(node, tangents) {
-      const moved = pushThroughTranspose(node, still, tangents);
+      const moved = sweeps.pushThroughTranspose(node, still, tangents);
       return looseness(node).map((loose, i) => (loose && moved[i] ? spoiled(moved[i], loose) : moved[i]));
     },
   };

@@ -43,6 +43,12 @@ export interface PullbackRule<P> {
  */
 export type Rule<P> = PartialsRule | PullbackRule<P> | "flat" | "decompose";
 
+/** For a rule that differentiates a graph of its own. The sweeps look rules up, so rules are handed them. */
+export interface Sweeps {
+  pullBack(outputs: readonly Variable[], cotangents: Derivatives, wrt: readonly Variable[]): Derivatives;
+  pushThroughTranspose<P>(node: NodeView<P>, rule: PullbackRule<P>, tangents: Derivatives): Derivatives;
+}
+
 export type RuleTable = { readonly [N in OpName]?: Rule<ParamsOf<N>> };
 
 type SingleOutput<P> = (g: Variable, inputs: readonly Variable[], params: P, output: Variable) => Lazy[];

@@ -1,7 +1,6 @@
 // Where a formula has cases, each gets a harmless operand where it is not selected, so higher derivatives stay finite.
 import { broadcastShapes, isComplex, OPS, prim, size, type Variable } from "@tensorloom/ir/internal";
-import { pullBack } from "../reverse.ts";
-import type { Derivatives, PartialsRule, RuleTable } from "./rule.ts";
+import type { Derivatives, PartialsRule, RuleTable, Sweeps } from "./rule.ts";
 
 const { abs, add, and, digamma, div, eq, exp, lt, mul, neg, sqrt, sub, where } = prim;
 
@@ -66,7 +65,7 @@ function share(a: Variable, b: Variable): Variable {
 const parameterSlopes = new WeakMap<Variable, Derivatives>();
 
 /** A partial derivative that has no closed form, taken through the op's decomposition. */
-function throughFormula(name: "gammainc" | "gammaincc" | "betainc", position: number): Slope {
+function throughFormula({ pullBack }: Sweeps, name: "gammainc" | "gammaincc" | "betainc", position: number): Slope {
   const differentiate = (inputs: readonly Variable[]): Derivatives => {
     const shape = broadcastShapes(inputs.map(size.shapeOf));
     const operands = inputs.map((input) => prim.broadcast(input, shape));
@@ -149,7 +148,12 @@ export const specialRules = {
     (a, b) => sub(digamma(a), digamma(add(a, b))),
     (a, b) => sub(digamma(b), digamma(add(a, b))),
   ),
-  gammainc: slopes(throughFormula("gammainc", 0), gammaDensity),
-  gammaincc: slopes(throughFormula("gammaincc", 0), (a, x) => neg(gammaDensity(a, x))),
-  betainc: slopes(throughFormula("betainc", 0), throughFormula("betainc", 1), betaDensity),
 } satisfies RuleTable;
+
+/** The incomplete gamma and beta functions. */
+export const incompleteRules = (sweeps: Sweeps) =>
+  ({
+    gammainc: slopes(throughFormula(sweeps, "gammainc", 0), gammaDensity),
+    gammaincc: slopes(throughFormula(sweeps, "gammaincc", 0), (a, x) => neg(gammaDensity(a, x))),
+    betainc: slopes(throughFormula(sweeps, "betainc", 0), throughFormula(sweeps, "betainc", 1), betaDensity),
+  }) satisfies RuleTable;

@@ -1,7 +1,7 @@
 import { matrices, prim, type Variable } from "@tensorloom/ir/internal";
 import { looseEigenvectors, looseSingularVectors, withLooseVectors } from "./loose-vectors.ts";
 import { leadingColumns, ofFactors, ontoLowerTriangle, T, total } from "./matrix-algebra.ts";
-import { type Derivatives, pullback, type RuleTable } from "./rule.ts";
+import { type Derivatives, pullback, type RuleTable, type Sweeps } from "./rule.ts";
 
 const { add, div, eq, matmul, mul, sub, where } = prim;
 const { asColumn, asRow } = matrices;
@@ -64,13 +64,14 @@ function throughDropped(g: Variable, a: Variable, tolerance: number): Variable {
   return svdCotangent(cotangents, factors, a);
 }
 
-export const spectralRules = {
-  eigh: withLooseVectors(ofFactors(eighCotangent), looseEigenvectors),
-  svd: withLooseVectors(ofFactors(svdCotangent), looseSingularVectors),
-  pinv: pullback((g, [a], { tolerance }, p) => [
-    () => {
-      const whole = pinvCotangent(g, a, p);
-      return tolerance === null ? whole : sub(whole, throughDropped(whole, a, tolerance));
-    },
-  ]),
-} satisfies RuleTable;
+export const spectralRules = (sweeps: Sweeps) =>
+  ({
+    eigh: withLooseVectors(sweeps, ofFactors(eighCotangent), looseEigenvectors),
+    svd: withLooseVectors(sweeps, ofFactors(svdCotangent), looseSingularVectors),
+    pinv: pullback((g, [a], { tolerance }, p) => [
+      () => {
+        const whole = pinvCotangent(g, a, p);
+        return tolerance === null ? whole : sub(whole, throughDropped(whole, a, tolerance));
+      },
+    ]),
+  }) satisfies RuleTable;

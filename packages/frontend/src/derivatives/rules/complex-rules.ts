@@ -1,16 +1,10 @@
 import { prim, size, type Variable } from "@tensorloom/ir/internal";
-import { linalgRules } from "./linalg-rules.ts";
 import { pullback, type RuleTable } from "./rule.ts";
-import { specialRules } from "./special-rules.ts";
-import { spectralRules } from "./spectral-rules.ts";
 
 const summedTo = (g: Variable, x: Variable): Variable => prim.sumTo(g, size.shapeOf(x));
 
 /** The cotangent of a complex `z` is `dL/dRe(z) + i dL/dIm(z)`. */
-export const numericRules = {
-  ...specialRules,
-  ...linalgRules,
-  ...spectralRules,
+export const complexRules = {
   complex: pullback((g, [x, y]) => [() => summedTo(prim.real(g), x), () => summedTo(prim.imag(g), y)]),
   real: pullback((g) => [() => prim.complex(g, 0)]),
   imag: pullback((g) => [() => prim.complex(0, g)]),
