@@ -1,6 +1,8 @@
-// Fails when a package's source imports, or its manifest depends on, a package it must not know.
+// Fails when a package's source imports, or its manifest depends on, a package it must not know,
+// or when its folders are not floors.
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, sep } from "node:path";
+import { layoutFaults } from "./floors.mjs";
 
 const BACKENDS = ["backend-js", "backend-wasm-simd", "backend-gpu", "backend-onnx"];
 const MAY_IMPORT = {
@@ -25,13 +27,18 @@ function* faultsOf(root, name) {
     if (target && !allowed.includes(target)) yield `${name} must not depend on ${target}`;
   }
   const source = join(root, name, "src");
-  for (const file of readdirSync(source, { recursive: true }).filter((path) => path.endsWith(".ts"))) {
-    for (const [, specifier] of readFileSync(join(source, file), "utf8").matchAll(IMPORT)) {
+  const files = readdirSync(source, { recursive: true }).filter((path) => path.endsWith(".ts"));
+  const sources = new Map(
+    files.sort().map((file) => [file.replaceAll(sep, "/"), readFileSync(join(source, file), "utf8")]),
+  );
+  for (const [file, text] of sources) {
+    for (const [, specifier] of text.matchAll(IMPORT)) {
       const escapes = specifier.startsWith(".") && !join(source, file, "..", specifier).startsWith(source);
       const undeclared = ours(specifier) && !declared.includes(`@tensorloom/${ours(specifier)}`);
       if (escapes || undeclared) yield `${name}/src/${file} must not import ${specifier}`;
     }
   }
+  for (const fault of layoutFaults(sources, manifest.imports)) yield `${name}/${fault}`;
 }
 
 const root = process.argv[2] ?? "packages";
