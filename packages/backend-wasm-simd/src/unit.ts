@@ -15,7 +15,7 @@ export class Unit extends ModuleBuilder {
   readonly math: Readonly<Record<"pow" | "atan2" | "remainder" | "sin" | "cos" | "tan", Func<"f64">>>;
   /** Throws the error of one site. */
   readonly fail: Func;
-  /** Called while workers keep the caller waiting, with the number of calls so far. It throws if they are lost. */
+  /** Called with 0 as a job starts, then with 1, 2 and so on while workers are awaited. It throws if they are lost. */
   readonly stall: Func;
   /** About how long the parallel jobs of one call take on one thread. */
   parallelCycles = 0;

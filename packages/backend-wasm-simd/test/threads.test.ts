@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { wasm } from "@tensorloom/backend-wasm-simd";
 import * as tl from "@tensorloom/frontend";
 import { expect, test } from "vitest";
+import { Pacer } from "../src/runtime/pacer.ts";
 
 const noise = (...shape) =>
   tl.array(
@@ -74,4 +75,52 @@ test.each([
     }
     console.log(f(new Float64Array(1e6)).item());`);
   expect([status, stdout]).toEqual([0, `BackendError true\n${Math.PI}\n`]);
+});
+
+test("after a worker has kept the caller waiting, the caller works alone for a while", () => {
+  // The worker stops in its first chunk, as it does when another process takes its core.
+  const { status, stdout } = inProcess(`
+    const { platform } = await import("./packages/backend-wasm-simd/dist/runtime/platform.node.js");
+    const { machine } = await import("./packages/backend-wasm-simd/dist/runtime/machine.js");
+    const { spawn } = platform;
+    platform.spawn = (source, onLost) => spawn(\`
+      Math.atan2 = () => {
+        if (Atomics.add(words, 0, 1) === 0) Atomics.wait(words, 1, 0, 3000);
+        return Math.PI;
+      };\` + source, onLost);
+    const f = tl.compile([x], tl.arctan2(x, -1).min(), { backend });
+    const isHelped = () => {
+      const before = machine().heap.words[0];
+      f(new Float64Array(1e6));
+      return machine().heap.words[0] > before;
+    };
+    while (!isHelped());
+    const stopped = performance.now();
+    performance.now = () => stopped;
+    console.log(Array.from({ length: 20 }, isHelped).includes(true));
+    delete performance.now;
+    while (!isHelped());
+    console.log("helped again");`);
+  expect([status, stdout]).toEqual([0, "false\nhelped again\n"]);
+});
+
+test("workers are rested for long enough that waiting for them costs a fiftieth of the time", () => {
+  const pacer = new Pacer();
+  let now = 0;
+  let lost = 0;
+  for (; now < 100_000; now++) {
+    if (!pacer.wantsWorkers(now)) continue;
+    now += 4;
+    lost += 4;
+    pacer.lose(4, now);
+  }
+  expect(lost / now).toBeCloseTo(0.02, 3);
+});
+
+test("a rare hiccup does not rest the workers", () => {
+  const pacer = new Pacer();
+  for (let now = 0; now < 10_000; now += 500) {
+    pacer.lose(8, now);
+    expect(pacer.wantsWorkers(now)).toBe(true);
+  }
 });

@@ -33,13 +33,18 @@ const runChunk = (unit: Unit, chunk: I32, thread: I32) => unit.callIndirect(i32.
 /** `dispatch(chunks)` publishes the job, joins in, and returns when every chunk is done. */
 function dispatcher(unit: Unit): Func {
   return unit.procedure(1, (f, [chunks]) => {
+    // The pool notes the time, and decides whether workers are invited.
+    f.do(unit.stall(0));
     f.do(i32.store(CONTROL.finished, 0));
-    const module = i64.shl(i64.extendU(i32.load(CONTROL.module)), 32);
-    f.do(atomic.store64(CONTROL.ticket, i64.or(module, i64.extendU(chunks))));
-    f.if(atomic.load32(CONTROL.sleepers), () => {
+    const module = f.let(i32.load(CONTROL.module));
+    // The first chunk is always the caller's, so that the pool can tell how long one takes.
+    const unclaimed = i64.extendU(i32.or(chunks, 1 << 16));
+    f.do(atomic.store64(CONTROL.ticket, i64.or(i64.shl(i64.extendU(module), 32), unclaimed)));
+    f.if(i32.and(i32.ne(module, 0), i32.ne(atomic.load32(CONTROL.sleepers), 0)), () => {
       f.do(atomic.add32(CONTROL.wake, 1));
       f.do(atomic.notify(CONTROL.wake, -1));
     });
+    f.do(runChunk(unit, i32.const(0), i32.const(0)));
     const ticket = f.let(atomic.load64(CONTROL.ticket));
     f.while(hasChunks(ticket), () => {
       f.if(claimed(ticket, 1 << 16), () => f.do(runChunk(unit, frontOf(ticket), i32.const(0))));

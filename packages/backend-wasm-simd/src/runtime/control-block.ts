@@ -11,7 +11,7 @@ export const CONTROL = {
   mail: 200,
   /** Set by a worker whose chunk threw. */
   broken: 204,
-  /** The id of the module that the calling thread runs. */
+  /** The id of the module that the calling thread runs, or 0 while it wants no help. */
   module: 256,
   /** The int64 values that a failed check saw. */
   details: 320,

@@ -2,6 +2,7 @@ import { BackendError } from "@tensorloom/ir/internal";
 import { platform } from "#platform";
 import { CONTROL } from "./control-block.ts";
 import type { Heap } from "./heap.ts";
+import { Pacer } from "./pacer.ts";
 import type { WorkerHandle } from "./platform.ts";
 import { WORKER_SOURCE, type WorkerMessage } from "./worker-source.ts";
 
@@ -24,8 +25,12 @@ export class Pool {
   readonly #sent = new Set<number>();
   #cyclesSoFar = 0;
   #losses = 0;
+  readonly #pacer = new Pacer();
+  /** The id of the module that is running. */
+  #running = 0;
   #callStart = 0;
-  #wait = { allowed: 0, lastLook: 0 };
+  #jobStart = 0;
+  #wait = { allowed: 0, lastLook: 0, paysUntil: 0 };
 
   constructor(heap: Heap) {
     this.#heap = heap;
@@ -33,7 +38,7 @@ export class Pool {
 
   /** Readies the workers for a call of a module that has parallel jobs. */
   enlist(id: number, module: WebAssembly.Module, threads: number, cycles: number): void {
-    this.#heap.words[CONTROL.module / 4] = id;
+    this.#running = id;
     this.#callStart = performance.now();
     this.#cyclesSoFar += cycles;
     if (this.#sent.has(id) || this.#cyclesSoFar < CYCLES_BEFORE_STARTING) return;
@@ -75,10 +80,32 @@ export class Pool {
     Atomics.store(this.#heap.words, CONTROL.broken / 4, 0);
   }
 
-  /** Called over and over while the caller waits for workers, with the number of calls so far. */
+  /** Called with 0 as a job starts, and then with 1, 2 and so on for as long as workers keep the caller waiting. */
   stall(count: number): void {
+    if (count === 0) this.#startJob();
+    else this.#awaitWorkers(count === 1);
+  }
+
+  #startJob(): void {
+    this.#jobStart = performance.now();
+    this.#heap.words[CONTROL.module / 4] = this.#pacer.wantsWorkers(this.#jobStart) ? this.#running : 0;
+  }
+
+  /** When the caller would have finished the job by itself, going by the chunks that it has done. */
+  #endIfAlone(now: number): number {
+    const { words } = this.#heap;
+    const ownChunks = Atomics.load(words, CONTROL.ticket / 4) & 0xffff;
+    const otherChunks = Atomics.load(words, CONTROL.finished / 4) + this.#workers.length;
+    return now + ((now - this.#jobStart) * otherChunks) / ownChunks;
+  }
+
+  #awaitWorkers(isFirstLook: boolean): void {
     const now = performance.now();
-    if (count === 1) this.#wait = { allowed: PATIENCE_MS + 10 * (now - this.#callStart), lastLook: now };
+    if (isFirstLook) {
+      const allowed = PATIENCE_MS + 10 * (now - this.#callStart);
+      this.#wait = { allowed, lastLook: now, paysUntil: this.#endIfAlone(now) };
+    }
+    if (now > this.#wait.paysUntil) this.#pacer.lose(now - Math.max(this.#wait.lastLook, this.#wait.paysUntil), now);
     this.#wait.allowed -= Math.min(now - this.#wait.lastLook, LONGEST_GAP_MS);
     this.#wait.lastLook = now;
     if (this.#wait.allowed < 0 || Atomics.load(this.#heap.words, CONTROL.broken / 4)) {
