@@ -4,7 +4,10 @@ import { type Extent, literal, prim, size, type Variable, withOutputs } from "@t
  * The loop as a loop over runs of `interval` steps. A gradient stores the carries between runs only, and does each run
  * again when it gets there.
  */
-export function checkpointed(spec: Required<Omit<prim.ScanSpec, "limit">>, interval: number): prim.ScanResults {
+export function checkpointed(
+  spec: Required<Omit<prim.ScanSpec, "limit" | "trimmed">>,
+  interval: number,
+): prim.ScanResults {
   const steps: Extent = size.from(spec.steps);
   const runs = size.ceilDiv(steps, interval);
   const padded = size.mul(runs, interval);

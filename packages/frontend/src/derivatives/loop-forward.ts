@@ -7,7 +7,7 @@ const present = (derivatives: Derivatives): Variable[] => derivatives.filter((ea
 
 /** Forward mode for `scan`: one loop that carries the tangents beside the values, and so stores nothing. */
 export function pushThroughLoop({ inputs, params }: NodeView<ScanParams>, tangents: Derivatives): Derivatives {
-  const { body, reverse, until } = params;
+  const { body, reverse, until, trimmed } = params;
   const outer = scanInputs(inputs, params);
   const given = scanInputs(tangents, params);
   const moving = activeInLoop(params, tangents.slice(2).map(Boolean));
@@ -31,6 +31,7 @@ export function pushThroughLoop({ inputs, params }: NodeView<ScanParams>, tangen
     captured: [...outer.captured, ...present(given.captured)],
     reverse,
     until,
+    trimmed,
   });
   return [...spread(carries.slice(params.carries), seeded.carries), ...spread(emitted, pushed.emitted)];
 }

@@ -85,7 +85,7 @@ function recording({ inputs, outputs, params }: Loop, extra: readonly Variable[]
   if (extra.length === 0) return prim.scanResults(outputs, params);
   const { carries, emitted, done } = bodyOutputs(params.body.outputs, params);
   const body = withOutputs(params.body, [...carries, ...emitted, ...extra, ...(done ? [done] : [])]);
-  return prim.scan({ ...scanInputs(inputs, params), body, reverse: params.reverse, until: params.until });
+  return prim.scan({ ...params, ...scanInputs(inputs, params), body });
 }
 
 /** Runs the loop forward, and hands the backward loop what it needs of each step. Returns the stored stacks. */
@@ -143,7 +143,8 @@ export function pullThroughLoop(loop: Loop, cotangents: Derivatives, wanted: rea
     if (i < params.carries) {
       gradients[2 + i] = backward.carry(seeds[i] as Variable, cotangents[i] ?? prim.zerosLike(value), g);
     } else if (i < params.carries + params.sequences) {
-      gradients[2 + i] = backward.emit(g);
+      const rows = backward.emit(g);
+      gradients[2 + i] = params.trimmed ? () => prim.putWindow(prim.zerosLike(value), rows(), 0, 0) : rows;
     } else {
       const { products, rest } = splitProducts(g, step);
       const sum = new Variable(value.type);
@@ -156,8 +157,9 @@ export function pullThroughLoop(loop: Loop, cotangents: Derivatives, wanted: rea
 
   const stored = step.valuesToStore([...backward.outputs, ...stackReaders.keys()]);
   const { stacks, count } = supplyHistory(loop, step, backward, stored);
+  const visited = (rows: Variable): Variable => (params.trimmed ? prim.window(rows, 0, 0, count) : rows);
   const given = seeds.flatMap((seed, i) => (seed && i >= params.carries ? [[seed, cotangents[i]]] : []));
-  for (const [slot, sequence] of [...given, ...own.sequences.map((slice, i) => [slice, outer.sequences[i]])]) {
+  for (const [slot, sequence] of [...given, ...own.sequences.map((slice, i) => [slice, visited(outer.sequences[i])])]) {
     backward.read(slot as Variable, sequence as Variable);
     // Rows that the loop never visits may hold anything, and must stay out of the products.
     if (runsWhole) stacks.set(slot as Variable, sequence as Variable);
@@ -166,9 +168,16 @@ export function pullThroughLoop(loop: Loop, cotangents: Derivatives, wanted: rea
     const stack = stacks.get(base);
     stackReaders.set(base, stack ? () => stack : backward.emit(base));
   }
-  backward.run({ steps: outer.steps, limit: runsWhole ? outer.steps : count, reverse: !params.reverse }, [
-    ...step.outerValues.map((standIn, i) => [standIn, loop.inputs[2 + i]] as const),
-    ...own.captured.map((input, i) => [input, outer.captured[i]] as const),
-  ]);
+  backward.run(
+    {
+      steps: params.trimmed ? count : outer.steps,
+      limit: runsWhole && !params.trimmed ? outer.steps : count,
+      reverse: !params.reverse,
+    },
+    [
+      ...step.outerValues.map((standIn, i) => [standIn, loop.inputs[2 + i]] as const),
+      ...own.captured.map((input, i) => [input, outer.captured[i]] as const),
+    ],
+  );
   return gradients;
 }

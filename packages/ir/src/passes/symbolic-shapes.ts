@@ -31,6 +31,13 @@ function covers(whole: readonly Extent[], part: readonly Extent[]): boolean {
   return part.every((own, axis) => own === 1 || own === whole[lead + axis] || includes(whole[lead + axis], own));
 }
 
+/** A trimmed loop's stacks are as high as its last output says, which a shape rule has no way to state. */
+function withStepsRun(output: Variable, shape: readonly Size[]): readonly Size[] {
+  const loop = ownerIf(output, "scan");
+  const isStack = loop?.op.params.trimmed && output.index >= loop.op.params.carries && output.ndim > 0;
+  return isStack ? shape.with(0, size.from(loop.outputs[loop.outputs.length - 1])) : shape;
+}
+
 /** Infers sizes in terms of a graph's leaves, without computing any value. It remembers what it has inferred. */
 export class SymbolicShapes {
   readonly #shapes = new VariableMap<readonly Extent[]>();
@@ -114,7 +121,7 @@ export class SymbolicShapes {
     const shapes = common ? undefined : this.#applyRule(node);
     for (const output of node.outputs) {
       if (this.#boundary.has(output)) continue;
-      const inferred = shapes?.[output.index] ?? [];
+      const inferred = withStepsRun(output, shapes?.[output.index] ?? []);
       const shape = common ?? output.type.shape.map((known, axis) => known ?? inferred[axis] ?? size.of(output, axis));
       this.#shapes.set(output, shape);
       const value = holdsSize(output) ? this.#computed(node) : undefined;
