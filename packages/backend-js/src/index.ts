@@ -7,7 +7,7 @@ import {
   opsWith,
   type PrimitiveName,
 } from "@tensorloom/ir/internal";
-import { elementwiseKernels, isScalarPrimitive } from "./elementwise.ts";
+import { elementwiseKernels, isScalarPrimitive } from "./elementwise/index.ts";
 import { eliminationKernels } from "./elimination.ts";
 import { fourierKernels } from "./fourier.ts";
 import { indexingKernels } from "./indexing.ts";

@@ -10,7 +10,8 @@ import {
   type WriteMode,
   withSize,
 } from "@tensorloom/ir/internal";
-import { scalarFunction } from "./scalars.ts";
+import { combiner } from "./combiners.ts";
+import { cast } from "./elementwise/index.ts";
 import { broadcastStrides, broadcastTo, offsetsOf, pick } from "./strides.ts";
 
 // Each op and its adjoint visit the same offsets: one reads there and the other writes.
@@ -24,11 +25,13 @@ function windowOffsets(whole: Shape, part: Shape, start: NDArray, { axis, step }
 
 function indexedOffsets(whole: Shape, part: Shape, indices: NDArray, axis: number): Uint32Array {
   const length = whole[axis];
-  for (const index of indices.data) if (index < -length || index >= length) throw indexOutOfRange(index, length);
+  const positions = cast(indices, "float64");
+  const stray = (positions.data as Float64Array).findIndex((index) => index < -length || index >= length);
+  if (stray >= 0) throw indexOutOfRange(indices.data[stray], length);
   const strides = broadcastStrides(whole, whole.length);
   const offsets = offsetsOf(part, withSize(strides, axis, 0));
-  const { data } = broadcastTo(indices, part);
-  for (let i = 0; i < offsets.length; i++) offsets[i] += ((Number(data[i]) + length) % length) * strides[axis];
+  const data = broadcastTo(positions, part).data as Float64Array;
+  for (let i = 0; i < offsets.length; i++) offsets[i] += (data[i] < 0 ? data[i] + length : data[i]) * strides[axis];
   return offsets;
 }
 
@@ -41,9 +44,9 @@ function patchOffsets(whole: Shape, patches: Shape, { strides, dilations }: Slid
 
 function write(target: NDArray, offsets: Uint32Array, { data: values }: NDArray, mode: WriteMode): NDArray[] {
   const { data } = target;
-  const add = scalarFunction("add", target.dtype);
+  const add = combiner("add", target.dtype);
   for (let i = 0; i < offsets.length; i++) {
-    data[offsets[i]] = mode === "set" ? values[i] : add(data[offsets[i]] as never, values[i] as never, 0 as never);
+    data[offsets[i]] = mode === "set" ? values[i] : add(data[offsets[i]], values[i]);
   }
   return [target];
 }

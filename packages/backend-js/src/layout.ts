@@ -1,5 +1,6 @@
 import { checkFailure, elementCount, type KernelTable, NDArray, NEW_AXIS, range } from "@tensorloom/ir/internal";
-import { broadcastTo, reshaped, transposed } from "./strides.ts";
+import { cast } from "./elementwise/index.ts";
+import { broadcastTo, offsetsOf, reshaped, transposed } from "./strides.ts";
 
 export const layoutKernels = {
   dim: ([x], { axis }) => [new NDArray("int64", [], BigInt64Array.of(BigInt(x.shape[axis])))],
@@ -8,9 +9,7 @@ export const layoutKernels = {
   broadcast: ([x], _, [shape]) => [broadcastTo(x, shape)],
 
   iota(_, __, [shape]) {
-    const result = NDArray.zeros("int64", shape);
-    for (let i = 0; i < shape[0]; i++) result.data[i] = BigInt(i);
-    return [result];
+    return [cast(new NDArray("uint32", shape, offsetsOf(shape, [1])), "int64")];
   },
 
   check([x, condition, ...details], params) {

@@ -5,7 +5,6 @@ import {
   type DType,
   elementCount,
   isBigInteger,
-  isFloat,
   type KernelTable,
   NDArray,
   type Perform,
@@ -13,18 +12,8 @@ import {
   type Shape,
   type TypedArray,
 } from "@tensorloom/ir/internal";
-import { type Cell, scalarFunction } from "./scalars.ts";
+import { type Cell, type Combine, type Combiner, combiner } from "./combiners.ts";
 import { axesLast, transposed } from "./strides.ts";
-
-type Combine = (a: Cell, b: Cell) => Cell;
-type Combiner = "add" | "mul" | "maximum" | "minimum" | "and" | "or";
-
-/** Wraps 64-bit integers at each step, so that a long product stays small. */
-function combiner(name: Combiner, dtype: DType): Combine {
-  const combine = scalarFunction(name, dtype) as Combine;
-  if (name === "add" && !isFloat(dtype) && !isBigInteger(dtype)) return (a, b) => (combine(a, b) as number) | 0;
-  return name === "mul" && isBigInteger(dtype) ? (a, b) => BigInt.asIntN(64, combine(a, b) as bigint) : combine;
-}
 
 /** A new array with one element for each lane of `x` along `axes`. */
 function perLane(

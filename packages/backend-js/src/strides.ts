@@ -1,4 +1,12 @@
-import { elementCount, NDArray, range, type Shape, sameShape, stridesOf } from "@tensorloom/ir/internal";
+import {
+  elementCount,
+  NDArray,
+  range,
+  type Shape,
+  sameShape,
+  stridesOf,
+  type TypedArray,
+} from "@tensorloom/ir/internal";
 
 /** For each position of `shape` in row-major order, `start` plus its coordinates times `strides`. */
 export function offsetsOf(shape: Shape, strides: readonly number[], start = 0): Uint32Array {
@@ -19,10 +27,27 @@ export function broadcastStrides(from: Shape, rank: number): number[] {
   return [...new Array<number>(rank - from.length).fill(0), ...own];
 }
 
+/** Fewer elements than this are not worth making views for. */
+const FEW = 32;
+
+const wordsOf = ({ buffer, byteOffset, byteLength }: TypedArray): Int32Array =>
+  new Int32Array(buffer, byteOffset, byteLength / 4);
+
+/** Moves bits, so that the loop meets one kind of array and makes no bigint. */
+function pickWords(target: TypedArray, source: TypedArray, offsets: Uint32Array): void {
+  const to = wordsOf(target);
+  const from = wordsOf(source);
+  const width = source.BYTES_PER_ELEMENT / 4;
+  for (let word = 0; word < width; word++) {
+    for (let i = 0; i < offsets.length; i++) to[i * width + word] = from[offsets[i] * width + word];
+  }
+}
+
 /** A new array of `shape` that holds the elements of `x` at these offsets. */
 export function pick({ dtype, data }: NDArray, shape: Shape, offsets: Uint32Array): NDArray {
   const result = NDArray.zeros(dtype, shape);
-  for (let i = 0; i < offsets.length; i++) result.data[i] = data[offsets[i]];
+  if (offsets.length >= FEW && data.BYTES_PER_ELEMENT >= 4) pickWords(result.data, data, offsets);
+  else for (let i = 0; i < offsets.length; i++) result.data[i] = data[offsets[i]];
   return result;
 }
 
@@ -34,6 +59,11 @@ export function reshaped({ dtype, data }: NDArray, shape: Shape): NDArray {
 /** `x` stretched to `shape`. */
 export function broadcastTo(x: NDArray, shape: Shape): NDArray {
   if (x.size === elementCount(shape)) return reshaped(x, shape);
+  if (x.size === 1) {
+    const result = NDArray.zeros(x.dtype, shape);
+    result.data.fill(x.data[0] as never);
+    return result;
+  }
   return pick(x, shape, offsetsOf(shape, broadcastStrides(x.shape, shape.length)));
 }
 
