@@ -9,6 +9,7 @@ export * from "./base/limits.ts";
 export * from "./base/origin.ts";
 export * from "./catalog/ops.ts";
 export * as prim from "./catalog/prim.ts";
+export * from "./catalog/traits.ts";
 export { crc32 } from "./codec/crc32.ts";
 export { type DecodeOptions, decodeProgram } from "./codec/decode.ts";
 export { type EncodeOptions, encodeProgram, encodeProgramAsync } from "./codec/encode.ts";

@@ -7,31 +7,14 @@ import {
   OPS,
   type Op,
   type OpDef,
-  type OpName,
+  traitsOf,
   type Variable,
 } from "@tensorloom/ir/internal";
 import type { RuleContext } from "./rule.ts";
 
-const builtIns = (...names: OpName[]): ReadonlySet<unknown> => new Set(names.map((name) => OPS[name]));
-
-const COMMUTATIVE = /* @__PURE__ */ builtIns(
-  "add",
-  "mul",
-  "maximum",
-  "minimum",
-  "eq",
-  "ne",
-  "and",
-  "or",
-  "xor",
-  "logaddexp",
-);
-const REARRANGING = /* @__PURE__ */ builtIns("reshape", "dimshuffle", "broadcast", "assertShape", "slice");
-const PICKING = /* @__PURE__ */ builtIns("window", "gather", "check", "identity");
-
 /** Whether the op's two operands may change places. */
 export function commutes(def: OpDef): boolean {
-  return COMMUTATIVE.has(def);
+  return traitsOf(def).commutative === true;
 }
 
 /** Whether the value is a tensor that is fixed when the graph is built. */
@@ -59,10 +42,16 @@ function uniformIn({ dtype, data }: NDArray): number | undefined {
   return Number.isSafeInteger(Number(first)) ? Number(first) : undefined;
 }
 
+/** Whether the op is a view that may be forgotten: no error depends on it, and no derivative is taken at it. */
+function onlyArranges(def: OpDef): boolean {
+  const { view, fallible } = traitsOf(def);
+  return view !== undefined && !fallible && !def.transient;
+}
+
 /** The real number that every element is known to be, whatever the shape. */
 export function uniformValue(variable: Variable): number | undefined {
   let source = variable;
-  while (source.owner && REARRANGING.has(source.owner.op.def)) source = source.owner.inputs[0];
+  while (source.owner && onlyArranges(source.owner.op.def)) source = source.owner.inputs[0];
   if (isTensorConstant(source)) return uniformIn(source.value);
   // Of all numbers, only 0 and 1 are the same in every dtype.
   const uncast = source.owner?.op.def === (OPS.cast as unknown) ? source.owner?.inputs[0] : undefined;
@@ -98,7 +87,7 @@ export function viewOf(variable: Variable): View {
 
 /** Whether every element of the node's result is an element of its first input. */
 export function isView({ op }: Apply): boolean {
-  return REARRANGING.has(op.def) || PICKING.has(op.def);
+  return traitsOf(op.def).view !== undefined;
 }
 
 /** The shape of `variable`, as int64 scalars that do not need its value. */

@@ -1,6 +1,6 @@
-import { type Apply, isConstant, isOp, sameShape, type Variable } from "@tensorloom/ir/internal";
+import { type Apply, isConstant, isOp, sameShape, traitsOf, type Variable } from "@tensorloom/ir/internal";
 import { GPU_LIMITS } from "../limits.ts";
-import { isLiteral, isLoop, isView } from "../shader/kernel.ts";
+import { isIndexing, isLiteral, isLoop } from "../shader/kernel.ts";
 import { countOf, shapeOf } from "../tensors.ts";
 
 /** Bounds on a kernel's text, which keep shader compilers quick. */
@@ -8,7 +8,6 @@ const MOST_NODES = 160;
 const MOST_PATHS = 48;
 /** So few plain operations on stored values are repeated by each reader, unless it does so in a loop. */
 const MOST_REPEATED = 3;
-const PLAIN_OPS = ["add", "sub", "mul", "neg", "maximum", "eq", "ne", "lt", "le", "and", "or", "not", "where"];
 
 /** One way in which a kernel reads a variable. Two readers with the same access share the computation. */
 interface Access {
@@ -73,7 +72,7 @@ export class Fusion {
       const repeats = accesses.length > 1 || accesses.some((access) => access.repeats);
       const inLoop = accesses.some((access) => access.inLoop);
       if (!accesses.length && !this.#stored.has(output)) continue;
-      if (repeats && !isView(node) && !this.#stored.has(output)) {
+      if (repeats && !isIndexing(node) && !this.#stored.has(output)) {
         allowances.set(output, accesses.some((access) => access.repeats && access.inLoop) ? 0 : MOST_REPEATED);
         this.#stored.add(output);
       }
@@ -98,7 +97,7 @@ export class Fusion {
     for (const node of nodes) {
       if (isControl(node)) continue;
       const [output] = node.outputs;
-      const own = isView(node) || isOp(node, "cast") ? 0 : PLAIN_OPS.includes(node.op.name) ? 1 : Infinity;
+      const own = isIndexing(node) || isOp(node, "cast") ? 0 : traitsOf(node.op.def).cost === "cheap" ? 1 : Infinity;
       const cost = operandsOf(node).reduce((total, input) => total + (costs.get(input) ?? 0), own);
       if (cost <= (allowances.get(output) ?? -1)) this.#stored.delete(output);
       if (!this.#stored.has(output)) costs.set(output, cost);

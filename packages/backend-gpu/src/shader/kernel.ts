@@ -29,10 +29,10 @@ const RULES = { ...VIEW_RULES, ...LOOP_RULES, ...CONVOLUTION_RULES };
 /** The built-in ops that kernels are made of. */
 export const KERNEL_OPS: readonly string[] = [...SCALAR_NAMES, "cast", ...Object.keys(RULES)];
 
-/** Whether the node only picks elements, with no arithmetic to speak of. */
-export const isView = ({ op }: Apply): boolean => Object.hasOwn(VIEW_RULES, op.name);
+/** Whether the kernel only works out where to read. Beside the views, that holds for joining and writing windows. */
+export const isIndexing = ({ op }: Apply): boolean => Object.hasOwn(VIEW_RULES, op.name);
 /** Whether each element of the node takes a loop. */
-export const isLoop = (node: Apply): boolean => !isView(node) && !node.op.def.elementwise;
+export const isLoop = (node: Apply): boolean => !isIndexing(node) && !node.op.def.elementwise;
 /** Whether the value is written into kernels, and needs no buffer for them. */
 export const isLiteral = (x: Variable): x is Constant => isConstant(x) && countOf(x) === 1;
 

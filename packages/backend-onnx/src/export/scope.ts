@@ -1,9 +1,11 @@
 import {
   type Apply,
   BackendError,
+  canFail,
   decompose,
   type Extent,
   type Graph,
+  graphsOf,
   isConstant,
   onBehalfOf,
   prim,
@@ -20,9 +22,6 @@ import type { Value } from "./value.ts";
 import type { Writer } from "./writer.ts";
 
 export type RuleFinder = (node: Apply) => Rule<unknown> | undefined;
-
-/** Ops that can fail even when their result is empty. */
-const ALWAYS_RUN = ["check", "gather", "scatter", "putWindow", "scan", "cond"];
 
 /** Translates the variables of one graph. */
 export class Scope {
@@ -85,7 +84,7 @@ export class Scope {
       throw new BackendError(`ONNX cannot express ${op.name} on ${inputs.map(({ type }) => type).join(", ")}`);
     }
     const isEmpty = outputs[0].type.shape.includes(0) && [...inputs, ...outputs].every(({ type }) => type.isStatic);
-    if (isEmpty && !ALWAYS_RUN.includes(op.name)) return [this.zerosLike(outputs[0])];
+    if (isEmpty && !canFail(op) && graphsOf(op).length === 0) return [this.zerosLike(outputs[0])];
     const args = inputs.map((input) => this.value(input));
     const results = [rule.emit(args, { node, params: op.params, scope: this })].flat();
     const conditions = rule.enforces ? this.shapes.conditionsOf(node) : [];

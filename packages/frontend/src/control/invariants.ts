@@ -1,8 +1,8 @@
 import {
   type Apply,
   type Boundary,
+  canFail,
   type Extent,
-  isOp,
   leavesOf,
   prim,
   SymbolicShapes,
@@ -11,14 +11,9 @@ import {
   type Variable,
 } from "@tensorloom/ir/internal";
 
-const CHECKED_OPS = ["check", "window", "putWindow", "gather", "scatter"] as const;
-
 /** Whether the node refuses some values, or some sizes for being too small. */
 function mayFail(node: Apply, shapes: SymbolicShapes): boolean {
-  return (
-    CHECKED_OPS.some((name) => isOp(node, name)) ||
-    shapes.conditionsOf(node).some(({ relation }) => relation === "atMost")
-  );
+  return canFail(node.op) || shapes.conditionsOf(node).some(({ relation }) => relation === "atMost");
 }
 
 /** The shapes of a loop's outputs may be read from such a value, and they hold at zero steps too. */

@@ -1,7 +1,5 @@
-import { type Apply, Graph, graphsOf, isBuiltIn, isOp, type OpName } from "@tensorloom/ir/internal";
+import { type Apply, Graph, graphsOf, isBuiltIn, isOp, type OpName, traitsOf } from "@tensorloom/ir/internal";
 import type { OpCategory } from "../printing/model.ts";
-
-const VIEWS: readonly OpName[] = ["reshape", "broadcast", "dimshuffle", "slice", "window", "assertShape", "identity"];
 
 const FAMILIES: readonly (readonly [OpCategory, readonly OpName[]])[] = [
   ["reduction", ["sum", "sumTo", "prod", "max", "min", "all", "any", "argmax", "argmin", "cumsum", "cumprod"]],
@@ -22,8 +20,9 @@ export function categoryOf(node: Apply): OpCategory {
 }
 
 /** Whether the result is the first operand under other strides, which a backend need not copy. */
-export function isView(node: Apply): boolean {
-  return isAmong(node, VIEWS);
+export function sharesStorage({ op }: Apply): boolean {
+  const { view } = traitsOf(op.def);
+  return view === "whole" || view === "strided";
 }
 
 const FUSED_NAMES_SHOWN = 4;

@@ -1,10 +1,4 @@
-import { type Apply, graphsOf, isBuiltIn, isInexact, NDArray, realDType, type Step } from "@tensorloom/ir/internal";
-
-/** Ops that only move or pick values, and so round nothing. */
-const EXACT = new Set([
-  ...["reshape", "broadcast", "dimshuffle", "concat", "window", "slice", "gather", "check", "assertShape"],
-  ...["where", "neg", "abs", "sign", "maximum", "minimum", "max", "min", "floor", "ceil", "round", "trunc"],
-]);
+import { type Apply, graphsOf, isInexact, NDArray, realDType, type Step, traitsOf } from "@tensorloom/ir/internal";
 
 const FORMATS = {
   float32: { epsilon: 2 ** -23, least: 2 ** -149 },
@@ -25,9 +19,9 @@ export class RoundingNoise {
   }
 
   run(node: Apply, inputs: readonly NDArray[], run: Step): readonly NDArray[] {
-    const { def, name } = node.op;
-    const exact = graphsOf(node.op).length > 0 || (isBuiltIn(def) && EXACT.has(name)) || !inputs.some(isRounded);
-    if (exact) return run(inputs) as NDArray[];
+    const { def } = node.op;
+    const { exact, view } = traitsOf(def);
+    if (exact || view || graphsOf(node.op).length > 0 || !inputs.some(isRounded)) return run(inputs) as NDArray[];
     // What a sum or a product of matrices loses within itself is as if its inputs were slightly off.
     const given = def.elementwise ? inputs : inputs.map((input) => this.#shake(input, false));
     return (run(given) as NDArray[]).map((output) => this.#shake(output, true));

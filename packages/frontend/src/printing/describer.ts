@@ -10,7 +10,7 @@ import {
   toposort,
   type Variable,
 } from "@tensorloom/ir/internal";
-import { categoryOf, isView, labelOf, paramsOf } from "../core/op-traits.ts";
+import { categoryOf, labelOf, paramsOf, sharesStorage } from "../core/op-traits.ts";
 import type { Profile } from "../debugging/profile.ts";
 import type { EdgeModel, NestedModel, NodeList, NodeModel, ValueModel } from "./model.ts";
 import type { Outline, Whereabouts } from "./subject.ts";
@@ -94,7 +94,7 @@ export class Describer {
     return {
       kind: "op",
       label: printable(labelOf(node)),
-      inputs: isView(node) ? operands.with(0, { ...operands[0], effect: "view" }) : operands,
+      inputs: sharesStorage(node) ? operands.with(0, { ...operands[0], effect: "view" }) : operands,
       values: node.outputs.map(valueModel),
       op: printable(node.op.name),
       category: categoryOf(node),

@@ -1,8 +1,10 @@
 import { Cell } from "../arrays/cell.ts";
 import { realDType } from "../arrays/dtype.ts";
 import { NDArray } from "../arrays/ndarray.ts";
-import { isBuiltIn, type OpName, ownerIf } from "../catalog/ops.ts";
+import { GraphError } from "../base/errors.ts";
+import { isBuiltIn, isOp, type OpName, ownerIf } from "../catalog/ops.ts";
 import * as prim from "../catalog/prim.ts";
+import { traitsOf } from "../catalog/traits.ts";
 import type { Apply } from "../graph/apply.ts";
 import { Graph, graphsOf, mapGraphs } from "../graph/graph.ts";
 import { Program, type Update } from "../graph/program.ts";
@@ -13,7 +15,7 @@ import { type Constant, Variable } from "../graph/variable.ts";
 import { expand } from "../passes/expand.ts";
 import type { Pair } from "../special/complex-arithmetic.ts";
 import { isComplexTensor, packArray, packOp, packType } from "./packed.ts";
-import { PARTWISE, RULES } from "./rules.ts";
+import { RULES } from "./rules.ts";
 
 const isComplexVariable = ({ type }: Variable): boolean => isComplexTensor(type);
 
@@ -66,7 +68,8 @@ function lowerNode(node: Apply, inputs: readonly Variable[]): readonly Variable[
     const result = rule(inputs.map(partsOf), node);
     return [result instanceof Variable ? result : prim.complex(...result)];
   }
-  if (builtIn && PARTWISE.has(node.op.name)) {
+  const { linear, view } = traitsOf(node.op.def);
+  if (linear || view) {
     const parts = inputs.map(partsOf);
     const [x, y] = [0, 1].map(
       (part) =>
@@ -76,6 +79,9 @@ function lowerNode(node: Apply, inputs: readonly Variable[]): readonly Variable[
         )[0],
     );
     return [prim.complex(x, y)];
+  }
+  if (builtIn && !isOp(node, "ifelse") && graphsOf(node.op).length === 0) {
+    throw new GraphError(`${node.op.name} has no rule for complex tensors`);
   }
   // Loops and branches care for no axis but the first, so they take packed tensors as they are.
   const op = builtIn ? mapGraphs(node.op, lowerGraph) : packOp(node);

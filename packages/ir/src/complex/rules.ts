@@ -12,23 +12,6 @@ import * as arithmetic from "../special/complex-arithmetic.ts";
 /** Gives the output of a node from the parts of its inputs. A real input is its own real part. */
 type Rule = (inputs: readonly Pair[], node: Apply) => Pair | Variable;
 
-/** Ops that do the same to each part by itself. */
-export const PARTWISE: ReadonlySet<string> = new Set<OpName>([
-  ...(["add", "sub", "neg", "where", "sum", "sumTo", "cumsum", "check", "assertShape"] as const),
-  ...([
-    "reshape",
-    "broadcast",
-    "dimshuffle",
-    "concat",
-    "window",
-    "putWindow",
-    "gather",
-    "scatter",
-    "unfold",
-    "fold",
-  ] as const),
-]);
-
 /** The product along the first axis, and the products on the way. */
 function runningProduct(z: Pair, reverse: boolean, emits: boolean): prim.ScanResults {
   const [steps, ...shape] = size.shapeOf(z[0]);

@@ -66,6 +66,7 @@ export const axisCompositeOps = {
   slice: opDef<SliceParams>({
     name: "slice",
     arity: 1,
+    view: "strided",
     params: {
       axis: param.natural,
       start: param.nullable(param.integer),
@@ -82,6 +83,7 @@ export const axisCompositeOps = {
 
   sort: opDef<AxisParams>({
     ...alongAxis("sort", G.real),
+    exact: true,
     decompose: ([x], { axis }) => [gather(x, argsort(x, axis), axis)],
   }),
 

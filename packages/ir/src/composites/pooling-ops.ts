@@ -47,7 +47,7 @@ function pool(
 
 /** Pooling over the trailing axes, with no padding. */
 export const poolingOps = {
-  maxPool: pool("maxPool", DTYPE_GROUPS.realNumber, max),
+  maxPool: opDef({ ...pool("maxPool", DTYPE_GROUPS.realNumber, max), exact: true }),
   avgPool: pool("avgPool", DTYPE_GROUPS.float, (patches, axes, p) => div(sum(patches, axes), elementCount(p.window))),
 
   /** `(x, maxPool(x), outputGradient)`: the gradient in `x`. Tied maxima share equally. */

@@ -3,7 +3,8 @@ import type { Variable } from "../graph/variable.ts";
 import { scalarOp } from "../ops/elementwise.ts";
 import { abs, add, cast, div, exp, le, log1p, lt, maximum, ne, neg, sub, where } from "../prim/scalar.ts";
 
-const result = (): DType => "bool";
+const predicate = { cost: "cheap", result: (): DType => "bool" } as const;
+const increasing = { monotonic: "increasing", total: true } as const;
 
 function sign(x: Variable): Variable {
   const { dtype } = x.type;
@@ -19,13 +20,13 @@ function sigmoid(x: Variable): Variable {
 
 /** Everyday scalar functions that a backend gets from their expressions. */
 export const scalarCompositeOps = {
-  gt: scalarOp("gt", 2, G.real, { result, expression: (a, b) => lt(b, a) }),
-  ge: scalarOp("ge", 2, G.real, { result, expression: (a, b) => le(b, a) }),
-  isnan: scalarOp("isnan", 1, G.inexact, { result, expression: (x) => ne(x, x) }),
-  sign: scalarOp("sign", 1, G.realNumber, { monotonic: "increasing", expression: sign }),
-  sigmoid: scalarOp("sigmoid", 1, G.float, { monotonic: "increasing", expression: sigmoid }),
+  gt: scalarOp("gt", 2, G.real, { ...predicate, expression: (a, b) => lt(b, a) }),
+  ge: scalarOp("ge", 2, G.real, { ...predicate, expression: (a, b) => le(b, a) }),
+  isnan: scalarOp("isnan", 1, G.inexact, { ...predicate, expression: (x) => ne(x, x) }),
+  sign: scalarOp("sign", 1, G.realNumber, { ...increasing, exact: true, cost: "cheap", expression: sign }),
+  sigmoid: scalarOp("sigmoid", 1, G.float, { ...increasing, expression: sigmoid }),
   softplus: scalarOp("softplus", 1, G.float, {
-    monotonic: "increasing",
+    ...increasing,
     expression: (x) => add(maximum(x, 0), log1p(exp(neg(abs(x))))),
   }),
 };

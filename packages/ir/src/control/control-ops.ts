@@ -181,6 +181,7 @@ export const controlOps = {
   identity: opDef<NoParams>({
     name: "identity",
     arity: 1,
+    view: "whole",
     params: {},
     transient: true,
     types: ([x]) => [kindOf(x)],

@@ -35,8 +35,29 @@ export type Perform<P = Params, R = readonly NDArray[]> = (
   shapes: readonly Shape[],
 ) => R;
 
+/** What rewrites, derivatives and backends may take for granted about a built-in op. Read them with `traitsOf`. */
+export interface OpTraits {
+  /**
+   * Every element of the result is one of the first input, and the other inputs only say which. A `"whole"` view has
+   * them all, a `"strided"` one evenly spaced ones, and an `"indexed"` one any, so only the last needs a copy.
+   */
+  readonly view?: "whole" | "strided" | "indexed";
+  /** It throws for some values that its shape rule accepts, such as an index out of range. */
+  readonly fallible?: boolean;
+  /** Its two operands may change places. */
+  readonly commutative?: boolean;
+  /** It rounds no real number. Every view is exact without saying so. */
+  readonly exact?: boolean;
+  /** A primitive that only moves, adds and negates its values. Every view is linear without saying so. */
+  readonly linear?: boolean;
+  /** A monotonic function that is a number at every float but NaN. */
+  readonly total?: boolean;
+  /** `"cheap"` work costs about as much as reading its result back, and `"costly"` work many times that. */
+  readonly cost?: "cheap" | "costly";
+}
+
 /** An op's whole contract. Derivatives, batching and kernels are tables keyed by its name. */
-export interface OpDef<P = Params> {
+export interface OpDef<P = Params> extends OpTraits {
   readonly name: string;
   /** The number of inputs, or the least and the most. */
   readonly arity: number | readonly [number, number];

@@ -1,7 +1,7 @@
 import type { DType } from "../arrays/dtype.ts";
 import { GraphError } from "../base/errors.ts";
 import { apply } from "../graph/apply.ts";
-import type { NoParams, OpDef, Operand, Requirements } from "../graph/op.ts";
+import type { NoParams, OpDef, Operand, OpTraits, Requirements } from "../graph/op.ts";
 import { broadcastShapes } from "../graph/shape-rules.ts";
 import type { Size } from "../graph/size.ts";
 import { literal } from "../graph/type.ts";
@@ -21,7 +21,7 @@ export function broadcasting(inputs: readonly Operand[], _params: unknown, must:
   ];
 }
 
-export interface ScalarTraits {
+export interface ScalarTraits extends OpTraits {
   /** The result's dtype, where it is not the operands'. */
   readonly result?: (dtype: DType) => DType;
   readonly monotonic?: "increasing" | "decreasing";
@@ -37,14 +37,14 @@ export function scalarOp(
   name: string,
   arity: number,
   dtypes: readonly DType[],
-  { result = (dtype) => dtype, monotonic, expression }: ScalarTraits = {},
+  { result = (dtype) => dtype, expression, ...traits }: ScalarTraits = {},
 ): OpDef<NoParams> {
   return {
     name,
     arity,
     params: {},
     elementwise: true,
-    monotonic,
+    ...traits,
     types: (inputs) => [result(commonDType(inputs, dtypes))],
     shapes: broadcasting,
     decompose: expression && ((inputs) => [expression(...inputs)]),

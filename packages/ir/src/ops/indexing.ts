@@ -69,6 +69,8 @@ export const indexingOps = {
   window: opDef<WindowParams>({
     name: "window",
     arity: 3,
+    view: "strided",
+    fallible: true,
     params: windowParams,
     types([x, ...sizes], { axis }) {
       checkAxes(x, axis);
@@ -82,6 +84,8 @@ export const indexingOps = {
   putWindow: opDef<WindowParams & { mode: WriteMode }>({
     name: "putWindow",
     arity: 3,
+    fallible: true,
+    linear: true,
     params: { ...windowParams, mode },
     types([x, values, start], params) {
       checkSameRank([x, values]);
@@ -96,6 +100,8 @@ export const indexingOps = {
   gather: opDef<{ axis: number }>({
     name: "gather",
     arity: 2,
+    view: "indexed",
+    fallible: true,
     params: { axis: param.natural },
     types([x, indices], { axis }) {
       checkIndices(x, indices, axis);
@@ -110,6 +116,8 @@ export const indexingOps = {
   scatter: opDef<{ axis: number; mode: WriteMode }>({
     name: "scatter",
     arity: 3,
+    fallible: true,
+    linear: true,
     params: { axis: param.natural, mode },
     types([x, indices, values], params) {
       checkIndices(x, indices, params.axis);
@@ -128,6 +136,7 @@ export const indexingOps = {
   unfold: opDef<SlidingParams>({
     name: "unfold",
     arity: [2, Infinity],
+    view: "strided",
     params: slidingParams,
     types([x, ...window], { strides, dilations }) {
       checkSliding(x, window.length, window.length, strides, dilations);
@@ -145,6 +154,7 @@ export const indexingOps = {
   fold: opDef<SlidingParams>({
     name: "fold",
     arity: [2, Infinity],
+    linear: true,
     params: slidingParams,
     types([patches, ...sizes], { strides, dilations }) {
       checkSliding(patches, 2 * sizes.length, sizes.length, strides, dilations);

@@ -1,6 +1,6 @@
 import { DTYPE_GROUPS } from "../arrays/dtype.ts";
 import { ShapeError } from "../base/errors.ts";
-import { type NoParams, type OpDef, type Operand, opDef, type Requirements } from "../graph/op.ts";
+import { type NoParams, type OpDef, type Operand, type OpTraits, opDef, type Requirements } from "../graph/op.ts";
 import * as param from "../graph/params.ts";
 import { sizeValues, withSize } from "../graph/shape-rules.ts";
 import type { Size } from "../graph/size.ts";
@@ -10,6 +10,7 @@ import { checkAxes, checkSameRank, checkSizeOperands, commonDType } from "../gra
 /** An op `(x, ...sizes)` whose result has those sizes. */
 function resizing(
   name: string,
+  traits: OpTraits,
   require: (from: readonly Size[], to: readonly Size[], must: Requirements) => void,
   dtypes = DTYPE_GROUPS.all,
 ): OpDef<NoParams> {
@@ -17,6 +18,7 @@ function resizing(
     name,
     arity: [1, Infinity],
     params: {},
+    ...traits,
     types([x, ...sizes]) {
       checkSizeOperands(sizes);
       return [commonDType([x], dtypes)];
@@ -52,20 +54,21 @@ export const NEW_AXIS = -1;
 /** Ops that arrange elements without changing them, and the adjoint of broadcasting. */
 export const layoutOps = {
   /** Row-major. No size may be -1. */
-  reshape: resizing("reshape", (from, to, must) =>
+  reshape: resizing("reshape", { view: "whole" }, (from, to, must) =>
     must.equal(size.product(from), size.product(to), "the numbers of elements differ"),
   ),
 
   /** As NumPy's `broadcast_to`. */
-  broadcast: resizing("broadcast", requireStretch),
+  broadcast: resizing("broadcast", { view: "whole" }, requireStretch),
 
   /** Sums the axes that broadcasting from the given sizes would stretch. Binding shapes turns it into `sum`. */
-  sumTo: resizing("sumTo", (from, to, must) => requireStretch(to, from, must), DTYPE_GROUPS.number),
+  sumTo: resizing("sumTo", { linear: true }, (from, to, must) => requireStretch(to, from, must), DTYPE_GROUPS.number),
 
   /** Output axis `i` is input axis `axes[i]`, or new. Axes that are left out must have size 1. */
   dimshuffle: opDef<{ axes: readonly number[] }>({
     name: "dimshuffle",
     arity: 1,
+    view: "whole",
     params: { axes: param.listOf(param.integer) },
     types([x], { axes }) {
       const kept = axes.filter((axis) => axis !== NEW_AXIS);
@@ -85,6 +88,9 @@ export const layoutOps = {
   concat: opDef<{ axis: number }>({
     name: "concat",
     arity: [1, Infinity],
+    exact: true,
+    linear: true,
+    cost: "cheap",
     params: { axis: param.natural },
     types(inputs, { axis }) {
       checkSameRank(inputs);

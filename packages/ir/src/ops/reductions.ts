@@ -59,18 +59,18 @@ function cumulative(name: string): OpDef<CumulativeParams> {
 /** Primitives that combine the elements along axes. */
 export const reductionOps = {
   /** Float sums must be blocked or pairwise, so that a long one does not stall. */
-  sum: reduction("sum", G.number),
+  sum: opDef({ ...reduction("sum", G.number), linear: true }),
   prod: reduction("prod", G.number),
   /** NaN if any element is. */
-  max: reduction("max", G.realNumber, true),
-  min: reduction("min", G.realNumber, true),
+  max: opDef({ ...reduction("max", G.realNumber, true), exact: true }),
+  min: opDef({ ...reduction("min", G.realNumber, true), exact: true }),
   all: reduction("all", G.bool),
   any: reduction("any", G.bool),
   /** The first of tied elements, and the first NaN if there is one. */
   argmax: position("argmax"),
   argmin: position("argmin"),
   /** Inclusive; from the end if `reverse`. */
-  cumsum: cumulative("cumsum"),
+  cumsum: opDef({ ...cumulative("cumsum"), linear: true }),
   cumprod: cumulative("cumprod"),
   /** Ascending and stable, with NaN last and -0 equal to 0. */
   argsort: alongAxis("argsort", G.real, "int64"),
@@ -79,6 +79,7 @@ export const reductionOps = {
   matmul: opDef<NoParams>({
     name: "matmul",
     arity: 2,
+    cost: "costly",
     params: {},
     types(inputs) {
       checkSameRank(inputs, 2);

@@ -5,69 +5,76 @@ import * as param from "../graph/params.ts";
 import { commonDType } from "../graph/type-rules.ts";
 import { broadcasting, scalarOp } from "./elementwise.ts";
 
-const predicate = { result: (): DType => "bool" };
-const toReal = { result: realDType };
-const increasing = { monotonic: "increasing" } as const;
+const cheap = { cost: "cheap" } as const;
+const costly = { cost: "costly" } as const;
+const symmetric = { ...cheap, commutative: true };
+const predicate = { ...cheap, result: (): DType => "bool" };
+const part = { ...cheap, exact: true, result: realDType };
+const rounding = { ...cheap, exact: true, monotonic: "increasing", total: true } as const;
+const increasing = { ...costly, monotonic: "increasing" } as const;
 
 /** The scalar primitives. Floats follow IEEE 754 and C99; integers wrap. */
 export const scalarOps = {
-  add: scalarOp("add", 2, G.number),
-  sub: scalarOp("sub", 2, G.number),
-  mul: scalarOp("mul", 2, G.number),
+  add: scalarOp("add", 2, G.number, { ...symmetric, linear: true }),
+  sub: scalarOp("sub", 2, G.number, { ...cheap, linear: true }),
+  mul: scalarOp("mul", 2, G.number, symmetric),
   div: scalarOp("div", 2, G.inexact),
   /** Rounds down. An integer divided by 0 gives 0. */
   floorDiv: scalarOp("floorDiv", 2, G.realNumber),
   /** Has the sign of the divisor. An integer modulo 0 gives 0. */
   mod: scalarOp("mod", 2, G.realNumber),
   /** `pow(1, NaN)` and `pow(-1, Infinity)` are 1. A negative integer power is cut toward 0. */
-  pow: scalarOp("pow", 2, G.number),
+  pow: scalarOp("pow", 2, G.number, costly),
   /** NaN if either operand is. */
-  maximum: scalarOp("maximum", 2, G.realNumber),
-  minimum: scalarOp("minimum", 2, G.realNumber),
-  neg: scalarOp("neg", 1, G.number, { monotonic: "decreasing" }),
-  abs: scalarOp("abs", 1, G.number, toReal),
-  floor: scalarOp("floor", 1, G.float, increasing),
-  ceil: scalarOp("ceil", 1, G.float, increasing),
-  trunc: scalarOp("trunc", 1, G.float, increasing),
+  maximum: scalarOp("maximum", 2, G.realNumber, { ...symmetric, exact: true }),
+  minimum: scalarOp("minimum", 2, G.realNumber, { ...symmetric, exact: true }),
+  neg: scalarOp("neg", 1, G.number, { ...cheap, exact: true, linear: true, monotonic: "decreasing", total: true }),
+  abs: scalarOp("abs", 1, G.number, part),
+  floor: scalarOp("floor", 1, G.float, rounding),
+  ceil: scalarOp("ceil", 1, G.float, rounding),
+  trunc: scalarOp("trunc", 1, G.float, rounding),
   /** Half to even. */
-  round: scalarOp("round", 1, G.float, increasing),
+  round: scalarOp("round", 1, G.float, rounding),
 
-  sqrt: scalarOp("sqrt", 1, G.inexact, increasing),
-  exp: scalarOp("exp", 1, G.inexact, increasing),
-  expm1: scalarOp("expm1", 1, G.inexact, increasing),
+  sqrt: scalarOp("sqrt", 1, G.inexact, { monotonic: "increasing" }),
+  exp: scalarOp("exp", 1, G.inexact, { ...increasing, total: true }),
+  expm1: scalarOp("expm1", 1, G.inexact, { ...increasing, total: true }),
   log: scalarOp("log", 1, G.inexact, increasing),
   log1p: scalarOp("log1p", 1, G.inexact, increasing),
-  sin: scalarOp("sin", 1, G.inexact),
-  cos: scalarOp("cos", 1, G.inexact),
-  tan: scalarOp("tan", 1, G.inexact),
-  tanh: scalarOp("tanh", 1, G.inexact, increasing),
-  arctan2: scalarOp("arctan2", 2, G.float),
+  sin: scalarOp("sin", 1, G.inexact, costly),
+  cos: scalarOp("cos", 1, G.inexact, costly),
+  tan: scalarOp("tan", 1, G.inexact, costly),
+  tanh: scalarOp("tanh", 1, G.inexact, { ...increasing, total: true }),
+  arctan2: scalarOp("arctan2", 2, G.float, costly),
 
-  eq: scalarOp("eq", 2, G.all, predicate),
-  ne: scalarOp("ne", 2, G.all, predicate),
+  eq: scalarOp("eq", 2, G.all, { ...predicate, commutative: true }),
+  ne: scalarOp("ne", 2, G.all, { ...predicate, commutative: true }),
   lt: scalarOp("lt", 2, G.real, predicate),
   le: scalarOp("le", 2, G.real, predicate),
 
   /** These four are logical on booleans and bitwise on integers. */
-  and: scalarOp("and", 2, G.bits),
-  or: scalarOp("or", 2, G.bits),
-  xor: scalarOp("xor", 2, G.bits),
-  not: scalarOp("not", 1, G.bits),
+  and: scalarOp("and", 2, G.bits, symmetric),
+  or: scalarOp("or", 2, G.bits, symmetric),
+  xor: scalarOp("xor", 2, G.bits, symmetric),
+  not: scalarOp("not", 1, G.bits, cheap),
   /** A count that is negative or past the width shifts every bit out. Signed right shifts keep the sign. */
-  shiftLeft: scalarOp("shiftLeft", 2, G.integer),
-  shiftRight: scalarOp("shiftRight", 2, G.integer),
+  shiftLeft: scalarOp("shiftLeft", 2, G.integer, cheap),
+  shiftRight: scalarOp("shiftRight", 2, G.integer, cheap),
 
   /** These four never reach a backend: lowering turns a complex tensor into two real ones. */
-  complex: scalarOp("complex", 2, G.float, { result: complexDType }),
-  real: scalarOp("real", 1, G.complex, toReal),
-  imag: scalarOp("imag", 1, G.complex, toReal),
-  conj: scalarOp("conj", 1, G.complex),
+  complex: scalarOp("complex", 2, G.float, { ...part, result: complexDType }),
+  real: scalarOp("real", 1, G.complex, part),
+  imag: scalarOp("imag", 1, G.complex, part),
+  conj: scalarOp("conj", 1, G.complex, { ...cheap, exact: true }),
 
   where: opDef<NoParams>({
     name: "where",
     arity: 3,
     params: {},
     elementwise: true,
+    exact: true,
+    linear: true,
+    cost: "cheap",
     types([condition, ...choices]) {
       if (condition.dtype !== "bool") throw new DTypeError("the condition must be bool");
       return [commonDType(choices)];
@@ -84,6 +91,7 @@ export const scalarOps = {
     arity: 1,
     params: { dtype: param.dtype },
     elementwise: true,
+    cost: "cheap",
     types(inputs, { dtype }) {
       if (isComplex(commonDType(inputs)) && !isComplex(dtype) && dtype !== "bool") {
         throw new DTypeError(`a cast to ${dtype} would drop the imaginary part; take real() first`);

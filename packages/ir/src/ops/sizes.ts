@@ -49,6 +49,8 @@ export const sizeOps = {
   check: opDef<CheckParams>({
     name: "check",
     arity: [2, 10],
+    view: "whole",
+    fallible: true,
     params: { error: param.oneOf("value", "shape", "index"), message: param.text },
     types([x, condition, ...details]) {
       if (condition.dtype !== "bool" || condition.ndim > 0) throw new DTypeError("the condition must be a bool scalar");
@@ -62,6 +64,7 @@ export const sizeOps = {
   assertShape: opDef<{ shape: StaticShape }>({
     name: "assertShape",
     arity: 1,
+    view: "whole",
     params: { shape: param.listOf(param.nullable(param.natural)) },
     types([x], { shape }) {
       if (x.ndim !== shape.length) throw new ShapeError(`expected shape ${formatShape(shape)}`);

@@ -1,19 +1,12 @@
-import { type Apply, isBuiltIn, isFloat, isOp, OPS, Op, type OpDef } from "@tensorloom/ir/internal";
+import { type Apply, isFloat, isOp, OPS, Op, type OpDef, traitsOf } from "@tensorloom/ir/internal";
 import { applyLike } from "../inspect.ts";
 import { nodeRule, type Rule } from "../rule.ts";
 
 const OPPOSITE = { max: "min", min: "max", argmax: "argmin", argmin: "argmax" } as const;
 type Extreme = keyof typeof OPPOSITE;
 
-/** Monotonic functions that are a number at every float but NaN. */
-const DEFINED_EVERYWHERE = [
-  ...["neg", "floor", "ceil", "trunc", "round", "sign", "exp", "expm1", "sigmoid", "softplus"],
-  ...["sinh", "tanh", "arctan", "arcsinh", "erf", "erfc", "ndtr", "logNdtr"],
-];
-
 /** Integers wrap, so even negation is not monotonic on all of them. */
-const keepsExtremes = ({ op, inputs: [x] }: Apply): boolean =>
-  isFloat(x.type.dtype) && isBuiltIn(op.def) && DEFINED_EVERYWHERE.includes(op.name);
+const keepsExtremes = ({ op, inputs: [x] }: Apply): boolean => isFloat(x.type.dtype) && traitsOf(op.def).total === true;
 
 /** Any other function rounds or overflows some different numbers to the same one, and the first of a tie wins. */
 const keepsTies = (node: Apply): boolean => isFloat(node.inputs[0].type.dtype) && isOp(node, "neg");

@@ -5,7 +5,6 @@ import {
   type Extent,
   isEffectful,
   isOp,
-  type OpName,
   postorder,
   prim,
   rebuild,
@@ -14,21 +13,22 @@ import {
   size,
   TensorType,
   toposort,
+  traitsOf,
   Variable,
 } from "@tensorloom/ir/internal";
 import { sizesDependOn } from "../../core/extents.ts";
 
-const named =
-  (...names: OpName[]) =>
-  (node: Apply): boolean =>
-    names.some((name) => isOp(node, name));
-/** Storing the input of one of these is as good as storing its output. */
-const isView = named("dimshuffle", "reshape", "broadcast", "assertShape", "identity");
-/** Doing one of these again costs about as much as reading its result back. */
-const isCheap = named(
-  ...(["add", "sub", "mul", "neg", "abs", "maximum", "minimum", "cast", "where"] as const),
-  ...(["eq", "ne", "lt", "le", "gt", "ge", "and", "or", "not", "window", "slice", "concat"] as const),
-);
+/** Whether storing the node's first input is as good as storing its output. */
+function keepsAll({ op }: Apply): boolean {
+  const { view, fallible } = traitsOf(op.def);
+  return view === "whole" && !fallible;
+}
+
+/** Whether doing the node again costs about as much as reading its result back. */
+function isCheap(node: Apply): boolean {
+  const { view, cost } = traitsOf(node.op.def);
+  return cost === "cheap" || view === "strided" || keepsAll(node);
+}
 
 /** One step of a loop and of its gradient, as one graph, from which it works out what the forward loop must store. */
 export class StepAnalysis {
@@ -90,14 +90,14 @@ export class StepAnalysis {
     const certain = new Set(certainNodes(body.outputs));
     const isWorthStoring = (variable: Variable): boolean => {
       const node = this.original.get(variable)?.owner;
-      return !!node && certain.has(node) && !isView(node) && this.varies(variable) && this.isStackable(variable);
+      return !!node && certain.has(node) && !keepsAll(node) && this.varies(variable) && this.isStackable(variable);
     };
     const needed = new Set(postorder(wanted, (v) => (isWorthStoring(v) ? [] : (v.owner?.inputs ?? []))));
     const { carries, sequences } = bodyInputs(body.inputs, this.#params);
     const stored = carries.filter((carry) => needed.has(carry));
     const atHand = new Set([...stored, ...sequences]);
     for (const node of toposort(wanted)) {
-      const isFree = (isView(node) || isCheap(node)) && node.inputs.every((v) => atHand.has(v) || !this.varies(v));
+      const isFree = isCheap(node) && node.inputs.every((v) => atHand.has(v) || !this.varies(v));
       for (const output of node.outputs) {
         if (!isFree && needed.has(output) && isWorthStoring(output)) stored.push(output);
         if (isFree || needed.has(output)) atHand.add(output);

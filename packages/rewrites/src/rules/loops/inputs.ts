@@ -1,8 +1,6 @@
 import {
-  type Apply,
+  canFail,
   certainNodes,
-  graphsOf,
-  isBuiltIn,
   isConstant,
   isEffectful,
   isOp,
@@ -38,12 +36,6 @@ function rule(name: string, edit: (loop: Loop, context: RuleContext) => Changes 
     { tags: ["scan"] },
   );
 }
-
-/** Ops that can throw for a value. A loop of no steps must not meet their errors. */
-const FALLIBLE = ["check", "window", "putWindow", "gather", "scatter"];
-
-const mayFail = ({ op }: Apply): boolean =>
-  FALLIBLE.includes(op.name) || !isBuiltIn(op.def) || graphsOf(op).some((graph) => graph.nodes.some(mayFail));
 
 /** Each placeholder that repeats an earlier one, with that one. */
 function repeats(operands: readonly Operand[]): [Variable, Variable][] {
@@ -85,8 +77,8 @@ function hoistInvariants(loop: Loop, context: RuleContext): Changes | false {
     const held = isOp(node, "dim") ? sizes.get(node.inputs[0])?.[node.op.params.axis] : undefined;
     if (held !== undefined) outside.set(node.outputs[0], prim.sizeVariable(held));
     if (held !== undefined || !node.inputs.every((input) => isConstant(input) || outside.has(input))) continue;
-    // A broadcast costs nothing where it is used, and memory anywhere else.
-    if (!certain.has(node) || isEffectful(node.op) || isOp(node, "broadcast") || (!runs && mayFail(node))) continue;
+    // A broadcast costs nothing where it is used, and memory anywhere else. A loop of no steps must meet no error.
+    if (!certain.has(node) || isEffectful(node.op) || isOp(node, "broadcast") || (!runs && canFail(node.op))) continue;
     const results = reapply(
       node,
       node.inputs.map((input) => outside.get(input) ?? input),

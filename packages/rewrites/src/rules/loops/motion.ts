@@ -8,6 +8,7 @@ import {
   Op,
   prim,
   range,
+  traitsOf,
   type Variable,
 } from "@tensorloom/ir/internal";
 import { applyLike, isPureElementwise } from "../../inspect.ts";
@@ -15,13 +16,13 @@ import type { Rule, RuleContext } from "../../rule.ts";
 import { outerValues, passIn } from "./inputs.ts";
 import { assemble, type Changes, isComplete, type Loop, loopPass, valuesOf } from "./loop.ts";
 
-/** Elementwise primitives that cost more than the extra pass over memory. Composites count as well. */
-const COSTLY = ["matmul", "exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "tanh", "arctan2"];
-const CHEAP_COMPOSITES = ["gt", "ge", "isnan", "sign"];
 const REDUCTIONS = ["sum", "prod", "max", "min", "all", "any"];
 
-const isCostly = ({ op }: Apply): boolean =>
-  COSTLY.includes(op.name) || (op.def.decompose !== undefined && !CHEAP_COMPOSITES.includes(op.name));
+/** Whether the work costs more than an extra pass over memory. A composite does, unless it says otherwise. */
+function isCostly({ op: { def } }: Apply): boolean {
+  const { cost } = traitsOf(def);
+  return cost ? cost === "costly" : def.decompose !== undefined;
+}
 
 /** Work that is moved out runs before the loop, and would be blamed for sequences of unequal lengths. */
 function ofLength(sequence: Variable, steps: Variable, context: RuleContext): Variable {
