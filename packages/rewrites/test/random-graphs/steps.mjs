@@ -192,7 +192,11 @@ export const STEPS = [
   (s, x = s.tensor()) => s.random.pick(ALONG_AXIS)(x, { axis: s.random.integer(0, x.ndim - 1) }),
   (s, x = s.tensor()) => tl.transpose(x, { axes: s.random.shuffled(range(x.ndim)) }),
   (s, x = s.any()) => tl.expandDims(x, s.random.integer(0, x.ndim)),
-  (s, x = s.tensor()) => tl.reshape(x, s.random.shuffled([...s.shapeOf(x), ...(s.random.chance(0.3) ? [1] : [])])),
+  (s, x = s.tensor()) =>
+    tl.reshape(
+      x,
+      s.random.shuffled([...s.random.pick([s.shapeOf(x), x.shape, x.shape]), ...(s.random.chance(0.3) ? [1] : [])]),
+    ),
   (s, x = s.any()) => tl.broadcastTo(x, tl.shape(add(x, s.fitting(x)))),
   (s, x = s.tensor()) => tl.concatenate([x, s.find((v) => `${s.shapeOf(v)}` === `${s.shapeOf(x)}`), x], { axis: 0 }),
   (s) => s.random.pick(tl.unpack(...tl.pack(s.any(), s.any(), s.any()))),

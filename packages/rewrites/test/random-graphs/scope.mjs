@@ -1,13 +1,13 @@
 import * as tl from "@tensorloom/frontend";
-import { elementCount, isFloat, leavesOf, range, SymbolicShapes } from "@tensorloom/ir";
+import { elementCount, SymbolicShapes } from "@tensorloom/ir";
 import { Random } from "./random.mjs";
 import { LOOPS, STEPS } from "./steps.mjs";
 
 const DTYPES = ["float64", "float64", "float64", "float64", "float32", "float32", "int32", "int64", "uint8", "bool"];
 const LARGEST = 200;
 
-/** The variables that a step can draw on, with the shapes that they will have in the call. */
-class Scope {
+/** The variables that a step can draw on, with the shapes that they will have in one of the calls. */
+export class Scope {
   constructor(random, shapes = new SymbolicShapes(), pool = [], depth = 0) {
     Object.assign(this, { random, shapes, pool, depth });
   }
@@ -72,55 +72,11 @@ class Scope {
 }
 
 /** Most steps do not suit most operands. */
-function unlessRefused(build) {
+export function unlessRefused(build) {
   try {
     return build();
   } catch (error) {
     if (error instanceof tl.TensorloomError || /reading '(ndim|type|at)'/.test(error.message)) return undefined;
     throw error;
   }
-}
-
-function randomArray(random, dtype, shape) {
-  const cell = () => {
-    if (dtype === "bool") return random.chance(0.5);
-    if (!isFloat(dtype)) return random.integer(dtype === "uint8" ? 0 : -4, 5);
-    return random.chance(0.05) ? random.integer(-1, 1) : 4 * random.next() - 2;
-  };
-  return tl.array(range(elementCount(shape)).map(cell), { dtype, shape });
-}
-
-/** A small graph with arguments for it: mixed dtypes, sizes known or not, loops, branches and often a gradient. */
-export function randomGraph(seed) {
-  const random = new Random(seed);
-  const scope = new Scope(random);
-  const lengths = range(3).map(() => random.pick([1, 2, 2, 2, 3, 3, 3, 4, 5, 9, ...(random.chance(0.4) ? [0] : [])]));
-  const inputs = [];
-  const args = [];
-  const unknown = random.pick([0, 0.5, 1, 1]);
-  for (const i of range(random.integer(2, 4))) {
-    const rank = random.pick(i ? [0, 1, 2, 3, args[0].ndim, args[0].ndim] : [1, 2, 2, 3]);
-    const shape = lengths
-      .slice(3 - rank)
-      .map((n) => (random.chance(0.3) ? random.pick([1, 1, 1, 1, 1, lengths[0]]) : n));
-    const value = randomArray(random, i ? scope.dtype() : random.pick(["float64", "float64", "float32"]), shape);
-    if (i > 1 && random.chance(0.3)) {
-      scope.declare(tl.constant(value), shape);
-      continue;
-    }
-    const declared = shape.map((n) => (random.chance(unknown) ? null : n));
-    inputs.push(tl.tensor(`x${i}`, { dtype: value.dtype, shape: declared }));
-    args.push(value);
-    scope.declare(inputs.at(-1), shape);
-  }
-  // Sizes that turn out to be 1 matter only where two inputs meet.
-  if (random.chance(0.3)) scope.pool.push(unlessRefused(() => tl.mul(inputs[0], inputs[1])) ?? inputs[0]);
-  scope.grow(random.integer(2, 6));
-  const outputs = [scope.pool.at(-1), ...(random.chance(0.4) ? [scope.any()] : [])];
-  const wrt = leavesOf(outputs.slice(0, 1)).filter((leaf) => inputs.includes(leaf) && isFloat(leaf.type.dtype));
-  if (wrt.length && random.chance(0.4)) {
-    const gradient = unlessRefused(() => tl.grad(tl.sum(tl.sin(outputs[0])), wrt));
-    if (gradient) outputs.splice(0, random.integer(0, 1), ...gradient);
-  }
-  return { inputs, outputs, args };
 }
