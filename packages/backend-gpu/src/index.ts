@@ -1,4 +1,4 @@
-import { type CompilingBackend, describeValue, ValueError } from "@tensorloom/ir/internal";
+import { type CompilingBackend, checkOptions, param } from "@tensorloom/ir/internal";
 import { capabilities } from "./capabilities.ts";
 import type { GpuMode } from "./device/device.ts";
 import { sessionFor } from "./device/session.ts";
@@ -32,20 +32,11 @@ export interface GpuBackend extends CompilingBackend<true> {
   counters(): GpuCounters;
 }
 
-function checkOptions(options: GpuOptions): void {
-  if (typeof options !== "object" || options === null) {
-    throw new ValueError(`gpu: the options must be an object, got ${describeValue(options)}`);
-  }
-  const unknown = Object.keys(options).find((name) => name !== "mode");
-  if (unknown !== undefined) throw new ValueError(`gpu: unknown option "${unknown}"; the only option is mode`);
-  if (![undefined, "webgpu", "webgl2"].includes(options.mode)) {
-    throw new ValueError(`gpu: mode must be "webgpu" or "webgl2", got ${describeValue(options.mode)}`);
-  }
-}
+const MODE = param.spec('"webgpu" or "webgl2"', (mode) => mode === "webgpu" || mode === "webgl2");
 
 /** The backend that runs float32 programs on a GPU, through gpu.js. It finds its device on first use. */
 export function gpu(options: GpuOptions = {}): GpuBackend {
-  checkOptions(options);
+  checkOptions(options, { mode: MODE }, { owner: "gpu" });
   const { mode } = options;
   const totals = { dispatches: 0, copies: 0, readbacks: 0, bytesUploaded: 0, bytesDownloaded: 0, allocations: 0 };
   return {

@@ -1,5 +1,6 @@
 import {
   type Apply,
+  checkOptions,
   DTYPE_GROUPS,
   isOp,
   type KernelBackend,
@@ -32,8 +33,9 @@ function supports(node: Apply): boolean | undefined {
   return isOp(node, "fused") ? node.op.params.graph.nodes.every(({ op }) => isScalarPrimitive(op)) : undefined;
 }
 
-/** The reference backend: every primitive on every dtype, in plain TypeScript. */
-export function js(): KernelBackend<false> {
+/** The reference backend: every primitive on every dtype, in plain TypeScript. It has no options. */
+export function js(options: Record<string, never> = {}): KernelBackend<false> {
+  checkOptions(options, {}, { owner: "js" });
   const dtypes = DTYPE_GROUPS.real;
   const ops = opsWith(Object.keys(kernels), dtypes);
   return { name: "js", capabilities: { async: false, dtypes, ops, keepsNonFinite: true, supports }, kernels };

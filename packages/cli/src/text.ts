@@ -15,12 +15,5 @@ export const oneLine = (text: string): string => printable(text.trim().replace(/
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-/** Rows as lines with their columns aligned. */
-export function aligned(rows: readonly (readonly string[])[], indent = ""): string[] {
-  const cells = rows.map((row) => row.map(printable));
-  const widths = cells[0]?.map((_, i) => cells.reduce((widest, row) => Math.max(widest, row[i].length), 0));
-  return cells.map((row) => `${indent}${row.map((cell, i) => cell.padEnd(widths[i])).join("  ")}`.trimEnd());
-}
-
 /** The report of a subcommand whose result is a file. */
 export const wrote = (path: string): Report => ({ text: () => `wrote ${path}`, json: () => ({ wrote: path }) });

@@ -3,11 +3,11 @@ import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
-import { type Backend, type DType, describeValue, ValueError } from "@tensorloom/ir/internal";
+import { type Backend, type DType, describeValue, textEncodingOf, ValueError } from "@tensorloom/ir/internal";
 import { CHECK_NAMES, type CheckName } from "./checks/index.ts";
 import { describeResult, type Report, runConformance } from "./run.ts";
 import type { Limitation } from "./selection.ts";
-import { formatTable } from "./table.ts";
+import { formatSupport } from "./table.ts";
 
 const USAGE = `usage: tensorloom-conformance <module> [options]
 
@@ -57,14 +57,15 @@ async function loadBackend(specifier: string): Promise<{ backend: Backend; decla
 
 function readLimitations(path: string): Limitation[] {
   try {
-    return JSON.parse(new TextDecoder().decode(readFileSync(path)));
+    const bytes = readFileSync(path);
+    return JSON.parse(new TextDecoder(textEncodingOf(bytes)).decode(bytes));
   } catch (cause) {
     throw new ValueError(`${path}: ${(cause as Error).message}`, { cause });
   }
 }
 
 function print({ backend, counts, results, table }: Report, show: { table?: boolean; verbose?: boolean }): void {
-  if (show.table) console.log(`${formatTable(table)}\n`);
+  if (show.table) console.log(`${formatSupport(table)}\n`);
   for (const result of results) {
     const listed = result.status === "failed" || (show.verbose && result.status !== "passed");
     if (listed) console.log(`${result.status.toUpperCase()} ${describeResult(result)}`);

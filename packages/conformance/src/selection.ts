@@ -1,4 +1,4 @@
-import { checkDType, type DType, describeValue, ValueError } from "@tensorloom/ir/internal";
+import { checkDType, checkOptions, type DType, describeValue, param, ValueError } from "@tensorloom/ir/internal";
 import type { Case, ListedCase } from "./case.ts";
 import { casesOf, subjects } from "./catalog.ts";
 import { CHECK_NAMES, type CheckName } from "./checks/index.ts";
@@ -44,6 +44,8 @@ export function selectedSubjects(selection: Selection): string[] {
   return subjects().filter((subject) => admits(selection.subjects, subject) && admits(ofCases, subject));
 }
 
+const LIST = param.spec("an array", Array.isArray);
+
 /** Throws for a name that nothing has, since a misspelt filter would otherwise pass by checking nothing. */
 export function checkSelection(selection: Selection): void {
   const known = subjects();
@@ -53,11 +55,8 @@ export function checkSelection(selection: Selection): void {
     checks: (name) => CHECK_NAMES.includes(name as CheckName),
     cases: (id) => casesOf(subjectIn(String(id))).some((one) => one.id === id),
   };
-  for (const [key, names] of Object.entries(selection)) {
-    if (!Object.hasOwn(tests, key))
-      throw new ValueError(`unknown option "${key}"; use ${Object.keys(tests).join(", ")}`);
-    if (names === undefined) continue;
-    if (!Array.isArray(names)) throw new ValueError(`${key} must be an array, got ${describeValue(names)}`);
+  checkOptions(selection, { subjects: LIST, dtypes: LIST, checks: LIST, cases: LIST });
+  for (const [key, names = []] of Object.entries<readonly string[] | undefined>({ ...selection })) {
     const unknown = names.find((name) => !tests[key as keyof Selection](name));
     if (unknown !== undefined) throw new ValueError(`${JSON.stringify(unknown)} is not one of the ${key}`);
   }

@@ -1,4 +1,4 @@
-import { DTYPES, type DType } from "@tensorloom/ir/internal";
+import { DTYPES, type DType, formatTable } from "@tensorloom/ir/internal";
 import type { Result, Status } from "./run.ts";
 
 /** How an op fares on a dtype. `partial`: nothing fails, but only some of its checks are supported. */
@@ -31,22 +31,11 @@ const MARKS: Readonly<Record<Support, string>> = {
 };
 
 /** The table as Markdown, aligned so that it also reads in a terminal. */
-export function formatTable(table: SupportTable): string {
+export function formatSupport(table: SupportTable): string {
   const dtypes = DTYPES.filter((dtype) => Object.values(table).some((row) => row[dtype]));
-  const rows = [
-    ["op", ...dtypes],
-    ...Object.entries(table).map(([subject, row]) => [
-      subject,
-      ...dtypes.map((dtype) => (row[dtype] ? MARKS[row[dtype]] : "")),
-    ]),
-  ];
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows
-    .toSpliced(
-      1,
-      0,
-      widths.map((width) => "-".repeat(width)),
-    )
-    .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`)
-    .join("\n");
+  const rows = Object.entries(table).map(([subject, row]) => [
+    subject,
+    ...dtypes.map((dtype) => (row[dtype] ? MARKS[row[dtype]] : "")),
+  ]);
+  return formatTable(["op", ...dtypes], rows, { markdown: true });
 }

@@ -57,3 +57,7 @@ export { filterArguments, link, type Runner } from "./runtime/link.ts";
 export type { Interceptor, LinkOptions, Placement } from "./runtime/linker.ts";
 export { lower } from "./runtime/lower.ts";
 export { type MaybePromise, type Step, settle, type Task, wait } from "./runtime/task.ts";
+export { textEncodingOf } from "./support/encoding.ts";
+export { checkOptions, type OptionSpecs, unchecked } from "./support/options.ts";
+export { suggest } from "./support/suggest.ts";
+export { formatTable } from "./support/table.ts";

@@ -1,18 +1,20 @@
 import {
   type Apply,
   apply,
+  checkOptions,
   isConstant,
   isVariable,
   literal,
   OPS,
   type OpDef,
   type OpName,
+  unchecked,
   ValueError,
   type Variable,
 } from "@tensorloom/ir/internal";
 import { type Call, type Expression, namesIn, parse } from "./expression.ts";
 import { commutes, isView, same, uniformValue, viewOf } from "./inspect.ts";
-import { isNamed, type NodeRule, nodeRule, type RuleContext, type RuleOptions } from "./rule.ts";
+import { isNamed, type NodeRule, nodeRule, RULE_SPECS, type RuleContext, type RuleOptions } from "./rule.ts";
 
 /** The variables that a pattern matched, by the names it gave them. */
 export type Match = Readonly<Record<string, Variable>>;
@@ -125,8 +127,10 @@ export function patternRule(
   name: string,
   pattern: string,
   result: PatternResult,
-  { when, throughViews = false, ...options }: PatternOptions = {},
+  options: PatternOptions = {},
 ): NodeRule {
+  checkOptions(options, { ...RULE_SPECS, when: unchecked, throughViews: unchecked }, { owner: `rule "${name}"` });
+  const { when, throughViews = false, ...ruleOptions } = options;
   const call = typeof pattern === "string" ? parse(pattern) : undefined;
   if (typeof call !== "object") throw new ValueError(`rule "${name}": the pattern must be text that applies an op`);
   if (typeof result !== "string" && typeof result !== "function") {
@@ -143,5 +147,5 @@ export function patternRule(
       const value = typeof result === "string" ? build(written, match, root) : result(match, context);
       return isVariable(value) && op.def.elementwise ? context.broadcastLike(value, root) : value;
     });
-  return nodeRule(name, [call.op], (node, context) => mayMatch(node.outputs[0]) && attempt(node, context), options);
+  return nodeRule(name, [call.op], (node, context) => mayMatch(node.outputs[0]) && attempt(node, context), ruleOptions);
 }

@@ -1,5 +1,6 @@
 import {
   type Apply,
+  checkOptions,
   describeValue,
   type Extent,
   type NDArray,
@@ -7,6 +8,7 @@ import {
   OPS,
   type OpDef,
   type OpName,
+  param,
   ValueError,
   type Variable,
 } from "@tensorloom/ir/internal";
@@ -64,15 +66,14 @@ export interface GraphPass extends Named {
 
 export type Rule = NodeRule | GraphPass;
 
-function named(name: string, body: unknown, { phase = "canonicalize", tags = [], ...rest }: RuleOptions): Named {
+export const RULE_SPECS = { phase: param.oneOf(...PHASES), tags: param.listOf(param.text) };
+
+function named(name: string, body: unknown, options: RuleOptions): Named {
   if (typeof name !== "string" || !name) throw new ValueError(`a rule needs a name, got ${describeValue(name)}`);
-  const refuse = (why: string): never => {
-    throw new ValueError(`rule "${name}": ${why}`);
-  };
-  for (const option in rest) refuse(`unknown option "${option}"`);
-  if (typeof body !== "function") refuse(`expected a function, got ${describeValue(body)}`);
-  if (!PHASES.includes(phase)) refuse(`the phase must be one of ${PHASES.join(", ")}, got ${describeValue(phase)}`);
-  if (!Array.isArray(tags) || tags.some((tag) => typeof tag !== "string")) refuse("tags must be a list of strings");
+  const owner = `rule "${name}"`;
+  if (typeof body !== "function") throw new ValueError(`${owner}: expected a function, got ${describeValue(body)}`);
+  checkOptions(options, RULE_SPECS, { owner });
+  const { phase = "canonicalize", tags = [] } = options;
   return { name, phase, tags };
 }
 

@@ -1,5 +1,5 @@
 import { type DescribeOptions, describeGraph, type Printable } from "@tensorloom/frontend";
-import { describeValue, type ParamSpec, param, ValueError } from "@tensorloom/ir/internal";
+import { checkOptions, type ParamSpec, param } from "@tensorloom/ir/internal";
 import { type Contents, opening, structureOf } from "./scene/structure.ts";
 
 export interface PictureOptions extends Pick<DescribeOptions, "stage"> {
@@ -15,30 +15,18 @@ export interface Picture {
   readonly isTimed: boolean;
 }
 
-/** Checks the options of a picture, and those in `more`. An unknown one is an error. */
-export function checkOptions(options: unknown, more: Readonly<Record<string, ParamSpec<unknown>>> = {}): void {
-  const specs: typeof more = { stage: param.text, expand: param.boolean, ...more };
-  const known = Object.keys(specs).join(", ");
-  if (typeof options !== "object" || options === null || Array.isArray(options)) {
-    throw new ValueError(`options go in one object, { ${known} }, got ${describeValue(options)}`);
-  }
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(specs, name)) throw new ValueError(`unknown option "${name}"; use ${known}`);
-    if (value === undefined || specs[name].accepts(value)) continue;
-    throw new ValueError(`${name} must be ${specs[name].expected}, got ${describeValue(value)}`);
-  }
-}
+export const PICTURE_SPECS = { stage: param.text, expand: param.boolean };
 
 export function pictureOf(
   subject: Printable,
   options: PictureOptions = {},
-  more?: Parameters<typeof checkOptions>[1],
+  more?: Readonly<Record<string, ParamSpec<unknown>>>,
 ): Picture {
-  checkOptions(options, more);
+  checkOptions(options, { ...PICTURE_SPECS, ...more });
   const model = describeGraph(subject, { stage: options.stage });
   const { graphs } = model;
   const contents = structureOf(graphs, graphs[0], {
     isOpen: opening(graphs, ({ op }) => options.expand ?? op !== "fused"),
   });
-  return { name: model.name ?? "graph", contents: contents, isTimed: !!model.milliseconds };
+  return { name: model.name ?? "graph", contents, isTimed: !!model.milliseconds };
 }

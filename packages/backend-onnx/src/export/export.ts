@@ -1,5 +1,13 @@
-import { describeValue, GraphError, lower, lowerComplex, Program, param, ValueError } from "@tensorloom/ir/internal";
-import { checkOptions } from "../options.ts";
+import {
+  checkOptions,
+  describeValue,
+  GraphError,
+  lower,
+  lowerComplex,
+  Program,
+  param,
+  ValueError,
+} from "@tensorloom/ir/internal";
 import { DEFAULT_OPSET, IR_VERSIONS, writeModel } from "./model.ts";
 import { capabilities } from "./rules.ts";
 

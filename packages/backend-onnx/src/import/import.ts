@@ -1,5 +1,6 @@
 import { fromBinary } from "@bufbuild/protobuf";
 import {
+  checkOptions,
   describeValue,
   FormatError,
   isFloat,
@@ -11,7 +12,6 @@ import {
   Variable,
 } from "@tensorloom/ir/internal";
 import { type GraphProto, type ModelProto, ModelProtoSchema } from "onnx-buf";
-import { checkOptions } from "../options.ts";
 import { inlineFunctions } from "./functions.ts";
 import { GraphReader, Names } from "./graph.ts";
 import { demand } from "./refusal.ts";

@@ -1,6 +1,5 @@
-import { allNodes, type CompilingBackend, type Program, param } from "@tensorloom/ir/internal";
+import { allNodes, type CompilingBackend, checkOptions, type Program, param } from "@tensorloom/ir/internal";
 import { capabilities } from "../export/rules.ts";
-import { checkOptions } from "../options.ts";
 import { openSession } from "./session.ts";
 
 /** An execution provider's name, such as "cpu" or "cuda", or its name with its own options. */

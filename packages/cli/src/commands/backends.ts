@@ -1,8 +1,9 @@
 import type { GpuBackend } from "@tensorloom/backend-gpu";
 import type { WasmBackend } from "@tensorloom/backend-wasm-simd";
 import { type Backend, compile, vector } from "@tensorloom/frontend";
+import { formatTable } from "@tensorloom/ir/internal";
 import { BACKENDS, type BackendName } from "../backends.ts";
-import { aligned, counted, messageOf, oneLine, type Report } from "../text.ts";
+import { counted, messageOf, oneLine, type Report } from "../text.ts";
 
 const DETAILS: Readonly<Record<BackendName, (backend: Backend) => string | Promise<string>>> = {
   wasm: (backend) => `WebAssembly SIMD, ${counted((backend as WasmBackend).threads, "thread")}`,
@@ -31,7 +32,10 @@ export async function backends(): Promise<Report> {
   const found = await Promise.all((Object.keys(BACKENDS) as BackendName[]).map(probe));
   return {
     text: () =>
-      aligned(found.map(({ name, works, detail }) => [name, works ? "works" : "unavailable", detail])).join("\n"),
+      formatTable(
+        [],
+        found.map(({ name, works, detail }) => [name, works ? "works" : "unavailable", detail]),
+      ),
     json: () => ({ backends: found }),
   };
 }

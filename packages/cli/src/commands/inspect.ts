@@ -1,8 +1,8 @@
 import { debugprint } from "@tensorloom/frontend";
-import { allNodes, formatArray, type Program, printable, type Variable } from "@tensorloom/ir/internal";
+import { allNodes, formatArray, formatTable, type Program, printable, type Variable } from "@tensorloom/ir/internal";
 import { toJson } from "../data/json.ts";
 import { type BackendOptions, functionOf, inputNames, type ModelOptions, outputNames, readModel } from "../model.ts";
-import { aligned, counted, type Report } from "../text.ts";
+import { counted, type Report } from "../text.ts";
 
 interface InspectOptions extends ModelOptions, BackendOptions {
   readonly graph?: boolean;
@@ -17,7 +17,7 @@ function opCounts(program: Program): [string, number][] {
 }
 
 const section = (title: string, rows: readonly string[][]): string[] =>
-  rows.length ? [title, ...aligned(rows, "  ")] : [];
+  rows.length ? [title, formatTable([], rows, { isRight: () => false }).replace(/^/gm, "  ")] : [];
 
 export async function inspect(path: string, options: InspectOptions): Promise<Report> {
   const model = await readModel(path, options);

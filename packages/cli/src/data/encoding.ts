@@ -1,13 +1,8 @@
-function encodingOf([first, second]: Uint8Array): string {
-  // With no byte-order mark, UTF-16 shows in the zero byte of its first character.
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
-  return "utf-8";
-}
+import { textEncodingOf } from "@tensorloom/ir/internal";
 
 /** The text of a file, with plain line ends. */
 export function decodeText(bytes: Uint8Array): string {
-  const encoding = encodingOf(bytes);
+  const encoding = textEncodingOf(bytes);
   let text: string;
   try {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);

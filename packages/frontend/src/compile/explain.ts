@@ -1,6 +1,5 @@
-import type { Placement } from "@tensorloom/ir/internal";
+import { formatTable, type Placement } from "@tensorloom/ir/internal";
 import { opLabel, sourceLabel } from "../core/op-traits.ts";
-import { formatTable } from "../core/table.ts";
 
 /** A report of where each node runs. */
 export function explain(name: string | undefined, backend: string, placements: readonly Placement[]): string {

@@ -1,6 +1,7 @@
 import {
   describeValue,
   type FloatDType,
+  formatTable,
   type ParamSpec,
   param,
   TensorloomError,
@@ -10,7 +11,6 @@ import { outsideSettings } from "#environment";
 import type { Mode, ModeName } from "../compile/mode.ts";
 import { isRecord, suggest } from "./options.ts";
 import { parseSettings } from "./settings-text.ts";
-import { formatTable } from "./table.ts";
 
 export interface Settings {
   /** The dtype of new variables and of plain numbers. */

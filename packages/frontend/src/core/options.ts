@@ -1,29 +1,9 @@
-import { describeValue, type ParamSpec, param, ValueError } from "@tensorloom/ir/internal";
+import { checkOptions, describeValue, type OptionSpecs, param, ValueError } from "@tensorloom/ir/internal";
 
-/** For an option that the function checks itself. */
-export const unchecked: ParamSpec<unknown> = param.spec("anything", () => true);
+export { suggest, unchecked } from "@tensorloom/ir/internal";
 
 /** For an option that is a function. */
 export const callback = param.spec("a function", (value) => typeof value === "function");
-
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (const [i, letter] of [...a].entries()) {
-    const next = [i + 1];
-    for (let j = 0; j < b.length; j++)
-      next.push(Math.min(row[j + 1] + 1, next[j] + 1, row[j] + Number(letter !== b[j])));
-    row = next;
-  }
-  return row[b.length];
-}
-
-/** The end of a message about an unknown word: the likeliest of `known`, or else all of them. */
-export function suggest(word: string, known: readonly string[]): string {
-  const distance = (other: string): number => editDistance(word.slice(0, 64).toLowerCase(), other.toLowerCase());
-  const [best] = known.toSorted((a, b) => distance(a) - distance(b));
-  if (best === undefined) return "there are none";
-  return distance(best) <= Math.max(1, word.length / 3) ? `did you mean "${best}"?` : `use ${known.join(", ")}`;
-}
 
 /** Whether `value` is an object literal. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -32,24 +12,10 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** Checks a trailing options object against a spec for each option. An unknown one is an error. */
-export function readOptions<O extends object>(
-  options: O | undefined,
-  specs: { readonly [K in keyof O]-?: ParamSpec<unknown> },
-): Partial<O> {
+/** A function's trailing options, checked. They must be a literal, so that a surplus tensor is not taken for them. */
+export function readOptions<O extends object>(options: O | undefined, specs: OptionSpecs<O>): Partial<O> {
   if (options === undefined) return {};
-  if (!isRecord(options)) {
-    throw new ValueError(
-      `options go in one object, { ${Object.keys(specs).join(", ")} }, got ${describeValue(options)}`,
-    );
-  }
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(specs, name))
-      throw new ValueError(`unknown option "${name}"; ${suggest(name, Object.keys(specs))}`);
-    const { accepts, expected } = specs[name as keyof O];
-    if (value !== undefined && !accepts(value))
-      throw new ValueError(`${name} must be ${expected}, got ${describeValue(value)}`);
-  }
+  checkOptions(options, specs, { isObject: isRecord });
   return options;
 }
 

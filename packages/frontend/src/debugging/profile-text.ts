@@ -1,5 +1,5 @@
+import { formatTable } from "@tensorloom/ir/internal";
 import { opLabel, sourceLabel } from "../core/op-traits.ts";
-import { formatTable } from "../core/table.ts";
 import type { NodeProfile, Profile } from "./profile.ts";
 
 const time = (milliseconds: number): string => milliseconds.toFixed(3);

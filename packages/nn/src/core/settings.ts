@@ -1,11 +1,11 @@
 import {
+  checkOptions,
   describeValue,
   LIMITS,
   type ParamSpec,
   param,
   type StaticShape,
   TensorloomError,
-  ValueError,
 } from "@tensorloom/ir/internal";
 
 /** A spec for each setting. One that may be left out comes with its default. */
@@ -17,27 +17,23 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function show(value: unknown): string {
-  const isFlat = Array.isArray(value) && value.length <= LIMITS.rank && !value.some((item) => item instanceof Object);
-  return isFlat ? `[${value.map(describeValue).join(", ")}]` : describeValue(value);
-}
-
 /** Checks the settings of `what`, and gives a copy with the defaults filled in. */
 export function readSettings<S extends object>(what: string, given: S, specs: Specs<S>): Required<S> {
-  const names = Object.keys(specs).join(", ");
-  if (!isRecord(given)) throw new ValueError(`${what} takes one object, { ${names} }, got ${show(given)}`);
-  const label = typeof given.name === "string" ? `${what} ${describeValue(given.name)}` : what;
-  const unknown = Object.keys(given).find((key) => !Object.hasOwn(specs, key));
-  if (unknown !== undefined)
-    throw new ValueError(`${label} has no setting ${describeValue(unknown)}; it takes ${names}`);
-  const entries = Object.entries<Specs<S>[keyof S]>(specs).map(([key, entry]) => {
-    const [spec, fallback] = ("accepts" in entry ? [entry] : entry) as [ParamSpec<unknown>, unknown?];
-    const value = given[key];
-    if (value === undefined && !("accepts" in entry)) return [key, fallback];
-    if (!spec.accepts(value)) throw new ValueError(`${label}: ${key} must be ${spec.expected}, got ${show(value)}`);
+  const owner = isRecord(given) && typeof given.name === "string" ? `${what} ${describeValue(given.name)}` : what;
+  const settings = Object.entries<Specs<S>[keyof S]>(specs).map(([key, entry]) =>
+    "accepts" in entry ? { key, spec: entry, isRequired: true } : { key, spec: entry[0], fallback: entry[1] },
+  );
+  checkOptions<object>(given, Object.fromEntries(settings.map(({ key, spec }) => [key, spec])), {
+    owner,
+    unknown: `${owner} has no setting`,
+    required: settings.filter(({ isRequired }) => isRequired).map(({ key }) => key),
+  });
+  const filled = settings.map(({ key, fallback }) => {
+    const value = given[key as keyof S];
+    if (value === undefined) return [key, fallback];
     return [key, Array.isArray(value) ? [...value] : value];
   });
-  return Object.fromEntries(entries);
+  return Object.fromEntries(filled);
 }
 
 /** Runs `work`, and starts the message of any error of ours with `context`. */

@@ -1,4 +1,4 @@
-import { type Backend, describeValue, FormatError, param, ValueError } from "@tensorloom/ir/internal";
+import { type Backend, describeValue, FormatError, param, textEncodingOf, ValueError } from "@tensorloom/ir/internal";
 import { aBackend, aRecord, isRecord, readSettings } from "../core/settings.ts";
 import type { ConnectionMap } from "../graph/connections.ts";
 import { Graph } from "../graph/graph.ts";
@@ -62,8 +62,7 @@ export function checkVersion(version: unknown, newest: number): void {
 function decode(source: string | Uint8Array): string {
   if (source.length > MAX_BYTES) throw new FormatError(`a definition has at most ${MAX_BYTES} bytes`);
   if (typeof source === "string") return source.replace(/^\uFEFF/, "");
-  const [first, second] = source;
-  const encoding = first === 0xff || second === 0 ? "utf-16le" : first === 0xfe || first === 0 ? "utf-16be" : "utf-8";
+  const encoding = textEncodingOf(source);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(source);
   } catch (cause) {

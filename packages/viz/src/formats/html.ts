@@ -1,7 +1,7 @@
 import { describeGraph, type Printable } from "@tensorloom/frontend";
-import { param, printable, traced } from "@tensorloom/ir/internal";
+import { checkOptions, param, printable, traced } from "@tensorloom/ir/internal";
 import { VIEWER_SCRIPT } from "../generated/viewer-script.ts";
-import { checkOptions, type PictureOptions } from "../picture.ts";
+import { PICTURE_SPECS, type PictureOptions } from "../picture.ts";
 import { escapeMarkup } from "../scene/text.ts";
 import { viewerStyle } from "./html-style.ts";
 
@@ -14,7 +14,7 @@ export interface HtmlOptions extends PictureOptions {
 
 /** An interactive viewer of the graph, as one HTML document that needs no other file and no network. */
 export const toHtml = traced("toHtml", (subject: Printable, options: HtmlOptions = {}): string => {
-  checkOptions(options, { title: param.text, rewrites: param.boolean });
+  checkOptions(options, { ...PICTURE_SPECS, title: param.text, rewrites: param.boolean });
   const { stage, expand = false, rewrites = true } = options;
   const model = describeGraph(subject, { stage, rewrites });
   const title = escapeMarkup(printable(options.title ?? model.name ?? "Graph"));
