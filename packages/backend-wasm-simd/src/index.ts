@@ -1,4 +1,4 @@
-import { type CompilingBackend, DTYPE_GROUPS, describeValue, opsWith, ValueError } from "@tensorloom/ir/internal";
+import { type CompilingBackend, checkOptions, DTYPE_GROUPS, opsWith, param } from "@tensorloom/ir/internal";
 import { platform } from "#platform";
 import { compile } from "./compile.ts";
 import { WasmExecutable } from "./runtime/executable.ts";
@@ -22,17 +22,14 @@ export interface WasmBackend extends CompilingBackend<false> {
 
 const MOST_THREADS = 64;
 const MOST_THREADS_BY_DEFAULT = 8;
+const THREADS = param.spec(
+  `an integer from 1 to ${MOST_THREADS}`,
+  (count) => param.positive.accepts(count) && count <= MOST_THREADS,
+);
 
 function targetFor(options: WasmOptions): Target {
-  if (typeof options !== "object" || !options) {
-    throw new ValueError(`wasm takes { threads, fma }, got ${describeValue(options)}`);
-  }
-  const { threads = Math.min(platform.cores, MOST_THREADS_BY_DEFAULT), fma = true, ...others } = options;
-  for (const name of Object.keys(others)) throw new ValueError(`wasm: unknown option "${name}"; use threads, fma`);
-  if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
-    throw new ValueError(`wasm: threads must be an integer from 1 to ${MOST_THREADS}, got ${describeValue(threads)}`);
-  }
-  if (typeof fma !== "boolean") throw new ValueError(`wasm: fma must be true or false, got ${describeValue(fma)}`);
+  checkOptions(options, { threads: THREADS, fma: param.boolean }, { owner: "wasm" });
+  const { threads = Math.min(platform.cores, MOST_THREADS_BY_DEFAULT), fma = true } = options;
   const { sharesMemory } = platform;
   return { threads: sharesMemory ? threads : 1, sharedMemory: sharesMemory, fma: fma && hasFusedMultiplyAdd() };
 }
