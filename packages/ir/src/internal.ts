@@ -42,8 +42,10 @@ export * from "./graph/traverse.ts";
 export * from "./graph/type.ts";
 export * from "./graph/variable.ts";
 export * from "./graph/variable-map.ts";
+export { einsum } from "./linalg/einsum.ts";
 export type { TriangularParams } from "./linalg/elimination.ts";
 export * as matrices from "./linalg/matrices.ts";
+export { matrixProduct } from "./linalg/product.ts";
 export { broadcasting, type ScalarTraits, scalarOp, type Term } from "./ops/elementwise.ts";
 export { checkWindow, indexOutOfRange, type SlidingParams, type WindowParams, type WriteMode } from "./ops/indexing.ts";
 export { NEW_AXIS } from "./ops/layout.ts";
@@ -52,6 +54,7 @@ export type { AxesParams, AxisParams, CumulativeParams } from "./ops/reductions.
 export { type CheckParams, checkFailure } from "./ops/sizes.ts";
 export { allNodes, expand } from "./passes/expand.ts";
 export * from "./passes/symbolic-shapes.ts";
+export { requireAtMost, requireEqual } from "./prim/requirements.ts";
 export { scanStep } from "./runtime/control-flow.ts";
 export { filterArguments, link, type Runner } from "./runtime/link.ts";
 export type { Interceptor, LinkOptions, Placement } from "./runtime/linker.ts";

@@ -5,32 +5,18 @@ import {
   isConstant,
   LIMITS,
   prim,
+  requireEqual,
   ShapeError,
   size,
   ValueError,
   type Variable,
 } from "@tensorloom/ir/internal";
 
+export { requireAtMost, requireEqual } from "@tensorloom/ir/internal";
+
 // Each check throws at once if it can tell, and otherwise returns `x` tied to a check at the call.
 
 const isKnown = (extent: Extent): extent is number => typeof extent === "number";
-
-function relation(holds: (a: number, b: number) => boolean, test: typeof prim.eq) {
-  return (x: Variable, a: Extent, b: Extent, message: string, error: CheckParams["error"] = "shape"): Variable => {
-    if (a === b) return x;
-    if (!isKnown(a) || !isKnown(b)) {
-      const [left, right] = prim.sizeVariables([a, b]);
-      return prim.check(x, test(left, right), { error, message }, left, right);
-    }
-    if (holds(a, b)) return x;
-    throw checkFailure({ error, message }, [a, b]);
-  };
-}
-
-/** `x`, if two sizes are equal. In the message they are `{0}` and `{1}`. */
-export const requireEqual = /* @__PURE__ */ relation((a, b) => a === b, prim.eq);
-/** `x`, if one size is at most another. In the message they are `{0}` and `{1}`. */
-export const requireAtMost = /* @__PURE__ */ relation((a, b) => a <= b, prim.le);
 
 /** `x`, if all its elements are from `least` to `most`. */
 export function requireWithin(

@@ -1,6 +1,7 @@
 import {
   describeValue,
   isComplex,
+  matrixProduct,
   prim,
   range,
   ShapeError,
@@ -15,17 +16,11 @@ import { readOptions, unchecked } from "../../core/options.ts";
 import { countOf, flat, otherAxes } from "../../core/shapes.ts";
 import { mul } from "../elementwise/arithmetic.ts";
 
-/** The product of operands of one rank. Booleans combine by `and` and `or`. */
-export function product(a: Variable, b: Variable): Variable {
-  if (a.type.dtype !== "bool") return prim.matmul(a, b);
-  return prim.cast(prim.matmul(prim.cast(a, "int64"), prim.cast(b, "int64")), "bool");
-}
-
 /** The matrix product `a @ b`. Leading axes broadcast, and a vector is a row on the left or a column on the right. */
 export const matmul = binary("matmul", (a, b) => {
   if (a.ndim === 0 || b.ndim === 0) throw new ShapeError(`a scalar has no matrix product; got ${a.type}, ${b.type}`);
   const rank = Math.max(a.ndim, b.ndim, 2);
-  const result = product(prim.padRank(a, rank), prim.padRank(b.ndim === 1 ? prim.expandDims(b, [1]) : b, rank));
+  const result = matrixProduct(prim.padRank(a, rank), prim.padRank(b.ndim === 1 ? prim.expandDims(b, [1]) : b, rank));
   return prim.squeeze(result, [...(a.ndim === 1 ? [rank - 2] : []), ...(b.ndim === 1 ? [rank - 1] : [])]);
 });
 
@@ -41,7 +36,7 @@ function contract(a: Variable, b: Variable, axesA: readonly number[], axesB: rea
     asMatrix(a, freeA, axesA),
   );
   const sizes = [...freeA.map((axis) => size.of(a, axis)), ...freeB.map((axis) => size.of(b, axis))];
-  return prim.reshape(product(checked, asMatrix(b, axesB, freeB)), sizes);
+  return prim.reshape(matrixProduct(checked, asMatrix(b, axesB, freeB)), sizes);
 }
 
 /** NumPy's `dot`: sums over the last axis of `a` and the last but one of `b`, or its only one. */

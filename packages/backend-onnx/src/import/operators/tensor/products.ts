@@ -1,6 +1,5 @@
-import { prim, type Variable } from "@tensorloom/ir/internal";
+import { einsum, prim, type Variable } from "@tensorloom/ir/internal";
 import { flag, float, text } from "../../attributes.ts";
-import { einsum } from "../../einsum.ts";
 import { demandRank } from "../../helpers.ts";
 import { arityFrom, fromOpset, type Operators, operator } from "../../operator.ts";
 import { demand } from "../../refusal.ts";
@@ -35,7 +34,7 @@ export const productOperators: Operators = {
 
   Einsum: operator([1, Infinity], { equation: text() }, (operands, { equation }) => {
     demand(operands.every(Boolean), "an input is left out");
-    return einsum(equation, operands);
+    return einsum(equation, operands, { sumsEllipsis: true });
   }),
 
   Det: operator(1, {}, ([x]) => prim.det(x)),
