@@ -12,12 +12,12 @@ export async function buildSite(root: string, outDir: string): Promise<void> {
 }
 
 /** Serves a built page on a free local port. */
-export async function serveSite(outDir: string, { isolated = false } = {}) {
+export async function serveSite(outDir: string, { isolated = false, headers = {} } = {}) {
   const server = await preview({
     configFile: false,
     logLevel: "error",
     build: { outDir },
-    preview: { host: "127.0.0.1", port: 0, headers: isolated ? ISOLATION : {} },
+    preview: { host: "127.0.0.1", port: 0, headers: { ...(isolated && ISOLATION), ...headers } },
   });
   return { url: server.resolvedUrls.local[0], close: () => server.close() };
 }

@@ -1,8 +1,8 @@
-import { spawnSync } from "node:child_process";
 import { wasm } from "@tensorloom/backend-wasm-simd";
 import * as tl from "@tensorloom/frontend";
 import { expect, test } from "vitest";
 import { Pacer } from "../src/runtime/pacer.ts";
+import { inProcess } from "./in-process.ts";
 
 const noise = (...shape) =>
   tl.array(
@@ -10,17 +10,7 @@ const noise = (...shape) =>
     { shape },
   );
 
-/** Runs a program against the built packages, in a process of its own. */
-function inProcess(body) {
-  const source = `
-    import { wasm } from "./packages/backend-wasm-simd/dist/index.js";
-    import * as tl from "@tensorloom/frontend";
-    const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-    const x = tl.vector("x");
-    const backend = wasm({ threads: 2 });
-    ${body}`;
-  return spawnSync(process.execPath, ["--input-type=module", "-e", source], { encoding: "utf8", timeout: 120_000 });
-}
+const withTwoThreads = (body) => inProcess(`const backend = wasm({ threads: 2 }); ${body}`);
 
 test("results have the same bits at any thread count", async () => {
   const [a, b, images, filters] = [noise(301, 2100), noise(2100, 67), noise(9, 3, 30, 31), noise(5, 3, 3, 3)].map((v) =>
@@ -45,7 +35,7 @@ test("results have the same bits at any thread count", async () => {
 });
 
 test("idle workers sleep, and let the process end", () => {
-  const { status, stdout } = inProcess(`
+  const { status, stdout } = withTwoThreads(`
     const f = tl.compile([x], x.exp().sum(), { backend });
     const { machine } = await import("./packages/backend-wasm-simd/dist/runtime/machine.js");
     const { CONTROL } = await import("./packages/backend-wasm-simd/dist/runtime/control-block.js");
@@ -60,7 +50,7 @@ test.each([
   ["exits", "process.exit(1)"],
 ])("a worker that %s in the middle of a job gives an error, and the next call works", (_, death) => {
   // Generated code calls Math.atan2, which is made fatal in the first worker only.
-  const { status, stdout } = inProcess(`
+  const { status, stdout } = withTwoThreads(`
     const { platform } = await import("./packages/backend-wasm-simd/dist/runtime/platform.node.js");
     const { spawn } = platform;
     platform.spawn = (source, onLost) => {
@@ -79,7 +69,7 @@ test.each([
 
 test("after a worker has kept the caller waiting, the caller works alone for a while", () => {
   // The worker stops in its first chunk, as it does when another process takes its core.
-  const { status, stdout } = inProcess(`
+  const { status, stdout } = withTwoThreads(`
     const { platform } = await import("./packages/backend-wasm-simd/dist/runtime/platform.node.js");
     const { machine } = await import("./packages/backend-wasm-simd/dist/runtime/machine.js");
     const { spawn } = platform;

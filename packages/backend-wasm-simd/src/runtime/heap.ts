@@ -10,6 +10,7 @@ import { platform } from "#platform";
 import { Allocator } from "../allocator.ts";
 import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";
 import { CONTROL } from "./control-block.ts";
+import { reserveMemory } from "./engine.ts";
 
 /** Something that holds memory between calls, and can move back to the JavaScript heap. */
 export interface Tenant {
@@ -24,10 +25,13 @@ const MIB = 2 ** 20;
 /** A tenant that this many calls have not used may belong to something that was dropped. */
 const IDLE_CALLS = 8;
 
+const inMib = (bytes: number): number => Math.ceil(bytes / MIB);
+
 /** The error for work that cannot fit. */
-export function tooLarge(bytes: number): BackendError {
-  const needed = `${Math.ceil(bytes / MIB)} MiB (${bytes} bytes)`;
-  return new BackendError(`the program needs ${needed} of memory, and WebAssembly can give it at most 4096 MiB`);
+export function tooLarge(bytes: number, maxBytes: number = MAX_PAGES * PAGE_BYTES): BackendError {
+  const reason =
+    bytes > maxBytes ? `WebAssembly can give it at most ${inMib(maxBytes)} MiB` : "the system refused that much";
+  return new BackendError(`the program needs ${inMib(bytes)} MiB (${bytes} bytes) of memory, and ${reason}`);
 }
 
 /** A copy on the JavaScript heap. Unlike `slice`, a constructor does not clear the storage first. */
@@ -41,6 +45,8 @@ export function copyOf(data: TypedArray): TypedArray {
 /** Linear memory. All programs work in one frame, since calls never overlap; the rest holds values between calls. */
 export class Heap {
   readonly memory: WebAssembly.Memory;
+  /** How far the memory can grow. */
+  readonly maxBytes: number;
   /** The memory as 32-bit words. */
   words: Int32Array;
   /** Changes whenever the frame moves or arrays over the memory go stale. */
@@ -55,7 +61,9 @@ export class Heap {
   #idleAllowance = 32 * MIB;
 
   constructor(isShared: boolean) {
-    this.memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: isShared });
+    const { memory, maxBytes } = reserveMemory(isShared);
+    this.memory = memory;
+    this.maxBytes = maxBytes;
     this.words = new Int32Array(this.memory.buffer);
   }
 
@@ -112,7 +120,7 @@ export class Heap {
     } catch {
       const { top } = this.#allocator;
       this.#allocator.free(address, bytes);
-      throw tooLarge(top);
+      throw tooLarge(top, this.maxBytes);
     }
     this.words = new Int32Array(this.memory.buffer);
     this.epoch++;

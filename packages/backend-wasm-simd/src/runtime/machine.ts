@@ -1,4 +1,5 @@
 import { platform } from "#platform";
+import { requireSimd } from "./engine.ts";
 import { Heap } from "./heap.ts";
 import { Pool } from "./pool.ts";
 
@@ -10,9 +11,10 @@ export interface Machine {
 
 let started: Machine | undefined;
 
-/** The one machine, started on first use. */
+/** The one machine, started on first use. It throws a BackendError where the engine cannot or will not run it. */
 export function machine(): Machine {
   if (!started) {
+    requireSimd();
     const heap = new Heap(platform.sharesMemory);
     started = { heap, pool: new Pool(heap) };
   }

@@ -10,7 +10,7 @@ import { WORKER_SOURCE, type WorkerMessage } from "./worker-source.ts";
 const MODULES_KEPT = 64;
 /** Starting a worker costs about this much, so a process that does less parallel work in all is better off without. */
 const CYCLES_BEFORE_STARTING = 5e7;
-/** Where workers keep dying, as under a policy that forbids them, calls go on without. */
+/** Where workers keep dying, calls go on without. */
 const MOST_LOSSES = 3;
 /** A chunk is a small share of a job, so a worker this late is dead. The wait grows with the call's own length. */
 const PATIENCE_MS = 10_000;
@@ -25,6 +25,8 @@ export class Pool {
   readonly #sent = new Set<number>();
   #cyclesSoFar = 0;
   #losses = 0;
+  #isForbidden = false;
+  #isPolicyTested = false;
   readonly #pacer = new Pacer();
   /** The id of the module that is running. */
   #running = 0;
@@ -36,13 +38,24 @@ export class Pool {
     this.#heap = heap;
   }
 
+  /** Whether there are workers or can be, as far as is known. */
+  get hasThreads(): boolean {
+    return platform.sharesMemory && !this.#isForbidden && this.#losses < MOST_LOSSES;
+  }
+
+  /** Starts the first worker ahead of the work, where that is the only way to learn that it is forbidden. */
+  testPolicy(): void {
+    if (!this.#isPolicyTested && platform.mayForbidWorkers()) this.#growTo(1);
+    this.#isPolicyTested = true;
+  }
+
   /** Readies the workers for a call of a module that has parallel jobs. */
   enlist(id: number, module: WebAssembly.Module, threads: number, cycles: number): void {
     this.#running = id;
     this.#callStart = performance.now();
     this.#cyclesSoFar += cycles;
     if (this.#sent.has(id) || this.#cyclesSoFar < CYCLES_BEFORE_STARTING) return;
-    while (this.#losses < MOST_LOSSES && this.#workers.length < threads - 1) if (!this.#spawn()) break;
+    this.#growTo(threads - 1);
     // Only the first workers get it, since its scratch space is laid out for that many.
     this.#send((thread) => ({ id, module: thread < threads ? module : undefined }));
     this.#sent.add(id);
@@ -53,15 +66,19 @@ export class Pool {
     if (this.#sent.delete(id)) this.#send(() => ({ id }));
   }
 
-  #spawn(): boolean {
-    const worker = platform.spawn(
-      WORKER_SOURCE,
-      () => this.#workers.includes(worker as WorkerHandle) && this.#disband(),
-    );
-    if (!worker) return false;
+  #growTo(count: number): void {
     const { memory, words } = this.#heap;
-    worker.post({ memory, thread: this.#workers.push(worker), mailSoFar: Atomics.load(words, CONTROL.mail / 4) });
-    return true;
+    while (this.hasThreads && this.#workers.length < count) {
+      const worker = platform.spawn(WORKER_SOURCE, (isForbidden) => {
+        this.#isForbidden ||= isForbidden;
+        if (this.#workers.includes(worker as WorkerHandle)) this.#disband();
+      });
+      if (!worker) {
+        this.#isForbidden = this.#workers.length === 0;
+        return;
+      }
+      worker.post({ memory, thread: this.#workers.push(worker), mailSoFar: Atomics.load(words, CONTROL.mail / 4) });
+    }
   }
 
   #send(messageFor: (thread: number) => WorkerMessage): void {

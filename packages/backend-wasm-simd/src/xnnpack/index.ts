@@ -18,6 +18,7 @@ import {
   type Variable,
 } from "@tensorloom/ir/internal";
 import { type WasmBackend, type WasmOptions, wasm } from "../index.ts";
+import { withoutRethrowingHandlers } from "./process-handlers.ts";
 import { tf } from "./tensors.ts";
 
 export { fromTfTensor, toTfTensor } from "./tensors.ts";
@@ -108,10 +109,13 @@ async function startTfjs(): Promise<TfBackend> {
  */
 export async function xnnpack(options?: WasmOptions): Promise<WasmBackend> {
   const own = wasm(options);
-  const call = callerFor(await startTfjs());
+  const call = callerFor(await withoutRethrowingHandlers(startTfjs));
   return {
     ...own,
     name: "xnnpack",
+    get threads() {
+      return own.threads;
+    },
     compile(program) {
       const results = rebuild(program.results, [], (node, inputs) => {
         const result = delegated(call, node, inputs);
