@@ -55,7 +55,8 @@ const CASES: Record<string, () => Finding[] | Promise<Finding[]>> = {
   async data() {
     // Both are too large for the caches, which would otherwise flatter the smaller.
     const runs = [1e5, 1e6].map((rows) => {
-      const [x, w] = [source.float64([rows, 100]), source.float64([100], 0.1)].map((value) => inTensorloom(tl, value));
+      const x = inTensorloom(tl, source.float64([rows, 100]));
+      const w = inTensorloom(tl, source.float64([100], 0.1));
       const cost = tl.softplus(x.matmul(w)).mean();
       return workingMegabytes([cost], [[w, w.sub(tl.grad(cost, w).mul(0.01))]]);
     });
@@ -67,9 +68,8 @@ const CASES: Record<string, () => Finding[] | Promise<Finding[]>> = {
   },
 
   layers() {
-    const [x, w] = [source.float32([4096, 256]), source.float32([256, 256], 0.1)].map((value) =>
-      inTensorloom(tl, value),
-    );
+    const x = inTensorloom(tl, source.float32([4096, 256]));
+    const w = inTensorloom(tl, source.float32([256, 256], 0.1));
     let h: tl.Variable = x;
     for (let layer = 0; layer < 100; layer++) h = h.matmul(w).tanh().mul(0.9).add(0.01);
     const live = (4 * (3 * 4096 * 256 + 256 * 256)) / 1e6;

@@ -122,9 +122,9 @@ await runCommand(async () => {
   await validate("trained", trainer, validation);
 
   console.log("\n4. Saving and loading");
-  const [definition, params, plot] = ["mnist_trainer.json", "mnist_params.npz", "mnist_loss.svg"].map((name) =>
-    join(values.out, name),
-  );
+  const definition = join(values.out, "mnist_trainer.json");
+  const params = join(values.out, "mnist_params.npz");
+  const plot = join(values.out, "mnist_loss.svg");
   await nn.save(trainer, definition, params);
   writeFileSync(plot, driver.plot());
   console.log(`wrote ${definition}, ${params} and ${plot}`);

@@ -80,7 +80,8 @@ const kernels: KernelTable = {
   matmul([a, b], _, [shape]) {
     const [rows, columns] = shape.slice(-2);
     const depth = a.shape[a.ndim - 1];
-    const [left, right] = [a, b].map((x) => stretched(x.shape.slice(0, -2), shape.slice(0, -2)));
+    const left = stretched(a.shape.slice(0, -2), shape.slice(0, -2));
+    const right = stretched(b.shape.slice(0, -2), shape.slice(0, -2));
     return filled(a.dtype, shape, (i) => {
       const matrix = Math.floor(i / columns / rows);
       const row = Math.floor(i / columns) % rows;

@@ -26,9 +26,8 @@ const RATE = 0.01;
 type Loss<T> = (batch: T[], parameters: T[]) => T;
 
 export function descendInTensorloom(tl: Tl, problem: Problem, loss: Loss<Variable>): Model {
-  const [batch, parameters] = [problem.batch, problem.parameters].map((list) =>
-    list.map((value) => inTensorloom(tl, value)),
-  );
+  const batch = problem.batch.map((value) => inTensorloom(tl, value));
+  const parameters = problem.parameters.map((value) => inTensorloom(tl, value));
   const cost = loss(batch, parameters);
   const updates = tl
     .grad(cost, parameters)

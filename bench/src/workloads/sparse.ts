@@ -22,9 +22,9 @@ export const sparseGrad = workload({
   },
   // Its sparse ops have no gradients, so these are written out. `gatherND` is the faster of its two gathers.
   tfjs(tf, data) {
-    const [values, columns, x] = [data.values, { ...data.columns, shape: [ENTRIES, 1] }, data.x].map((each) =>
-      inTfjs(tf, each),
-    );
+    const values = inTfjs(tf, data.values);
+    const columns = inTfjs(tf, { ...data.columns, shape: [ENTRIES, 1] });
+    const x = inTfjs(tf, data.x);
     const rows = tf.tensor(
       Int32Array.from({ length: ENTRIES }, (_, entry) => Math.floor(entry / PER_ROW)),
       [ENTRIES, 1],

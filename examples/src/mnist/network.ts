@@ -31,7 +31,8 @@ export interface Network {
 
 /** A convolution with max-pooling, a hidden layer and a softmax, in float32. It is a graph, for any backend. */
 export function buildNetwork({ height = 28, width = 28, classes = 10, seed = 1 }: NetworkOptions = {}): Network {
-  const [rows, columns] = [height, width].map((size) => Math.floor((size - KERNEL + 1) / POOL));
+  const rows = Math.floor((height - KERNEL + 1) / POOL);
+  const columns = Math.floor((width - KERNEL + 1) / POOL);
   if (rows < 1 || columns < 1) {
     throw new tl.ValueError(
       `images of ${height} x ${width} are too small for ${KERNEL} x ${KERNEL} filters and pooling`,

@@ -33,8 +33,10 @@ export const matmulKernels = {
     const depth = a.shape[a.ndim - 1];
     const dot: Dot = isFloat(a.dtype) ? floatDot : isBigInteger(a.dtype) ? bigDot : integerDot;
     const flipped = transposed(b, [...b.shape.keys()].toSpliced(-2, 2, b.ndim - 1, b.ndim - 2));
-    const [left, right] = [a.data, flipped.data] as never[];
-    const [startsA, startsB] = [a, b].map((x) => matrixStarts(x, shape.slice(0, -2)));
+    const left = a.data as never;
+    const right = flipped.data as never;
+    const startsA = matrixStarts(a, shape.slice(0, -2));
+    const startsB = matrixStarts(b, shape.slice(0, -2));
     const result = NDArray.zeros(a.dtype, shape);
     for (let batch = 0, next = 0; batch < startsA.length; batch++) {
       for (let i = 0; i < rows; i++) {

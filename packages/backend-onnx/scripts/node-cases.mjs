@@ -40,7 +40,8 @@ function reasonsFor(error) {
 
 async function check(folder) {
   const program = importOnnx(readFileSync(join(folder, "model.onnx")));
-  const [args, expected] = ["input", "output"].map((kind) => tensorsIn(join(folder, "test_data_set_0"), kind));
+  const args = tensorsIn(join(folder, "test_data_set_0"), "input");
+  const expected = tensorsIn(join(folder, "test_data_set_0"), "output");
   const direct = difference(await link(program, backend, { fallback: false }).call(...args), expected, tolerance);
   if (direct) throw new Error(`on ${backend.name}, ${direct}`);
   const roundTrip = difference(await runModel(exportOnnx(program), args), expected, tolerance);

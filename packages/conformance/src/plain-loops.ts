@@ -58,7 +58,9 @@ export function convolutionTriple(
   const [, channels, height, width] = x.shape;
   const [filters, perGroup, kernelRows, kernelColumns] = w.shape;
   const [, , rows, columns] = g.shape;
-  const [xs, ws, gs] = [x, w, g].map(numbersOf);
+  const xs = numbersOf(x);
+  const ws = numbersOf(w);
+  const gs = numbersOf(g);
   const [y, dx, dw] = [gs, xs, ws].map(({ length }) => new Float64Array(length));
   for (let out = 0; out < y.length; out++) {
     const plane = Math.floor(out / (rows * columns));

@@ -103,7 +103,8 @@ export function sequential<Async extends boolean = false>(settings: SequentialSe
   const output = new Output({ name: "output" });
   const nodes: Node[] = [];
   const connections: Edge[] = [];
-  let [last, shape]: [Port, StaticShape] = [data, inputShape];
+  let last: Port = data;
+  let shape: StaticShape = inputShape;
   for (const [position, layer] of layers.entries()) {
     const node = nodeFor(layer, position, shape, seed);
     if (node instanceof Affine || node instanceof Conv3D) {

@@ -37,7 +37,8 @@ function safeIndices(indices: Value, site: Site<{ axis: number }>): Value {
   const isOutside = indices.lt(-count).or(indices.gt(count - 1));
   const flat = (value: Value): Value => value.reshape(writer.ints([-1]));
   const first = flat(isOutside).cast("int32").op("ArgMax", [], { keepdims: 0 }, "int64");
-  const [violated, index] = [isOutside, indices].map((value) => flat(value).op("Gather", [first]));
+  const violated = flat(isOutside).op("Gather", [first]);
+  const index = flat(indices).op("Gather", [first]);
   return guardIndex(indices.unless(isOutside, 0), violated, index, indices.like(count), site);
 }
 
@@ -167,7 +168,9 @@ const fold = expressed<SlidingParams>(([patches, ...operands], params) => {
   const shape = size.shapeOf(patches);
   const sizes = operands.map(size.from);
   const lead = shape.slice(0, -2 * sizes.length);
-  const [rows, columns, terms] = [lead, sizes, shape.slice(lead.length)].map(size.product);
+  const rows = size.product(lead);
+  const columns = size.product(sizes);
+  const terms = size.product(shape.slice(lead.length));
   const targets = prim.unfold(prim.reshape(prim.iota(columns), sizes), shape.slice(-sizes.length), params);
   const zeros = prim.full([rows, columns], 0, patches.type.dtype);
   const sums = prim.scatter(zeros, prim.reshape(targets, [1, terms]), prim.reshape(patches, [rows, terms]), 1, "add");

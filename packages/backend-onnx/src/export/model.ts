@@ -92,6 +92,7 @@ export function writeModel(program: Program, fed: readonly SharedVariable[], opt
     producerName: "tensorloom",
     graph,
   });
-  const [inputNames, outputNames] = [graph.input, graph.output].map((ports) => ports.map(({ name }) => name));
+  const inputNames = graph.input.map(({ name }) => name);
+  const outputNames = graph.output.map(({ name }) => name);
   return { bytes: toBinary(ModelProtoSchema, model), inputNames, outputNames, failures: writer.failures };
 }

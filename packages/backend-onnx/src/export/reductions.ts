@@ -24,7 +24,8 @@ function accumulator(x: Value, axes: readonly number[], { node }: Site<unknown>)
 /** Reduces `axes` through a function from a matrix to the totals of its columns. */
 function byColumns(x: Variable, axes: readonly number[], totals: (matrix: Variable) => Variable): Variable {
   const others = range(x.ndim).filter((axis) => !axes.includes(axis));
-  const [reduced, kept] = [axes, others].map((group) => group.map((axis) => size.of(x, axis)));
+  const reduced = axes.map((axis) => size.of(x, axis));
+  const kept = others.map((axis) => size.of(x, axis));
   const matrix = prim.reshape(prim.dimshuffle(x, [...axes, ...others]), [size.product(reduced), size.product(kept)]);
   return prim.reshape(totals(matrix), kept);
 }

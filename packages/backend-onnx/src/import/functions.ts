@@ -48,7 +48,8 @@ export function inlineFunctions(main: GraphProto, functions: readonly FunctionPr
 
   function inNode(original: NodeProto, outer: Call, depth: number): NodeProto[] {
     demand(depth <= LIMITS.nesting, `the model's functions call each other more than ${LIMITS.nesting} deep`);
-    const [input, output] = [original.input, original.output].map((names) => names.map(outer.rename));
+    const input = original.input.map(outer.rename);
+    const output = original.output.map(outer.rename);
     const attribute = original.attribute.flatMap((own) => inAttribute(own, outer, depth));
     const node = changed(original, { input, output, attribute });
     const definition = definitions.get(keyOf(node.domain, node.opType, node.overload));

@@ -124,7 +124,8 @@ export function padOrCrop(
   after: Extent,
   fill: Variable | number = 0,
 ): Variable {
-  const [first, last] = [before, after].map((count) => size.maximum(count, 0));
+  const first = size.maximum(before, 0);
+  const last = size.maximum(after, 0);
   const length = size.add(size.add(size.of(x, axis), before), after);
   const padded = prim.pad(x, axis, first, last, fill);
   return first === before && last === after ? padded : prim.window(padded, axis, size.sub(first, before), length);

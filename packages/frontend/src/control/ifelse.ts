@@ -33,11 +33,13 @@ export const ifelse = traced(
     refuseExtra(extra);
     const flag = asCondition(condition, "the condition");
     // Plain numbers in an array are one tensor, unless the other branch lists variables there.
-    const [first, second] = [whenTrue, whenFalse].map((branch) => flatten(branch as Tree<TensorLike>, isPlainArray));
+    const first = flatten(whenTrue as Tree<TensorLike>, isPlainArray);
+    const second = flatten(whenFalse as Tree<TensorLike>, isPlainArray);
     const { layout } = second.leaves.length > first.leaves.length ? second : first;
     const others = leavesLike(layout, whenFalse, "the false branch");
     const pairs = leavesLike(layout, whenTrue, "the true branch").map((value, i) => alternatives(value, others[i]));
-    const [a, b] = [0, 1].map((side) => pairs.map((pair) => pair[side]));
+    const a = pairs.map((pair) => pair[0]);
+    const b = pairs.map((pair) => pair[1]);
     return unflatten(layout, pairs.length ? prim.ifelse(flag, a, b) : []) as unknown as DataVariables<S>;
   },
 );

@@ -40,7 +40,8 @@ export function traceOf(subject: Subject, describer: Describer): TraceModel {
     if (!BOOKKEEPING.includes(replacement.rule) && count++ < STEPS_KEPT) fired.push(replacement);
   };
   const { compiled, compilation } = subject;
-  let [original, rewritten]: Outline[] = [subject, subject];
+  let original: Outline = subject;
+  let rewritten: Outline;
   if (compiled && compilation) {
     const settings = { ...compilation.rewrites, listener };
     original = outlineOf(compiled.original);

@@ -105,7 +105,8 @@ function scaled(x: SparseLike, factor: TensorLike, combine: Combine, adjust = (d
 function intersected(a: SparseVariable, b: SparseVariable): SparseVariable {
   const { format } = a;
   const dtype = promoteTypes(a.dtype, b.dtype);
-  const [left, right] = [a, b].map((x) => merged(entriesAs(x, dtype), format));
+  const left = merged(entriesAs(a, dtype), format);
+  const right = merged(entriesAs(b, dtype), format);
   const both = joined([left, fitting(right, left.shape)], left.shape);
   // A place that comes twice is in both.
   const sorted = taken(both, sortingOrder(both, format));

@@ -69,7 +69,8 @@ function groupsFrom(given: TensorLike, groups: Extent, count: Extent): Variable 
     size.add(groups, 1),
     "indptr has {0} entries, but the shape needs {1}",
   );
-  const [first, last] = [0, groups].map((at) => prim.sum(prim.window(indptr, 0, at, 1)));
+  const first = prim.sum(prim.window(indptr, 0, 0, 1));
+  const last = prim.sum(prim.window(indptr, 0, groups, 1));
   const spans = prim.and(prim.eq(first, 0), prim.eq(last, prim.sizeVariable(count)));
   const message = "indptr must run from 0 to the {0} entries of data, got {1} to {2}";
   const spanning = prim.check(indptr, spans, { error: "value", message }, count, first, last);
@@ -149,7 +150,8 @@ export const diag = define(
   (values: TensorLike, options?: FormatOptions & { readonly k?: number }): SparseVariable => {
     const { format = "csr", k = 0 } = readOptions(options, { format: formatSpec, k: param.integer });
     const data = requireRank(asVariable(values), 1, 1, "the diagonal");
-    const [row, col] = [-k, k].map((shift) => prim.add(prim.iota(lengthOf(data)), Math.max(shift, 0)));
+    const row = prim.add(prim.iota(lengthOf(data)), Math.max(-k, 0));
+    const col = prim.add(prim.iota(lengthOf(data)), Math.max(k, 0));
     const side = size.add(lengthOf(data), Math.abs(k));
     return matrixOf(format, { data, row, col, shape: [side, side] });
   },

@@ -92,7 +92,8 @@ export function pointersOf(major: Float64Array, groups: number): Float64Array {
 export function addAt(data: NDArray, positions: ArrayLike<number>, shape: readonly number[]): NDArray {
   const result = NDArray.zeros(data.dtype, shape);
   // The same additions serve bigints.
-  const [from, to] = [data.data, result.data] as Float64Array[];
+  const from = data.data as Float64Array;
+  const to = result.data as Float64Array;
   const width = isComplex(data.dtype) ? 2 : 1;
   for (let i = 0; i < positions.length; i++) {
     if (data.dtype === "bool") to[positions[i]] |= from[i];

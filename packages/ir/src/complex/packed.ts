@@ -26,7 +26,8 @@ export function unpackArray(value: NDArray, type: Type): NDArray {
 
 /** The custom op of `node`, on packed tensors. Its own code still sees complex ones. */
 export function packOp({ op: { def, params }, inputs, outputs }: Apply): Op {
-  const [takes, gives] = [inputs, outputs].map((variables) => variables.map(({ type }) => type));
+  const takes = inputs.map(({ type }) => type);
+  const gives = outputs.map(({ type }) => type);
   const inner = <S>(shape: readonly S[], type: Type): readonly S[] =>
     isComplexTensor(type) ? shape.slice(0, -1) : shape;
   const packed: OpDef = {

@@ -30,7 +30,8 @@ export function multiply([a, b]: Pair, [c, d]: Pair, times: (a: Variable, b: Var
 /** Smith's method, which never squares a part. */
 export function divide(top: Pair, bottom: Pair): Pair {
   const huge = lt(extreme(top[0]), maximum(largerPart(top), largerPart(bottom)));
-  const [[a, b], [c, d]] = [top, bottom].map((z) => both(z, (part) => where(huge, mul(part, 0.5), part)));
+  const [a, b] = both(top, (part) => where(huge, mul(part, 0.5), part));
+  const [c, d] = both(bottom, (part) => where(huge, mul(part, 0.5), part));
   const steep = lt(abs(c), abs(d));
   const [major, minor] = choose(steep, [d, c], [c, d]);
   const [x, y] = choose(steep, [b, a], [a, b]);

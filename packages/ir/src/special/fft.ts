@@ -39,7 +39,8 @@ function powerOfTwo(target: size.SizeLike): PowerOfTwo {
     return { length: 2 ** stages, stages };
   }
   const bound = mul(sizeVariable(target), 2);
-  let [length, stages]: Variable[] = [literal(2, "int64"), literal(1, "int64")];
+  let length: Variable = literal(2, "int64");
+  let stages: Variable = literal(1, "int64");
   for (const step of [16, 8, 4, 2, 1]) {
     const fits = lt(mul(length, 2 ** step), bound);
     [length, stages] = [where(fits, mul(length, 2 ** step), length), where(fits, add(stages, step), stages)];

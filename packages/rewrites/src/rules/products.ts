@@ -129,7 +129,8 @@ export const productRules = (): Rule[] => [
 
   // The gradient of a matrix that multiplies a stack.
   rule("sumOfProducts", "total:sum(p:(a @ b))", ({ total, p, a, b }, context) => {
-    const [left, right] = [a, b].map((x) => context.shapeOf(x).slice(0, -2));
+    const left = context.shapeOf(a).slice(0, -2);
+    const right = context.shapeOf(b).slice(0, -2);
     const overStack = sameShape(ownerIf(total, "sum")?.op.params.axes ?? [], batchAxes(p));
     return (
       overStack &&

@@ -9,7 +9,8 @@ export function installRewrites(canvas: Canvas, { graphs, trace }: GraphModel): 
   const { steps, count } = trace;
   const home = canvas.sheet;
   const list = byId<HTMLSelectElement>("steps");
-  const [previous, next] = ["previous", "next"].map(byId<HTMLButtonElement>);
+  const previous = byId<HTMLButtonElement>("previous");
+  const next = byId<HTMLButtonElement>("next");
   const whole = (name: string, graph: number): string =>
     `${name}: ${counted(graphs[graph].filter(({ kind }) => kind === "op").length, "op")}`;
   const labels = [

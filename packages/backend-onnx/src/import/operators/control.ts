@@ -91,7 +91,8 @@ export const controlOperators: Operators = {
   If: operator(1, { then_branch: graph(), else_branch: graph() }, ([condition], branches, context) => {
     const known = context.known(condition);
     if (known?.length === 1) return context.inline(known[0] ? branches.then_branch : branches.else_branch, []);
-    const [whenTrue, whenFalse] = [branches.then_branch, branches.else_branch].map((body) => context.inline(body, []));
+    const whenTrue = context.inline(branches.then_branch, []);
+    const whenFalse = context.inline(branches.else_branch, []);
     demand(whenTrue.length === whenFalse.length, "the branches differ in their numbers of outputs");
     if (whenTrue.some(({ ndim }, i) => ndim !== whenFalse[i].ndim))
       throw new Unsupported("branches of different ranks");

@@ -29,7 +29,8 @@ export function splitProducts(
   increment: Variable,
   step: StepAnalysis,
 ): { products: StepProduct[]; rest: Variable | undefined } {
-  const [products, rest]: [StepProduct[], Variable[]] = [[], []];
+  const products: StepProduct[] = [];
+  const rest: Variable[] = [];
   const terms = [increment];
   for (const term of terms) {
     const sum = ownerIf(term, "add");

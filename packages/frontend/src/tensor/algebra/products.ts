@@ -92,7 +92,8 @@ export const tensordot = define("tensordot", (a: TensorLike, b: TensorLike, opti
 /** The Kronecker product: a block `a[i, j] * b` for each element of `a`. */
 export const kron = binary("kron", (a, b) => {
   const axes = range(Math.max(a.ndim, b.ndim));
-  const [x, y] = [a, b].map((each) => prim.padRank(each, axes.length));
+  const x = prim.padRank(a, axes.length);
+  const y = prim.padRank(b, axes.length);
   const blocks = mul(
     prim.expandDims(
       x,

@@ -126,10 +126,12 @@ export const arrayEqual = define(
   "arrayEqual",
   (a: TensorLike, b: TensorLike, options?: Pick<CloseOptions, "equalNan">): Variable => {
     const { equalNan } = readOptions(options, { equalNan: param.boolean });
-    const [x, y] = [a, b].map((each) => asVariable(each));
+    const x = asVariable(a);
+    const y = asVariable(b);
     if (x.ndim !== y.ndim) return asVariable(false);
     const count = size.minimum(countOf(x), countOf(y));
-    const [p, q] = [x, y].map((each) => prim.window(flat(each), 0, 0, count));
+    const p = prim.window(flat(x), 0, 0, count);
+    const q = prim.window(flat(y), 0, 0, count);
     const same = prim.all(equalNan ? prim.or(eq(p, q), prim.and(isnan(p), isnan(q))) : eq(p, q));
     const fits = (axis: number): Variable =>
       prim.eq(prim.sizeVariable(size.of(x, axis)), prim.sizeVariable(size.of(y, axis)));

@@ -56,7 +56,8 @@ function cubeRoot(x: Variable): Variable {
   const magnitude = prim.where(isNegative, prim.neg(x), x);
   const root = prim.pow(magnitude, 1 / 3);
   const isRegular = prim.and(prim.lt(0, root), prim.lt(root, Infinity));
-  const [cube, guess] = [magnitude, root].map((each) => prim.where(isRegular, each, 1));
+  const cube = prim.where(isRegular, magnitude, 1);
+  const guess = prim.where(isRegular, root, 1);
   const refined = prim.where(
     isRegular,
     prim.add(guess, prim.div(prim.sub(prim.div(prim.div(cube, guess), guess), guess), 3)),

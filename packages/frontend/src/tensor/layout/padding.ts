@@ -85,7 +85,8 @@ function extended(x: Variable, axis: number, places: Variable, { mode, reflectTy
   const even = takeSlices(x, prim.minimum(phase, mirrored), axis);
   if (reflectType !== "odd") return even;
   // A mirrored stretch turns around the nearer end, and each whole period adds twice the difference between the ends.
-  const [first, last] = [0, 1].map((side) => edgeOf(x, axis, side));
+  const first = edgeOf(x, axis, 0);
+  const last = edgeOf(x, axis, 1);
   const spread = (vector: Variable): Variable => along(vector, axis, x.ndim);
   const isMirrored = prim.le(length, phase);
   const turnsAtFirst = prim.and(isMirrored, prim.lt(places, 0));
@@ -106,7 +107,8 @@ function margin(x: Variable, axis: number, side: number, width: Extent, options:
   if (mode === "constant") return scalar(constantValues, "constantValues");
   const widened = (y: Variable): Variable => (isInexact(dtype) ? y : prim.cast(y, "float64"));
   if (mode === "linear_ramp") {
-    const [end, edge] = [scalar(endValues, "endValues"), edgeOf(x, axis, side)].map(widened);
+    const end = widened(scalar(endValues, "endValues"));
+    const edge = widened(edgeOf(x, axis, side));
     const steps = prim.cast(side ? prim.flip(prim.iota(width), 0) : prim.iota(width), end.type.dtype);
     const slope = prim.div(prim.sub(edge, end), prim.cast(prim.sizeVariable(size.maximum(width, 1)), end.type.dtype));
     const ramp = prim.add(end, prim.mul(along(steps, axis, x.ndim), slope));

@@ -25,7 +25,8 @@ function convolution(name: string, spatial?: number): Convolution {
     const margins = marginsOf(x, size.shapeOf(w).slice(2), padding, sliding);
     // The op pads by itself, but only by amounts that are known now.
     const isKnown = margins.flat().every((amount) => typeof amount === "number");
-    const [padBefore, padAfter] = [0, 1].map((side) => margins.map((pair) => (isKnown ? (pair[side] as number) : 0)));
+    const padBefore = margins.map((pair) => (isKnown ? (pair[0] as number) : 0));
+    const padAfter = margins.map((pair) => (isKnown ? (pair[1] as number) : 0));
     return prim.conv(isKnown ? x : framed(x, margins, 0), w, { ...sliding, padBefore, padAfter, groups });
   });
 }

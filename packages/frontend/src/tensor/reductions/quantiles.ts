@@ -20,9 +20,9 @@ function ordered(x: Variable, axes: readonly number[]): Variable {
 export const median = reduction("median", {}, (x, axes) => {
   const sorted = ordered(asInexact(x), axes);
   const count = size.of(sorted, 0);
-  const [low, high] = [size.sub(count, 1), count].map((n) =>
-    prim.squeeze(prim.window(sorted, 0, size.floorDiv(n, 2), 1), [0]),
-  );
+  const halfway = (n: size.Extent): Variable => prim.squeeze(prim.window(sorted, 0, size.floorDiv(n, 2), 1), [0]);
+  const low = halfway(size.sub(count, 1));
+  const high = halfway(count);
   const mean = prim.mul(prim.add(low, high), 0.5);
   return prim.where(prim.lt(prim.abs(mean), Infinity), mean, prim.add(prim.mul(low, 0.5), prim.mul(high, 0.5)));
 });
@@ -48,7 +48,8 @@ function between(sorted: Variable, position: Variable): Variable {
   const below = prim.floor(position);
   const top = prim.cast(prim.sizeVariable(size.sub(size.of(sorted, 0), 1)), "float64");
   const weight = along(prim.cast(prim.sub(position, below), sorted.type.dtype), 0, sorted.ndim);
-  const [low, high] = [below, prim.minimum(prim.add(below, 1), top)].map((each) => takeSlices(sorted, each, 0));
+  const low = takeSlices(sorted, below, 0);
+  const high = takeSlices(sorted, prim.minimum(prim.add(below, 1), top), 0);
   const gap = prim.sub(high, low);
   // Beside an infinite sample the gap says nothing, but the weighted mean still does.
   const mean = prim.where(

@@ -91,9 +91,10 @@ function interpolate(x: Variable, points: Variable, values: Variable, { left, ri
   const passed = insertionPoints(points, x, "right");
   const lower = prim.maximum(prim.sub(passed, 1), 0);
   const upper = prim.minimum(passed, last);
-  const [x0, x1, y0, y1] = [points, values].flatMap((vector) =>
-    [lower, upper].map((index) => prim.gather(vector, index, 0)),
-  );
+  const x0 = prim.gather(points, lower, 0);
+  const x1 = prim.gather(points, upper, 0);
+  const y0 = prim.gather(values, lower, 0);
+  const y1 = prim.gather(values, upper, 0);
   // Beyond the points both neighbours are one, and the stand-ins keep the gradient finite.
   const outside = prim.eq(lower, upper);
   const slope = prim.div(
@@ -117,7 +118,8 @@ export const interp = define(
   (x: TensorLike, xp: TensorLike, fp: TensorLike, options?: InterpOptions): Variable => {
     const { period, ...ends } = readOptions(options, { left: unchecked, right: unchecked, period: param.number });
     const dtype = inexactType(resultType([x, xp, fp].map((each) => (isWeak(each) ? each : asVariable(each)))));
-    const [queries, given] = [x, xp].map((each) => asStored(each, realDType(dtype)));
+    const queries = asStored(x, realDType(dtype));
+    const given = asStored(xp, realDType(dtype));
     const count = size.of(requireRank(given, 1, 1, "xp"), 0);
     const points = requireAtMost(given, 1, count, "needs at least one point");
     const values = requireShape(asStored(fp, dtype), [count], "got {0} values for {1} points");

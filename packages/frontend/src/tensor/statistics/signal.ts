@@ -23,7 +23,8 @@ function fullConvolution(a: Variable, b: Variable): Variable {
     prim.padRank(requireAtMost(x, 1, countOf(x), "an operand is empty"), x.ndim + 2),
   );
   const axes = range(a.ndim);
-  const [ones, zeros] = [1, 0].map((value) => axes.map(() => value));
+  const ones = axes.map(() => 1);
+  const zeros = axes.map(() => 0);
   const sizes = axes.map((axis) => size.sub(size.add(size.of(a, axis), size.of(b, axis)), 1));
   const params = { strides: ones, dilations: ones, padBefore: zeros, padAfter: zeros, groups: 1 };
   return prim.squeeze(prim.convInputGrad(signal, kernel, sizes, params), [0, 1]);

@@ -89,9 +89,8 @@ export function isComplete({ steps, limit, done }: Loop): boolean {
 export function assemble(loop: Loop, changes: Changes = new Map()): Changes {
   const values = valuesOf(loop);
   const read = new Set(leavesOf(values));
-  const [sequences, captured] = [loop.sequences, loop.captured].map((all) =>
-    all.filter(({ inner }) => read.has(inner)),
-  );
+  const sequences = loop.sequences.filter(({ inner }) => read.has(inner));
+  const captured = loop.captured.filter(({ inner }) => read.has(inner));
   const outerOf = (operands: readonly Operand[]): Variable[] => operands.map(({ outer }) => outer);
   const results = prim.scan({
     body: new Graph(

@@ -8,7 +8,8 @@ const { add, and, div, maximum, minimum, mul, sub } = prim;
 
 /** The low edges of the boxes along both axes, then the high edges. */
 function edgesOf(boxes: Variable, isCentred: boolean): Variable[] {
-  const [near, far] = [0, 2].map((first) => prim.window(boxes, 2, first, 2));
+  const near = prim.window(boxes, 2, 0, 2);
+  const far = prim.window(boxes, 2, 2, 2);
   const [low, high] = isCentred
     ? [sub(near, div(far, 2)), add(near, div(far, 2))]
     : [minimum(near, far), maximum(near, far)];

@@ -55,7 +55,9 @@ const melWeightMatrix = operator(5, { output_datatype: elementType("float32") },
   const points = size.add(bands, 2);
   const hertz = mul(700, prim.expm1(add(low, mul(counting(points), div(sub(high, low), sizeAs(points, "float64"))))));
   const corners = prim.floor(div(mul(sizeAs(size.add(length, 1), "float64"), hertz), rate));
-  const [left, peak, right] = [0, 1, 2].map((first) => prim.window(corners, 0, first, bands));
+  const left = prim.window(corners, 0, 0, bands);
+  const peak = prim.window(corners, 0, 1, bands);
+  const right = prim.window(corners, 0, 2, bands);
   const bin = prim.expandDims(counting(size.add(size.floorDiv(length, 2), 1)), [1]);
   const foot = where(prim.lt(bin, peak), left, right);
   const weights = where(

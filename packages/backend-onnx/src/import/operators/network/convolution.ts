@@ -46,7 +46,8 @@ export function convolve(x: Variable, w: Variable, attributes: ConvAttributes): 
   const sliding = slidingOf(kernelOf(w, attributes), attributes);
   const padding = paddingOf(x, sliding, attributes);
   const params = unpadded(sliding, attributes.group);
-  const [padBefore, padAfter] = [0, 1].map((side) => padding.map((pads) => pads[side]));
+  const padBefore = padding.map((pads) => pads[0]);
+  const padAfter = padding.map((pads) => pads[1]);
   if (padBefore.every(isNumber) && padAfter.every(isNumber)) return prim.conv(x, w, { ...params, padBefore, padAfter });
   return prim.conv(padded(x, padding), w, params);
 }

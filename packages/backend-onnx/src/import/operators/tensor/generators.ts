@@ -16,12 +16,16 @@ import { demand } from "../../refusal.ts";
 function rangeLength([start, limit, delta]: readonly Variable[], context: Context): Extent {
   const { dtype } = start.type;
   if (!isFloat(dtype)) {
-    const [first, end, step] = [start, limit, delta].map((operand) => prim.cast(operand, "int64"));
+    const first = prim.cast(start, "int64");
+    const end = prim.cast(limit, "int64");
+    const step = prim.cast(delta, "int64");
     const span = prim.sub(end, first);
     const count = context.known(step)?.[0] === 1 ? span : prim.neg(prim.floorDiv(prim.neg(span), step));
     return context.sizes(prim.maximum(count, 0))[0];
   }
-  const [first, end, step] = [start, limit, delta].map((operand) => context.known(operand)?.[0]);
+  const first = context.known(start)?.[0];
+  const end = context.known(limit)?.[0];
+  const step = context.known(delta)?.[0];
   if (first === undefined || end === undefined || step === undefined) {
     return size.from(prim.maximum(prim.cast(prim.ceil(prim.div(prim.sub(limit, start), delta)), "int64"), 0));
   }

@@ -64,7 +64,8 @@ function foldedInto(positions: Variable, length: Variable, mode: Exclude<PadMode
 
 function padAxis(x: Variable, axis: number, before: Extent, after: Extent, mode: PadMode, fill: Variable): Variable {
   if (mode === "constant" || (before === 0 && after === 0)) return padOrCrop(x, axis, before, after, fill);
-  const [dropped, droppedAfter] = [before, after].map((count) => size.maximum(size.sub(0, count), 0));
+  const dropped = size.maximum(size.sub(0, before), 0);
+  const droppedAfter = size.maximum(size.sub(0, after), 0);
   const kept = size.sub(size.sub(size.of(x, axis), dropped), droppedAfter);
   const [added, length, offset] = prim.sizeVariables([size.maximum(before, 0), kept, dropped]);
   const positions = sub(prim.iota(size.add(size.add(size.of(x, axis), before), after)), added);
