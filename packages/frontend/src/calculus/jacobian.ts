@@ -1,18 +1,20 @@
 import {
+  allNodes,
+  builtBefore,
+  type Extent,
   GradientError,
   isComplex,
   param,
   prim,
-  range,
   SymbolicShapes,
   size,
+  toposort,
   traced,
-  Variable,
+  type Variable,
 } from "@tensorloom/ir/internal";
-import { batch } from "../control/batching/batch.ts";
-import { perExample, stacked } from "../control/batching/rule.ts";
 import { asVariable } from "../core/operands.ts";
 import { readOptions } from "../core/options.ts";
+import { countOf } from "../core/shapes.ts";
 import { pushForward } from "../derivatives/forward.ts";
 import {
   completed,
@@ -25,53 +27,88 @@ import {
   shapedLike,
   type Variables,
 } from "../derivatives/grad.ts";
+import { overrideOp } from "../derivatives/markers.ts";
 import { pullBack } from "../derivatives/reverse.ts";
+import { isFew, onBasis } from "./basis.ts";
 
 export interface JacobianOptions extends GradOptions {
-  /** `"reverse"`, the default, costs in proportion to the size of the result; `"forward"` to that of the variable. */
+  /**
+   * `"reverse"` costs in proportion to the size of the result, and `"forward"` to that of the variable. By default the
+   * cheaper one is taken.
+   */
   readonly mode?: "reverse" | "forward";
 }
 
 const jacobianOptions = { ...gradOptions, mode: param.oneOf("reverse", "forward") };
 
-/** A linear map on every unit tensor shaped like `domain`, all at once. Each result gains those axes in front. */
-function onBasis(domain: Variable, map: (unit: Variable) => readonly Variable[]): Variable[] {
-  const shape = size.shapeOf(domain);
-  const count = size.product(shape);
-  const positions = prim.iota(count);
-  const identity = prim.cast(prim.eq(prim.expandDims(positions, [1]), positions), domain.type.dtype);
-  const basis = perExample(prim.reshape(identity, [count, ...shape]));
-  const unit = new Variable(domain.type);
-  return batch(map(unit), [[unit, basis]], count).map((image) => {
-    const rows = stacked(image, count);
-    return prim.reshape(rows, [...shape, ...size.shapeOf(rows).slice(1)]);
+/** For each of `wrt`, a matrix with a row for each element of `y` and a column for each of its own. */
+type Method = (y: Variable, wrt: readonly Variable[]) => readonly Variable[];
+
+const byRows: Method = (y, wrt) => {
+  const blocks = onBasis(y, y, (unit) => completed(pullBack([y], [unit], wrt, { closed: false }), wrt));
+  return blocks.map((rows, i) => prim.reshape(rows, [countOf(y), countOf(wrt[i])]));
+};
+
+const byColumns: Method = (y, wrt) =>
+  wrt.map((x) => {
+    const [columns] = onBasis(x, y, (unit) => completed(pushForward([y], [x], [unit], new SymbolicShapes()), [y]));
+    return prim.cast(prim.matrixTranspose(prim.reshape(columns, [countOf(x), countOf(y)])), x.type.dtype);
   });
+
+/** The blocks, or why some op does not allow this method. */
+function attempt(method: Method, y: Variable, wrt: readonly Variable[]): readonly Variable[] | GradientError {
+  try {
+    return method(y, wrt);
+  } catch (error) {
+    if (error instanceof GradientError) return error;
+    throw error;
+  }
 }
+
+/** A gradient that the user has replaced or clipped need not agree with forward mode. */
+function modesMayDiffer(y: Variable, wrt: readonly Variable[]): boolean {
+  return allNodes(toposort([y], builtBefore(wrt))).some(({ op }) => (op.def as unknown) === overrideOp);
+}
+
+/** Above 0 if forward mode is to be preferred, which is if it has fewer unit tensors to map. */
+function forwardAdvantage(y: Variable, wrt: readonly Variable[]): Extent {
+  const shapes = new SymbolicShapes();
+  const rows = size.product(shapes.of(y));
+  const columns = wrt.reduce<Extent>((total, x) => size.add(total, size.product(shapes.of(x))), 0);
+  if (isFew(rows) || modesMayDiffer(y, wrt)) return 0;
+  return isFew(columns) ? 1 : size.sub(rows, columns);
+}
+
+/** By the cheaper of the methods that work. If only the call knows the sizes, the call chooses. */
+const byCheaper: Method = (y, wrt) => {
+  const advantage = forwardAdvantage(y, wrt);
+  const isKnown = typeof advantage === "number";
+  const methods = isKnown && advantage > 0 ? [byColumns, byRows] : [byRows, byColumns];
+  const first = attempt(methods[0], y, wrt);
+  if (isKnown && !(first instanceof GradientError)) return first;
+  const second = attempt(methods[1], y, wrt);
+  if (first instanceof GradientError) {
+    if (second instanceof GradientError) throw first;
+    return second;
+  }
+  return second instanceof GradientError ? first : prim.ifelse(prim.le(prim.sizeVariable(advantage), 0), first, second);
+};
 
 /** Every partial derivative of `y` in `x`, with the axes of `y` and then those of `x`. */
 export const jacobian = traced(
   "jacobian",
   <const W extends Variables>(y: Variable, x: W, options?: JacobianOptions): Like<W> => {
-    const { mode = "reverse", ...rest } = readOptions(options, jacobianOptions);
+    const { mode, ...rest } = readOptions(options, jacobianOptions);
     const result = asVariable(y);
     const wrt = listOf(x, "what to differentiate in");
     const complex = [result, ...wrt].find(({ type }) => isComplex(type.dtype));
     if (complex) throw new GradientError(`${complex} is complex; differentiate real and imaginary parts separately`);
-    const outputs = prepared([result], wrt, rest);
-    if (mode === "reverse") {
-      return shapedLike(
-        x,
-        onBasis(result, (unit) => completed(pullBack(outputs, [unit], wrt, { closed: false }), wrt)),
-      );
-    }
-    const blocks = wrt.map((variable) => {
-      const [columns] = onBasis(variable, (unit) =>
-        completed(pushForward(outputs, [variable], [unit], new SymbolicShapes()), [result]),
-      );
-      const axes = range(columns.ndim).map((axis) => (axis + variable.ndim) % columns.ndim);
-      return prim.cast(prim.dimshuffle(columns, axes), variable.type.dtype);
-    });
-    return shapedLike(x, blocks);
+    const [output] = prepared([result], wrt, rest);
+    const method = mode === undefined ? byCheaper : { reverse: byRows, forward: byColumns }[mode];
+    return shapedLike(
+      x,
+      method(output, wrt).map((block, i) => prim.reshape(block, [...size.shapeOf(output), ...size.shapeOf(wrt[i])])),
+    );
   },
 );
 
@@ -82,9 +119,11 @@ export const hessian = traced(
     const { mode, disconnected } = readOptions(options, jacobianOptions);
     const wrt = listOf(x, "what to differentiate in");
     const gradients = grad(cost, wrt, { disconnected });
+    // Saying that a gradient has the shape of its variable spares a choice of mode at the call.
+    const square = gradients.map((gradient, i) => prim.reshape(gradient, size.shapeOf(wrt[i])));
     return shapedLike(
       x,
-      wrt.map((variable, i) => jacobian(gradients[i], variable, { mode, disconnected: "zero" })),
+      wrt.map((variable, i) => jacobian(square[i], variable, { mode, disconnected: "zero" })),
     );
   },
 );
