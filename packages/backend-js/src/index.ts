@@ -8,6 +8,7 @@ import {
   opsWith,
   type PrimitiveName,
 } from "@tensorloom/ir/internal";
+import { convolutionKernels } from "./convolution.ts";
 import { elementwiseKernels, isScalarPrimitive } from "./elementwise/index.ts";
 import { eliminationKernels } from "./elimination.ts";
 import { fourierKernels } from "./fourier.ts";
@@ -15,6 +16,7 @@ import { indexingKernels } from "./indexing.ts";
 import { layoutKernels } from "./layout.ts";
 import { matmulKernels } from "./matmul.ts";
 import { orthogonalKernels } from "./orthogonal.ts";
+import { poolingKernels } from "./pooling.ts";
 import { reductionKernels } from "./reductions.ts";
 
 const kernels: KernelTable & Required<Pick<KernelTable, PrimitiveName>> = {
@@ -23,6 +25,8 @@ const kernels: KernelTable & Required<Pick<KernelTable, PrimitiveName>> = {
   ...indexingKernels,
   ...reductionKernels,
   ...matmulKernels,
+  ...convolutionKernels,
+  ...poolingKernels,
   ...eliminationKernels,
   ...orthogonalKernels,
   ...fourierKernels,

@@ -79,3 +79,12 @@ export function transposed(x: NDArray, axes: readonly number[]): NDArray {
 export function axesLast(rank: number, axes: readonly number[]): number[] {
   return [...range(rank).filter((axis) => !axes.includes(axis)), ...axes];
 }
+
+/** The offsets of a grid of `counts` positions, `steps` apart, on the last axes of an array of shape `whole`. */
+export function slidingOffsets(whole: Shape, counts: Shape, steps: readonly number[]): Uint32Array {
+  const strides = stridesOf(whole).slice(-counts.length);
+  return offsetsOf(
+    counts,
+    steps.map((step, i) => step * strides[i]),
+  );
+}

@@ -5,6 +5,7 @@ import { GraphError } from "../base/errors.ts";
 import { isBuiltIn, isOp, type OpName, ownerIf } from "../catalog/ops.ts";
 import * as prim from "../catalog/prim.ts";
 import { traitsOf } from "../catalog/traits.ts";
+import { convolutionOps } from "../composites/convolution-ops.ts";
 import type { Apply } from "../graph/apply.ts";
 import { Graph, graphsOf, mapGraphs } from "../graph/graph.ts";
 import { Program, type Update } from "../graph/program.ts";
@@ -26,6 +27,11 @@ function holdsComplex({ inputs, outputs, nodes }: Pick<Graph, "inputs" | "output
 function touchesComplex({ inputs, outputs, op }: Apply): boolean {
   return inputs.some(isComplexVariable) || outputs.some(isComplexVariable) || graphsOf(op).some(holdsComplex);
 }
+
+const CONVOLUTIONS: readonly unknown[] = Object.values(convolutionOps);
+
+/** Their decompositions would build the matrix of patches. */
+const staysWhole = ({ op }: Apply): boolean => CONVOLUTIONS.includes(op.def);
 
 /** While a graph is rebuilt, each complex variable is a constant or a `complex` node over its two parts. */
 function partsOf(z: Variable): Pair {
@@ -125,7 +131,7 @@ export function lowerComplex(program: Program): RealProgram {
     );
   }
   const inputs = program.inputs.map(packedInput);
-  const primitive = expand(program.results, (node) => !touchesComplex(node));
+  const primitive = expand(program.results, (node) => !touchesComplex(node) || staysWhole(node));
   const results = lowerResults(primitive, [...program.inputs, ...standIns.keys()], [...inputs, ...standIns.values()]);
   const outputs = results.slice(0, program.outputs.length);
   const updates = program.updates.map(([original], i): Update => {

@@ -1,7 +1,7 @@
 import { isComplex, realDType } from "../arrays/dtype.ts";
 import type { OpName } from "../catalog/ops.ts";
 import * as prim from "../catalog/prim.ts";
-import type { Apply } from "../graph/apply.ts";
+import { Apply } from "../graph/apply.ts";
 import { broadcastShapes, range } from "../graph/shape-rules.ts";
 import * as size from "../graph/size.ts";
 import type { Variable } from "../graph/variable.ts";
@@ -42,7 +42,11 @@ const cast: Rule = ([[x, y]], { inputs: [from], outputs: [to] }) => {
   return [real, isComplex(from.type.dtype) ? prim.cast(y, dtype) : prim.zerosLike(real)];
 };
 
-/** The other primitives that take or give complex tensors. */
+/** An op that is linear in each of its first two operands. The rest are sizes. */
+const bilinear: Rule = ([a, b, ...sizes], { op, origin }) =>
+  arithmetic.multiply(a, b, (x, y) => new Apply(op, [x, y, ...sizes.map(([length]) => length)], origin).outputs[0]);
+
+/** The other primitives that take or give complex tensors, and the composites that must reach a backend whole. */
 export const RULES: { readonly [N in OpName]?: Rule } = {
   complex([[x], [y]]) {
     const shape = broadcastShapes([size.shapeOf(x), size.shapeOf(y)]);
@@ -57,7 +61,10 @@ export const RULES: { readonly [N in OpName]?: Rule } = {
   eq: ([[a, b], [c, d]]) => prim.and(prim.eq(a, c), prim.eq(b, d)),
   ne: ([[a, b], [c, d]]) => prim.or(prim.ne(a, c), prim.ne(b, d)),
   mul: ([a, b]) => arithmetic.multiply(a, b),
-  matmul: ([a, b]) => arithmetic.multiply(a, b, prim.matmul),
+  matmul: bilinear,
+  conv: bilinear,
+  convInputGrad: bilinear,
+  convFilterGrad: bilinear,
   div: ([a, b]) => arithmetic.divide(a, b),
   pow: ([a, b]) => arithmetic.pow(a, b),
   sqrt: ([z]) => arithmetic.sqrt(z),

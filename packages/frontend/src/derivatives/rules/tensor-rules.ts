@@ -1,4 +1,13 @@
-import { NEW_AXIS, prim, range, size, type Variable, withSize } from "@tensorloom/ir/internal";
+import {
+  elementCount,
+  NEW_AXIS,
+  type PoolParams,
+  prim,
+  range,
+  size,
+  type Variable,
+  withSize,
+} from "@tensorloom/ir/internal";
 import { linear, pullback, type RuleTable } from "./rule.ts";
 
 const { broadcast, cast, div, eq, exp, expandDims, mul, sub, sum, sumTo, where } = prim;
@@ -22,6 +31,26 @@ function survivingValues(g: Variable, indices: Variable, values: Variable, axis:
   const blank = prim.full(withSize(shapeOf(indices), axis, size.of(g, axis)), -1, "int64");
   const lastTurn = prim.gather(prim.scatter(blank, indices, turn, axis, "set"), indices, axis);
   return where(eq(turn, lastTurn), prim.gather(g, indices, axis), 0);
+}
+
+/** Up to this many windows over one element, their patches are about as small as the input, and faster to fold. */
+const FEW_OVERLAPS = 9;
+
+/** The adjoint of `avgPool`: each element of `x` gets an equal share of `g` from every window that it is in. */
+function sharesOfWindows(g: Variable, x: Variable, { window, strides, dilations }: PoolParams): Variable {
+  const lead = x.ndim - window.length;
+  const spatial = shapeOf(x).slice(lead);
+  const shares = div(g, elementCount(window));
+  if (elementCount(window) <= FEW_OVERLAPS * elementCount(strides)) {
+    const windowAxes = window.map((_, i) => x.ndim + i);
+    const patches = broadcast(expandDims(shares, windowAxes), [...shapeOf(g), ...window]);
+    return prim.fold(patches, spatial, { strides, dilations });
+  }
+  const planes = prim.reshape(shares, [size.product(shapeOf(g).slice(0, lead)), 1, ...shapeOf(g).slice(lead)]);
+  const none = window.map(() => 0);
+  const params = { strides, dilations, padBefore: none, padAfter: none, groups: 1 };
+  const ones = prim.full([1, 1, ...window], 1, x.type.dtype);
+  return prim.reshape(prim.convInputGrad(planes, ones, spatial, params), shapeOf(x));
 }
 
 export const tensorRules = {
@@ -84,5 +113,5 @@ export const tensorRules = {
 
   maxPool: pullback((g, [x], params, z) => [() => prim.maxPoolGrad(x, z, g, params)]),
   maxPoolGrad: "decompose",
-  avgPool: "decompose",
+  avgPool: linear((g, [x], params) => [() => sharesOfWindows(g, x, params)]),
 } satisfies RuleTable;

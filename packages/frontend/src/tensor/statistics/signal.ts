@@ -1,4 +1,4 @@
-import { type Extent, param, prim, range, size, type Variable } from "@tensorloom/ir/internal";
+import { param, prim, size, type Variable } from "@tensorloom/ir/internal";
 import { requireAtMost, requireRank } from "../../core/checks.ts";
 import { config } from "../../core/config.ts";
 import { define } from "../../core/lift.ts";
@@ -8,6 +8,7 @@ import { countOf, publicSizes } from "../../core/shapes.ts";
 import { conjugate } from "../algebra/products.ts";
 import type { DTypeOptions } from "../creation/creation.ts";
 import { pad } from "../layout/padding.ts";
+import { centeredConvolution, fullConvolution, largerFirst, slidingConvolution, validConvolution } from "./overlaps.ts";
 
 export interface ConvolveOptions {
   /** Every overlap ("full"), only complete ones ("valid"), or the middle of "full" ("same"). */
@@ -16,59 +17,31 @@ export interface ConvolveOptions {
 
 const modeSpec = /* @__PURE__ */ param.oneOf("full", "same", "valid");
 
-/** Spreads a copy of `b` from each element of `a`. That is the adjoint of `conv`, and multiplies by no padding. */
-function fullConvolution(a: Variable, b: Variable): Variable {
-  if (a.type.dtype === "bool") return prim.cast(fullConvolution(prim.cast(a, "int64"), prim.cast(b, "int64")), "bool");
-  const [signal, kernel] = [a, b].map((x) =>
-    prim.padRank(requireAtMost(x, 1, countOf(x), "an operand is empty"), x.ndim + 2),
-  );
-  const axes = range(a.ndim);
-  const ones = axes.map(() => 1);
-  const zeros = axes.map(() => 0);
-  const sizes = axes.map((axis) => size.sub(size.add(size.of(a, axis), size.of(b, axis)), 1));
-  const params = { strides: ones, dilations: ones, padBefore: zeros, padAfter: zeros, groups: 1 };
-  return prim.squeeze(prim.convInputGrad(signal, kernel, sizes, params), [0, 1]);
-}
-
-const shorter = (a: Variable, b: Variable, axis: number): Extent => size.minimum(size.of(a, axis), size.of(b, axis));
-const longer = (a: Variable, b: Variable, axis: number): Extent => size.maximum(size.of(a, axis), size.of(b, axis));
-
-function validConvolution(a: Variable, b: Variable): Variable {
-  return range(a.ndim).reduce(
-    (full, axis) => {
-      const skipped = size.sub(shorter(a, b, axis), 1);
-      return prim.window(full, axis, skipped, size.sub(longer(a, b, axis), skipped));
-    },
-    fullConvolution(a, b),
-  );
-}
-
-/** In "same", `late` is 1 to start half a step later where the middle falls between two elements. */
-function convolveVectors(a: Variable, b: Variable, mode: ConvolveOptions["mode"], late: Extent): Variable {
-  if (mode === "valid") return validConvolution(a, b);
-  const start = size.floorDiv(size.add(size.sub(shorter(a, b, 0), 1), late), 2);
-  return mode === "full" ? fullConvolution(a, b) : prim.window(fullConvolution(a, b), 0, start, longer(a, b, 0));
-}
+const nonEmpty = (x: Variable): Variable => requireAtMost(x, 1, countOf(x), "an operand is empty");
 
 const asVectors = (a: TensorLike, b: TensorLike): Variable[] =>
-  promote([a, b]).map((x) => prim.padRank(requireRank(x, 0, 1, "each operand"), 1));
+  promote([a, b]).map((x) => nonEmpty(prim.padRank(requireRank(x, 0, 1, "each operand"), 1)));
+
+/** Where the middle falls between two elements, NumPy's "same" `correlate` starts at the later one if `b` is longer. */
+function convolveVectors(a: Variable, b: Variable, mode: ConvolveOptions["mode"], lateIfSwapped: boolean): Variable {
+  if (mode === "full") return fullConvolution(a, b);
+  if (mode === "valid") return validConvolution(a, b);
+  return largerFirst(a, b, [size.maximum(size.of(a, 0), size.of(b, 0))], (signal, kernel, isSwapped) =>
+    centeredConvolution(signal, kernel, isSwapped && lateIfSwapped),
+  );
+}
 
 /** The convolution of two vectors; "full" by default. */
 export const convolve = define("convolve", (a: TensorLike, b: TensorLike, options?: ConvolveOptions): Variable => {
   const [x, y] = asVectors(a, b);
-  return convolveVectors(x, y, readOptions(options, { mode: modeSpec }).mode ?? "full", 0);
+  return convolveVectors(x, y, readOptions(options, { mode: modeSpec }).mode ?? "full", false);
 });
 
 /** The cross-correlation of two vectors; "valid" by default. */
 export const correlate = define("correlate", (a: TensorLike, b: TensorLike, options?: ConvolveOptions): Variable => {
   const [x, y] = asVectors(a, b);
-  const swapped = size.minimum(size.sub(longer(x, y, 0), size.of(x, 0)), 1);
-  return convolveVectors(
-    x,
-    conjugate(prim.flip(y, 0)),
-    readOptions(options, { mode: modeSpec }).mode ?? "valid",
-    swapped,
-  );
+  const { mode = "valid" } = readOptions(options, { mode: modeSpec });
+  return convolveVectors(x, conjugate(prim.flip(y, 0)), mode, true);
 });
 
 export interface Convolve2dOptions extends ConvolveOptions {
@@ -84,29 +57,25 @@ export const convolve2d = define(
   (a: TensorLike, b: TensorLike, options?: Convolve2dOptions): Variable => {
     const specs = { mode: modeSpec, boundary: param.oneOf("fill", "wrap", "symm"), fillvalue: unchecked };
     const { mode = "full", boundary = "fill", fillvalue = 0 } = readOptions(options, specs);
-    const [x, kernel] = promote([a, b]).map((each) => requireRank(each, 2, 2, "each operand"));
+    const [x, given] = promote([a, b]).map((each) => requireRank(each, 2, 2, "each operand"));
+    const kernel = nonEmpty(given);
     if (mode === "valid") {
       const excess = size.product([0, 1].map((axis) => size.sub(size.of(x, axis), size.of(kernel, axis))));
-      return requireAtMost(
-        validConvolution(x, kernel),
-        0,
-        excess,
-        'in the mode "valid" one operand must cover the other',
-      );
+      const covering = requireAtMost(nonEmpty(x), 0, excess, 'in the mode "valid" one operand must cover the other');
+      return validConvolution(covering, kernel);
     }
-    const reach = size.shapeOf(kernel).map((taps) => size.sub(taps, 1));
-    const widths = publicSizes(reach).map((width) => [width, width]);
+    if (boundary === "fill" && fillvalue === 0) {
+      return mode === "full" ? fullConvolution(nonEmpty(x), kernel) : centeredConvolution(nonEmpty(x), kernel);
+    }
+    const widths = size.shapeOf(kernel).map((taps) => {
+      const reach = size.sub(taps, 1);
+      return publicSizes(mode === "full" ? [reach, reach] : [size.ceilDiv(reach, 2), size.floorDiv(reach, 2)]);
+    });
     const beyond =
       boundary === "fill"
         ? { constantValues: fillvalue }
         : ({ mode: boundary === "wrap" ? "wrap" : "symmetric" } as const);
-    const full =
-      boundary === "fill" && fillvalue === 0
-        ? fullConvolution(x, kernel)
-        : validConvolution(pad(x, widths, beyond), kernel);
-    return mode === "full"
-      ? full
-      : reach.reduce((y, extra, axis) => prim.window(y, axis, size.floorDiv(extra, 2), size.of(x, axis)), full);
+    return slidingConvolution(nonEmpty(pad(x, widths, beyond)), kernel);
   },
 );
 
