@@ -1,7 +1,7 @@
 // Joins the compiled modules of each package that asks for it into a few files under dist/node. Node spends about a
 // millisecond on each module that it loads, and there are hundreds. Bundlers keep the separate ones, to drop the unused.
-import { join } from "node:path";
-import { build } from "rolldown";
+import { statSync } from "node:fs";
+import { basename, join } from "node:path";
 import { PACKAGES } from "./workspace.mjs";
 
 /** One character beyond ASCII makes the engine hold and scan a whole file in two bytes a character. */
@@ -13,11 +13,17 @@ const asciiOnly = {
   },
 };
 
-const wanted = process.argv.slice(2);
+const wanted = process.argv.slice(2).map((folder) => basename(folder));
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 for (const { name, folder, modules } of PACKAGES) {
   const entries = modules.map(([, entry]) => entry).filter((entry) => entry.node?.startsWith("./dist/node/"));
-  if (entries.length === 0 || (wanted.length > 0 && !wanted.includes(name))) continue;
+  if (wanted.length > 0 && !wanted.includes(name)) continue;
+  // The compiler rewrites its record whenever it writes a module.
+  const sources = [join(folder, "dist/.tsbuildinfo"), join(folder, "package.json"), new URL(import.meta.url)];
+  const lastChange = Math.max(...sources.map(changedAt));
+  if (entries.every((entry) => changedAt(join(folder, entry.node)) > lastChange)) continue;
+  const { build } = await import("rolldown");
   await build({
     cwd: folder,
     input: Object.fromEntries(entries.map((entry) => [entry.node.slice("./dist/node/".length, -3), entry.default])),

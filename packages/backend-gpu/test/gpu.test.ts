@@ -1,8 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { join, resolve } from "node:path";
 import { BackendError, Program, prim, TensorType, ValueError, Variable } from "@tensorloom/ir";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { inNode, lacksAdapter } from "../../../test/browser/places.ts";
@@ -34,12 +33,11 @@ describe("with no device", () => {
   test("without gpu.js, the error says to install it", () => {
     const folder = mkdtempSync(join(tmpdir(), "tensorloom-gpu-"));
     onTestFinished(() => rmSync(folder, { recursive: true }));
-    const packages = fileURLToPath(new URL("../..", import.meta.url));
     const scope = join(folder, "node_modules/@tensorloom");
     for (const part of ["package.json", "dist"]) {
-      cpSync(join(packages, "backend-gpu", part), join(scope, "backend-gpu", part), { recursive: true });
+      cpSync(join("packages/backend-gpu", part), join(scope, "backend-gpu", part), { recursive: true });
     }
-    symlinkSync(join(packages, "ir"), join(scope, "ir"), "junction");
+    symlinkSync(resolve("packages/ir"), join(scope, "ir"), "junction");
     const script = `
       import { gpu } from "@tensorloom/backend-gpu";
       await gpu().info().catch((error) => console.log(String(error)));`;
