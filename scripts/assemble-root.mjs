@@ -8,6 +8,12 @@ import { manifestIn, PACKAGES, ROOT } from "./workspace.mjs";
 /** Its optional `gl` is compiled from source on install, which only users of the GPU backend should have to sit through. */
 const LEFT_TO_THE_USER = ["gpu.js"];
 
+const FRONTEND = "@tensorloom/frontend";
+const DEFAULTS = "@tensorloom/defaults";
+
+/** Each way to the front end loads the defaults first. A program that only runs saved files stays without both. */
+const compiles = ({ name, dependencies = {} }) => name !== DEFAULTS && (name === FRONTEND || FRONTEND in dependencies);
+
 const expected = { exports: {}, bin: {}, dependencies: {}, peerDependencies: {} };
 
 function write(path, text, mode) {
@@ -34,7 +40,8 @@ for (const { name, folder, manifest, modules } of PACKAGES) {
     const file = `./dist/${name}${subpath.slice(1)}`;
     const hasDefault = /^export default /m.test(readFileSync(join(folder, types), "utf8"));
     const source = `export * from "${specifier}";\n${hasDefault ? `export { default } from "${specifier}";\n` : ""}`;
-    for (const extension of [".js", ".d.ts"]) write(file + extension, source);
+    write(`${file}.js`, (compiles(manifest) ? `import "${DEFAULTS}";\n` : "") + source);
+    write(`${file}.d.ts`, source);
   }
   for (const [command, path] of Object.entries(manifest.bin ?? {})) {
     expected.bin[command] = `dist/bin/${command}.js`;

@@ -9,10 +9,11 @@ const MAY_IMPORT = {
   ir: [],
   rewrites: ["ir"],
   frontend: ["ir", "rewrites", "backend-js"],
+  defaults: ["ir", "frontend", "backend-js", "backend-wasm-simd"],
   conformance: ["ir", "frontend"],
   nn: ["ir", "frontend"],
   viz: ["ir", "rewrites", "frontend"],
-  cli: ["ir", "frontend", "viz", ...BACKENDS],
+  cli: ["ir", "frontend", "defaults", "viz", ...BACKENDS],
   ...Object.fromEntries(BACKENDS.map((name) => [name, ["ir"]])),
 };
 const IMPORT = /^(?!\s*(?:\*|\/\/)).*?\b(?:from|import)\s*\(?\s*"([^"]+)"/gm;

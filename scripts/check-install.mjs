@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { publint } from "publint";
 import { formatMessage } from "publint/utils";
+import { build } from "rolldown";
 import { PACKAGES, ROOT } from "./workspace.mjs";
 
 const scratch = mkdtempSync(join(tmpdir(), "tensorloom-install-"));
@@ -53,12 +54,23 @@ const foreignPackagesIn = (folder) =>
   readdirSync(join(folder, "node_modules")).filter((name) => !/^\.|^@tensorloom$/.test(name));
 const tell = (folder, story, ...args) => console.log(run(folder, process.execPath, story, ...args).trim());
 
+/** The story as one file for a page, without the modules that `sideEffects` lets a bundler drop. */
+async function bundled(folder, story) {
+  const file = join(folder, `bundled-${story}`);
+  await build({ cwd: folder, input: story, platform: "browser", output: { file, codeSplitting: false } });
+  return file;
+}
+
 const model = join(scratch, "model.tlir");
 const frontend = ["ir", "rewrites", "backend-js", "frontend"];
 
 const training = fromTarballs("training", ...frontend, "backend-wasm-simd");
 assert.deepEqual(foreignPackagesIn(training), ["fflate", "flatbuffers"]);
 tell(training, "train.mjs", model);
+
+const fast = fromTarballs("fast", ...frontend, "backend-wasm-simd", "defaults");
+tell(fast, "with-defaults.mjs");
+tell(fast, await bundled(fast, "with-defaults.mjs"));
 
 const serving = fromTarballs("serving", "ir", "backend-wasm-simd");
 assert.deepEqual(foreignPackagesIn(serving), ["flatbuffers"]);
@@ -74,6 +86,11 @@ for (const heavy of ["onnxruntime-node", "webgpu", "gpu.js", "@tensorflow"])
   assert(!existsSync(join(whole, "node_modules", heavy)), heavy);
 run(whole, join(ROOT, "node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "--target", "es2023", "whole.ts");
 tell(whole, "whole.js");
+for (const story of ["only-nn.mjs", "only-compile.mjs"]) {
+  tell(whole, story);
+  tell(whole, await bundled(whole, story));
+}
+assert.match(run(whole, process.execPath, "--jitless", "only-compile.mjs", "js"), /js was chosen because/);
 assert.match(npm(whole, "exec", "--", "tensorloom", "inspect", model), /features/);
 assert.match(
   npm(whole, "exec", "--", "tensorloom-conformance", "tensorloom/backend-wasm-simd", "--op", "cumsum"),

@@ -14,6 +14,11 @@ const missing = f([3]).height;
 const works = [
   slope === 6,
   !missing,
+  tl.compile([x], x.sum()).explain().includes("on wasm-simd"),
+  x
+    .sum()
+    .eval({ x: [1, 2] }, { backend: wasm() })
+    .item() === 3,
   x instanceof Variable,
   exportOnnx(f.program).length > 0,
   (await toSvg(f)).includes("<svg"),

@@ -33,7 +33,11 @@ const readsModel = (command: Command): Command =>
 
 const picksBackend = (command: Command): Command =>
   command
-    .addOption(new Option("-b, --backend <name>", "where it runs").choices(Object.keys(BACKENDS)).default("wasm"))
+    .addOption(
+      new Option("-b, --backend <name>", "where it runs; by default wasm, or js if that cannot run").choices(
+        Object.keys(BACKENDS),
+      ),
+    )
     .option("--no-fallback", "fail if the backend lacks an op");
 
 const takesInputs = (command: Command): Command =>

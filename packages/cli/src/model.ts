@@ -10,7 +10,7 @@ export interface ModelOptions {
 }
 
 export interface BackendOptions {
-  readonly backend: BackendName;
+  readonly backend?: BackendName;
   readonly fallback: boolean;
   readonly mode?: tl.ModeName;
   readonly profile?: boolean;
@@ -66,7 +66,9 @@ export function rewritten({ format, program }: Model): Program {
 export async function functionOf(model: Model, options: BackendOptions): Promise<FlatFunction> {
   const { fallback, mode, profile } = options;
   const flat = tl.save(new Program({ ...rewritten(model), metadata: {} }));
-  return tl.load<NDArray[], boolean>(flat, { backend: await BACKENDS[options.backend](), fallback, mode, profile });
+  if (!options.backend) await import("@tensorloom/defaults");
+  const backend = options.backend && (await BACKENDS[options.backend]());
+  return tl.load<NDArray[], boolean>(flat, { backend, fallback, mode, profile });
 }
 
 /** A distinct name for each entry. Those that have none, or share one, are known by their position. */

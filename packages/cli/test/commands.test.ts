@@ -174,3 +174,11 @@ test("backends says what works, and why not", () => {
   expect(backends.filter(({ name }) => name !== "gpu").map(({ works }) => works)).toEqual([true, true, true]);
   expect(backends.find(({ name }) => name === "gpu").detail).toMatch(/webgpu/i);
 });
+
+test("the command runs on wasm, and on js in an engine that has none", () => {
+  const { at } = workspace({ "f.tlir": echo([null]) });
+  const inspect = (...flags) =>
+    spawnSync(process.execPath, [...flags, BIN, "inspect", at("f.tlir"), "--explain"], { encoding: "utf8" }).stdout;
+  expect(inspect()).toContain("wasm-simd is the default");
+  expect(inspect("--jitless")).toContain("js was chosen because");
+});

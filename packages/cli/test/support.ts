@@ -1,9 +1,13 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as tl from "@tensorloom/frontend";
+import { installDefaults } from "@tensorloom/frontend/internal";
 import { expect } from "vitest";
 import { scratch } from "../../../test/support/scratch.ts";
+import { createDefaults } from "../../defaults/src/defaults.ts";
 import { main } from "../src/main.ts";
+
+const defaults = createDefaults();
 
 /** A folder with these files, and the command as it would run there. `@name` in an argument is a file's path. */
 export function workspace(files) {
@@ -13,7 +17,10 @@ export function workspace(files) {
   const cli = async (line) => {
     const result = { out: "", err: "" };
     const args = line.split(" ").map((arg) => arg.replace("@", () => `${folder}/`));
+    // The command's defaults must not outlast it, since test files share their modules.
+    installDefaults(defaults);
     const status = await main(args, { out: (text) => (result.out += text), err: (text) => (result.err += text) });
+    installDefaults(undefined);
     return { ...result, status };
   };
   const json = async (line) => {

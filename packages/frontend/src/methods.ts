@@ -1,16 +1,22 @@
-import { type DType, size, traced, Variable } from "@tensorloom/ir/internal";
+import { type DType, type Eventually, type NDArray, size, traced, Variable } from "@tensorloom/ir/internal";
 import * as functions from "./as-methods.ts";
-import { evaluate } from "./compile/evaluate.ts";
+import { type EvalOptions, evaluate, type InputValues } from "./compile/evaluate.ts";
 import type { SizeArgument } from "./core/operands.ts";
 import { countOf, publicSizes } from "./core/shapes.ts";
 import { matrixTranspose, transpose } from "./tensor/layout/reshaping.ts";
 
-type Functions = typeof functions & { eval: typeof evaluate };
+type Functions = typeof functions;
 
 type Method<F> = F extends (x: never, ...rest: infer Rest) => infer Result ? (...rest: Rest) => Result : never;
 
 /** The functions that are also methods: `x.add(y)` is `add(x, y)`. */
-export type TensorMethods = { readonly [Name in keyof Functions]: Method<Functions[Name]> };
+export type TensorMethods = { readonly [Name in keyof Functions]: Method<Functions[Name]> } & {
+  /** Its value, given a value for each input that it needs. */
+  readonly eval: <Async extends boolean = false>(
+    values?: InputValues,
+    options?: EvalOptions<Async>,
+  ) => Eventually<NDArray, Async>;
+};
 
 export interface TensorProperties {
   /** The axes reversed. */

@@ -108,7 +108,10 @@ export function sequential<Async extends boolean = false>(settings: SequentialSe
   for (const [position, layer] of layers.entries()) {
     const node = nodeFor(layer, position, shape, seed);
     if (node instanceof Affine || node instanceof Conv3D) {
-      initialize(node.weights, initializer ?? (node.settings.actType === "relu" ? he() : glorot()), { seed });
+      initialize(node.weights, initializer ?? (node.settings.actType === "relu" ? he() : glorot()), {
+        seed,
+        backend: rest.backend,
+      });
     }
     nodes.push(node);
     connections.push([last, node.inputs[0]]);

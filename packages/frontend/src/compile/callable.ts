@@ -23,7 +23,7 @@ export interface CompiledFunction<R = NDArray, Async extends boolean = false> {
   named(args: Readonly<Record<string, unknown>>): Eventually<R, Async>;
   /** Calls it, and writes the results into `out`: arrays of their dtypes and shapes, arranged like them. */
   into(out: unknown, ...args: unknown[]): Eventually<R, Async>;
-  /** A table of where each node runs. */
+  /** A table of where each node runs and, if it was given no backend, why it has this one. */
   explain(): string;
   /** Where its time goes. Calls are timed only if it was compiled with `profile`. */
   readonly profile: Profile;
@@ -38,7 +38,7 @@ export interface CompiledFunction<R = NDArray, Async extends boolean = false> {
 }
 
 /** A synchronous call cannot wait for an asynchronous one, and must not overtake it. */
-function whenStateIsHere<A, R>({ shared }: Program, next: (args: A) => R): (args: A) => R {
+export function whenStateIsHere<A, R>({ shared }: Program, next: (args: A) => R): (args: A) => R {
   return (args) => {
     for (let i = 0; i < shared.length; i++) {
       if (!shared[i].cell.isAway) continue;
@@ -48,7 +48,7 @@ function whenStateIsHere<A, R>({ shared }: Program, next: (args: A) => R): (args
   };
 }
 
-type Call = (...args: unknown[]) => unknown;
+export type Call = (...args: unknown[]) => unknown;
 
 /** An error that belongs to no node, such as a bad argument, gets the caller's line. An asynchronous call rejects. */
 function withCallersLine(body: Call, isAsync: boolean): Call {
@@ -71,16 +71,18 @@ export function makeCallable(
 ): CompiledFunction<unknown, boolean> {
   // A default is not the caller's to lend.
   const borrowed = spread(signature.parameters).map(({ borrow }, i) => borrow === true && !program.defaults[i]);
-  const { backend, profiler } = pipeline;
-  const prepared = pipeline.prepare(program);
-  const runner = pipeline.link(prepared, borrowed);
+  const { profiler } = pipeline;
+  const choice = pipeline.choose(program);
+  const { backend } = choice;
+  const prepared = pipeline.prepare(program, backend);
+  const runner = pipeline.link(prepared, backend, borrowed);
   const { run } = runner;
   const convert = argumentReader(program, signature);
   const read = backend.capabilities.async || !program.shared.length ? convert : whenStateIsHere(program, convert);
   const build = resultBuilder(signature);
   let writer: IntoRunner | undefined;
   const write = (out: unknown, args: readonly unknown[]): ReturnType<IntoRunner["run"]> => {
-    writer ??= new IntoRunner(prepared, signature, (variant) => pipeline.link(variant, borrowed).run);
+    writer ??= new IntoRunner(prepared, signature, (variant) => pipeline.link(variant, backend, borrowed).run);
     return writer.run(out, read(args));
   };
   const runNamed = (named: unknown): ReturnType<Runner["run"]> => run(read(byPosition(program, signature, named)));
@@ -105,7 +107,7 @@ export function makeCallable(
     name: { value: program.name ?? "" },
     named: { value: exposed(calls.named) },
     into: { value: exposed(calls.into) },
-    explain: { value: () => explain(program.name, backend.name, runner.placements) },
+    explain: { value: () => explain(program.name, backend.name, runner.placements, choice.reason) },
     profile: { value: profiler.profile },
     original: { value: original },
     program: { value: program },

@@ -66,6 +66,28 @@ function checkNesting(outputs: unknown): void {
   }
 }
 
+/** A function's graph as it was written, and how it is called. */
+export function defineFunction(
+  inputs: unknown,
+  outputs: unknown,
+  options: GraphOptions,
+): { original: Program; signature: Signature } {
+  checkNesting(outputs);
+  const taken = readInputs(inputs);
+  const { leaves, layout } = flatten<unknown>(outputs);
+  const given = leaves.map(readOutput);
+  const signature: Signature = {
+    parameters: taken.map(({ variable, options: own }) => ({
+      ...own,
+      name: own.name ?? variable.name,
+      ...slotOf(variable),
+    })),
+    results: given.map(slotOf),
+    layout,
+  };
+  return { original: assemble(taken, given, signature, options), signature };
+}
+
 /** Makes a function from inputs to outputs. The outputs are a variable, an array or a record; results mirror them. */
 export const compile = traced(
   "compile",
@@ -76,20 +98,7 @@ export const compile = traced(
   ): CompiledFunction<Results<O>, Async> => {
     const settings = readOptions(options, { ...GRAPH_OPTIONS, ...RUN_OPTIONS });
     if (options === undefined) refuseMisplacedOptions(outputs);
-    checkNesting(outputs);
-    const taken = readInputs(inputs);
-    const { leaves, layout } = flatten<unknown>(outputs);
-    const given = leaves.map(readOutput);
-    const signature: Signature = {
-      parameters: taken.map(({ variable, options }) => ({
-        ...options,
-        name: options.name ?? variable.name,
-        ...slotOf(variable),
-      })),
-      results: given.map(slotOf),
-      layout,
-    };
-    const original = assemble(taken, given, signature, settings);
+    const { original, signature } = defineFunction(inputs, outputs, settings);
     const pipeline = new Pipeline(settings.name, settings);
     return makeCallable(original, pipeline.optimize(original), signature, pipeline) as CompiledFunction<
       Results<O>,

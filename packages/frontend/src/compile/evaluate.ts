@@ -1,5 +1,7 @@
 import {
+  type Backend,
   describeValue,
+  type Eventually,
   GraphError,
   isVariable,
   leavesOf,
@@ -9,18 +11,25 @@ import {
 } from "@tensorloom/ir/internal";
 import { Composite, partsOf, wholeOf } from "../core/composite.ts";
 import { config } from "../core/config.ts";
-import { isRecord, suggest } from "../core/options.ts";
+import { isRecord, readOptions, suggest, unchecked } from "../core/options.ts";
 import { pairsSpec } from "./assemble.ts";
-import type { CompiledFunction } from "./callable.ts";
+import { compileBySize } from "./by-size.ts";
+import type { Call } from "./callable.ts";
+import { backendOfDraw, defaultsInForce } from "./choice.ts";
 import { compile } from "./compile.ts";
 
 /** A value for each input: pairs, a `Map`, or a record by the inputs' names. */
 export type InputValues = Iterable<readonly [Variable | Composite, unknown]> | Readonly<Record<string, unknown>>;
 
+export interface EvalOptions<Async extends boolean = false> {
+  /** `config.backend` by default. On an asynchronous backend the result is a promise. */
+  readonly backend?: Backend<Async>;
+}
+
 interface Evaluator {
   /** The settings it was compiled under, and the variables or names that it was asked with. */
   readonly keys: readonly unknown[];
-  readonly call: CompiledFunction<unknown>;
+  readonly call: Call;
 }
 
 const EVALUATORS_KEPT = 4;
@@ -31,6 +40,7 @@ function inputNamed(x: Variable | Composite, name: string): Variable | Composite
   const found = leaves.filter((leaf) => leaf.name === name);
   if (found.length === 1) return found[0];
   if (found.length) throw new GraphError(`several inputs are named "${name}"; give [variable, value] pairs`);
+  if (name === "backend") throw new GraphError("the options come after the values; write eval({}, { backend })");
   const names = leaves.flatMap((leaf) => leaf.name ?? []);
   throw new GraphError(`no input is named "${name}"; ${suggest(name, names)}`);
 }
@@ -43,22 +53,46 @@ function pairsOf(values: InputValues): (readonly [Variable | Composite | string,
   throw new ValueError(`takes [variable, value] pairs or a record by name, got ${describeValue(values)}`);
 }
 
+/** Compiles `x` for the backend that was given, or else for the default. */
+function callableFor(inputs: readonly (Variable | Composite)[], x: Variable | Composite, given?: Backend): Call {
+  const defaults = given !== undefined ? undefined : defaultsInForce();
+  if (!defaults) return compile(inputs, x, { name: "eval", backend: given });
+  // A seed gives a draw the same values, whether or not wasm is loaded.
+  if ("rng" in x) return compile(inputs, x, { name: "eval", backend: backendOfDraw(x as Variable) });
+  return compileBySize(inputs, x, defaults);
+}
+
 /** The value of `x`, given a value for each input that it needs. The compiled function is kept for the next time. */
-export function evaluate(x: Variable, values?: InputValues): NDArray {
-  return evaluateAny(x, values) as NDArray;
+export function evaluate<Async extends boolean = false>(
+  x: Variable,
+  values?: InputValues,
+  options?: EvalOptions<Async>,
+): Eventually<NDArray, Async> {
+  return evaluateAny(x, values, options) as Eventually<NDArray, Async>;
 }
 
 /** `evaluate`, for composites too. */
-export function evaluateAny(x: Variable | Composite, values: InputValues = []): unknown {
+export function evaluateAny(
+  x: Variable | Composite,
+  values: InputValues = [],
+  options?: EvalOptions<boolean>,
+): unknown {
+  const { backend } = readOptions(options, { backend: unchecked });
   const pairs = pairsOf(values);
   const { mode, includeRules, excludeRules, profile } = config;
-  const keys = [mode, includeRules, excludeRules, profile, ...pairs.map(([key]) => key)];
+  const where = backend === undefined ? (defaultsInForce() ?? config.backend) : backend;
+  const keys = [where, mode, includeRules, excludeRules, profile, ...pairs.map(([key]) => key)];
   const kept = evaluators.get(x) ?? [];
   let found = kept.find((old) => old.keys.length === keys.length && old.keys.every((key, i) => key === keys[i]));
   if (!found) {
     const inputs = pairs.map(([key]) => (typeof key === "string" ? inputNamed(x, key) : key));
-    found = { keys, call: compile(inputs, x, { name: "eval" }) };
+    found = { keys, call: callableFor(inputs, x, backend) };
     evaluators.set(x, [found, ...kept].slice(0, EVALUATORS_KEPT));
   }
   return found.call(...pairs.map(([, value]) => value));
+}
+
+/** The value of a random `x` that needs no input, exactly as js gives it, with the help of `backend` or the default. */
+export function evaluateDraw(x: Variable, backend?: Backend): NDArray {
+  return compile([], x, { name: "eval", backend: backendOfDraw(x, backend) })();
 }

@@ -2,7 +2,12 @@ import { formatTable, type Placement } from "@tensorloom/ir/internal";
 import { opLabel, sourceLabel } from "../core/op-traits.ts";
 
 /** A report of where each node runs. */
-export function explain(name: string | undefined, backend: string, placements: readonly Placement[]): string {
+export function explain(
+  name: string | undefined,
+  backend: string,
+  placements: readonly Placement[],
+  reason?: string,
+): string {
   const fallen = placements.filter(({ fallback }) => fallback);
   const ops = [...new Set(fallen.map(({ node }) => node.op.name))].join(", ");
   const verdict = fallen.length
@@ -17,5 +22,5 @@ export function explain(name: string | undefined, backend: string, placements: r
   ]);
   const count = `${placements.length} node${placements.length === 1 ? "" : "s"}`;
   const table = formatTable(["#", "op", "gives", "runs on", "from"], rows);
-  return `${name ?? "function"} on ${backend}: ${count}, ${verdict}\n${table}`;
+  return [`${name ?? "function"} on ${backend}: ${count}, ${verdict}`, reason, table].filter(Boolean).join("\n");
 }

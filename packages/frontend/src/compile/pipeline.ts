@@ -18,12 +18,13 @@ import { Profile } from "../debugging/profile.ts";
 import { Profiler, reportAtExit } from "../debugging/profiler.ts";
 import { linkWatched } from "../debugging/tool.ts";
 import type { RewriteSettings } from "../rewriting/rewrite.ts";
+import { chooseBackend } from "./choice.ts";
 import { Mode, type ModeName, type ModeSettings } from "./mode.ts";
 import { optimize, prepareFor } from "./optimize.ts";
 
 /** How a program is run. */
 export interface RunOptions<Async extends boolean = false> {
-  /** `js()` by default. */
+  /** `config.backend` by default. */
   readonly backend?: Backend<Async>;
   /** If false, an op that the backend cannot run is an error instead of running on the reference backend. */
   readonly fallback?: boolean;
@@ -39,19 +40,19 @@ const optionsOf = <O extends object>(setting: true | O): Partial<O> => (setting 
 
 /** Takes one function from its graph to something that runs, as its mode and backend say. */
 export class Pipeline {
-  readonly backend: Backend;
   readonly profiler: Profiler;
+  readonly #given: Backend | undefined;
   readonly #fallback: boolean | undefined;
   readonly #mode: ModeSettings;
   readonly rewrites: RewriteSettings;
   readonly #replacements: Replacement[] = [];
 
-  constructor(name: string | undefined, { backend = js(), fallback, mode, profile }: RunOptions<boolean>) {
-    if (!backend?.capabilities) {
+  constructor(name: string | undefined, { backend, fallback, mode, profile }: RunOptions<boolean>) {
+    if (backend !== undefined && !backend?.capabilities) {
       const hint = typeof backend === "function" ? "; call the factory to get one" : "";
       throw new BackendError(`expected a backend, such as js() or wasm(), got ${describeValue(backend)}${hint}`);
     }
-    this.backend = backend;
+    this.#given = backend;
     this.profiler = new Profiler(new Profile(name ?? "function", profile ?? config.profile));
     if (profile === undefined && config.profile) reportAtExit(this.profiler.profile);
     this.#fallback = fallback;
@@ -78,15 +79,32 @@ export class Pipeline {
     return this.profiler.step("rewrite", () => optimize(program, this.rewrites));
   }
 
-  /** The program after the rewrites for this backend. */
-  prepare(program: Program): Program {
-    return this.profiler.step("rewrite", () => prepareFor(this.backend, program, this.rewrites));
+  /** The backend that was given, or else the default for this program and the reason for it. */
+  choose(program: Program): { readonly backend: Backend; readonly reason?: string } {
+    return this.#given
+      ? { backend: this.#given }
+      : chooseBackend({ program, fallback: this.#fallback, isWatched: this.isWatched });
   }
 
-  link(program: Program, borrowed: readonly boolean[]): Pick<Runner, "run" | "placements" | "lowered"> {
+  /** Whether the mode looks at each node's values. */
+  get isWatched(): boolean {
+    const { debug, nanGuard: guard, monitor } = this.#mode;
+    return Boolean(debug || guard || monitor);
+  }
+
+  /** The program after the rewrites for this backend. */
+  prepare(program: Program, backend: Backend): Program {
+    return this.profiler.step("rewrite", () => prepareFor(backend, program, this.rewrites));
+  }
+
+  link(
+    program: Program,
+    chosen: Backend,
+    borrowed: readonly boolean[],
+  ): Pick<Runner, "run" | "placements" | "lowered"> {
     const { debug, nanGuard: guard, monitor } = this.#mode;
     const { enabled } = this.profiler.profile;
-    const backend = enabled ? this.profiler.timeCompiling(this.backend) : this.backend;
+    const backend = enabled ? this.profiler.timeCompiling(chosen) : chosen;
     const options = { reference: js(), fallback: this.#fallback };
     const replacements = this.#replacements;
     const tools = [

@@ -1,4 +1,5 @@
 import {
+  type Backend,
   describeValue,
   type FloatDType,
   formatTable,
@@ -15,6 +16,8 @@ import { parseSettings } from "./settings-text.ts";
 export interface Settings {
   /** The dtype of new variables and of plain numbers. */
   floatX: FloatDType;
+  /** The backend of a function that is given none. "auto" is wasm where that is loaded and pays, and else js. */
+  backend: "auto" | "js" | "wasm" | Backend<false>;
   /** The mode of a function that is given none. */
   mode: ModeName | Mode;
   /** Names, phases or tags of rewrite rules that every mode runs as well. */
@@ -50,6 +53,17 @@ function choice(words: readonly string[], alsoAccepts = (_value: unknown): boole
   return { initial: words[0], spec, words, fromText: (text) => text.toLowerCase() };
 }
 
+const BACKEND_NAMES = choice(["auto", "js", "wasm"]);
+
+/** An asynchronous one would turn the results of code that never asked for it into promises. */
+const backend: Setting = {
+  ...BACKEND_NAMES,
+  spec: param.spec(
+    '"auto", "js", "wasm" or a synchronous backend, such as wasm()',
+    (value) => BACKEND_NAMES.spec.accepts(value) || (value as Backend | undefined)?.capabilities?.async === false,
+  ),
+};
+
 const wordList: Setting = {
   initial: Object.freeze([]),
   spec: param.listOf(param.text),
@@ -68,6 +82,7 @@ const SETTINGS: Readonly<Record<keyof Settings, Setting>> = {
     fromText: (text) => (/^(?:true|yes|on|1)$/i.test(text) ? true : /^(?:false|no|off|0)$/i.test(text) ? false : text),
   },
   testValues: choice(["off", "ignore", "warn", "raise"]),
+  backend,
 };
 
 type Key = keyof Settings;
@@ -138,7 +153,10 @@ class Layers {
   }
 
   toString(): string {
-    const rows = KEYS.map((key) => [key, String(this.of(key).get(key)?.value), String(this.of(key).get(key)?.source)]);
+    const rows = KEYS.map((key) => {
+      const { value, source } = this.of(key).get(key) ?? {};
+      return [key, String((value as Partial<Backend>).name ?? value), String(source)];
+    });
     return formatTable(["setting", "value", "from"], rows);
   }
 }

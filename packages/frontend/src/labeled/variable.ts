@@ -1,5 +1,5 @@
-import { type DType, GraphError, prim, size, type Variable } from "@tensorloom/ir/internal";
-import { evaluateAny, type InputValues } from "../compile/evaluate.ts";
+import { type DType, type Eventually, GraphError, prim, size, type Variable } from "@tensorloom/ir/internal";
+import { type EvalOptions, evaluateAny, type InputValues } from "../compile/evaluate.ts";
 import { Composite, type CompositeKind, type Json, traceMethods } from "../core/composite.ts";
 import { asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
 import { publicSizes } from "../core/shapes.ts";
@@ -74,8 +74,11 @@ export class LabeledVariable<D extends string = string> extends Composite<Labele
   }
 
   /** Its value, given a value for each input that it needs. */
-  eval(values?: InputValues): LabeledArray<D> {
-    return evaluateAny(this, values) as LabeledArray<D>;
+  eval<Async extends boolean = false>(
+    values?: InputValues,
+    options?: EvalOptions<Async>,
+  ): Eventually<LabeledArray<D>, Async> {
+    return evaluateAny(this, values, options) as Eventually<LabeledArray<D>, Async>;
   }
 
   add<B extends string = never>(other: LabeledOperand<B>): LabeledVariable<D | B> {

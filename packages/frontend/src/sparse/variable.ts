@@ -1,5 +1,13 @@
-import { type DType, formatShape, GraphError, prim, size, type Variable } from "@tensorloom/ir/internal";
-import { evaluateAny, type InputValues } from "../compile/evaluate.ts";
+import {
+  type DType,
+  type Eventually,
+  formatShape,
+  GraphError,
+  prim,
+  size,
+  type Variable,
+} from "@tensorloom/ir/internal";
+import { type EvalOptions, evaluateAny, type InputValues } from "../compile/evaluate.ts";
 import { requireEqual, requireRank } from "../core/checks.ts";
 import { Composite, type CompositeKind, type Json, traceMethods } from "../core/composite.ts";
 import { asVariable, type SizeArgument, type TensorLike } from "../core/operands.ts";
@@ -114,8 +122,11 @@ export class SparseVariable extends Composite<SparseArray> {
   }
 
   /** Its value, given a value for each input that it needs. */
-  eval(values?: InputValues): SparseArray {
-    return evaluateAny(this, values) as SparseArray;
+  eval<Async extends boolean = false>(
+    values?: InputValues,
+    options?: EvalOptions<Async>,
+  ): Eventually<SparseArray, Async> {
+    return evaluateAny(this, values, options) as Eventually<SparseArray, Async>;
   }
 
   add(other: SparseLike): SparseVariable;

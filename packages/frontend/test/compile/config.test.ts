@@ -27,6 +27,7 @@ test("an assignment beats the flags, which beat the file", () => {
   config.profile = true;
   expect({ ...config }).toEqual({
     floatX: "float32",
+    backend: "auto",
     mode: "nan_guard",
     profile: true,
     includeRules: [],

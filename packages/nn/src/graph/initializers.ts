@@ -1,6 +1,15 @@
 import * as tl from "@tensorloom/frontend";
-import { describeValue, elementCount, param, type Shape, ValueError, type Variable } from "@tensorloom/ir/internal";
-import { aboveZero, finite, readSettings, seedFor } from "../core/settings.ts";
+import { evaluateDraw } from "@tensorloom/frontend/internal";
+import {
+  type Backend,
+  describeValue,
+  elementCount,
+  param,
+  type Shape,
+  ValueError,
+  type Variable,
+} from "@tensorloom/ir/internal";
+import { aBackend, aboveZero, finite, readSettings, seedFor } from "../core/settings.ts";
 import { Parameter } from "./ports.ts";
 
 /** Gives first values of this shape. */
@@ -45,13 +54,19 @@ export function he(): Initializer {
   return (shape, rng) => normal({ std: Math.sqrt(2 / fansOf(shape)[0]) })(shape, rng);
 }
 
-/** Sets a parameter. The values depend only on the seed, 0 by default, and the parameter's name. */
+/**
+ * Sets a parameter. The values depend only on the seed, 0 by default, and the parameter's name.
+ * `backend`, or else `config.backend`, only draws them faster.
+ */
 export function initialize(
   parameter: Parameter,
   initializer: Initializer,
-  options: { readonly seed?: number } = {},
+  options: { readonly seed?: number; readonly backend?: Backend } = {},
 ): void {
-  const { seed } = readSettings("initialize", options, { seed: [param.natural, 0] });
+  const { seed, backend } = readSettings("initialize", options, {
+    seed: [param.natural, 0],
+    backend: [aBackend, undefined],
+  });
   if (!(parameter instanceof Parameter))
     throw new ValueError(`expected a parameter, such as node.weights, got ${describeValue(parameter)}`);
   const values =
@@ -59,14 +74,14 @@ export function initialize(
     initializer(parameter.shape, new tl.RandomStream(seedFor(parameter.name, seed)));
   if (!(values instanceof tl.Variable))
     throw new ValueError(`expected an initializer, such as he(), got ${describeValue(initializer)}`);
-  parameter.setValue(values.eval());
+  parameter.setValue(evaluateDraw(values, backend));
 }
 
 /** `initialize` with `normal`. */
 export function randomInit(
   parameter: Parameter,
-  options: { readonly mean?: number; readonly std?: number; readonly seed?: number } = {},
+  options: { readonly mean?: number; readonly std?: number; readonly seed?: number; readonly backend?: Backend } = {},
 ): void {
-  const { seed, ...spread } = options;
-  initialize(parameter, normal(spread), { seed });
+  const { seed, backend, ...spread } = options;
+  initialize(parameter, normal(spread), { seed, backend });
 }
