@@ -82,6 +82,7 @@ describe("the command", () => {
       env: { INIT_CWD: folder },
     });
     expect(stdout).toContain("training on 50 images and validating on 10, with the wasm");
+    expect(stdout).toMatch(/^step 1\/520 /m);
     expect(stdout.match(/^validation error.*/gm)).toEqual([
       "validation error: 0.00% at step 500",
       "validation error: 0.00% at step 520",

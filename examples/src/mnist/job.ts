@@ -37,15 +37,15 @@ export async function runJob(
   const { train: data, validation, classes } = digits;
   const count = validation.labels.length;
   mkdirSync(dirname(out), { recursive: true });
+  progress.print(
+    `training on ${data.labels.length} images and validating on ${count}, with the ${backend.name} backend`,
+  );
   const { images, labels, probabilities, loss, updates } = buildNetwork({ ...data, classes, seed });
   const train = tl.compile([images, labels], loss, { updates, backend, name: "train" });
   const predict = tl.compile([images], probabilities.argmax({ axis: 1 }), { backend, name: "predict" });
   const shuffle = tl.compile([], new tl.RandomStream(seed + 1).permutation(data.labels.length));
   const batches = shuffledBatches(data, BATCH_SIZE, () => shuffle().toArray<number[]>());
 
-  progress.print(
-    `training on ${data.labels.length} images and validating on ${count}, with the ${backend.name} backend`,
-  );
   let predictions: number[] = [];
   for (let step = 1; step <= steps; step++) {
     const batch = batches.next().value;

@@ -1,3 +1,4 @@
+import "@tensorloom/defaults";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { backendNamed, runCommand, wholeNumber } from "../command.ts";

@@ -28,7 +28,7 @@ export class Progress {
       const bar = "#".repeat(Math.round((BAR_WIDTH * step) / this.#steps)).padEnd(BAR_WIDTH, "-");
       // A line that wrapped could not be redrawn.
       this.#screen.write(CLEAR_LINE + `[${bar}] ${status}`.slice(0, (this.#screen.columns || 80) - 1));
-    } else if (step % PLAIN_LINE_EVERY === 0 || step === this.#steps) this.print(status);
+    } else if (step === 1 || step % PLAIN_LINE_EVERY === 0 || step === this.#steps) this.print(status);
   }
 
   /** Writes a line that stays. */
