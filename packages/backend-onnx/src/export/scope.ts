@@ -104,19 +104,4 @@ export class Scope {
   }
 }
 
-/** How deep `isNatural` looks into an expression. */
-const PROOF_DEPTH = 6;
-
-function isNatural(extent: Extent, depth: number): boolean {
-  if (typeof extent === "number") return extent >= 0;
-  const { term } = extent;
-  if (term.kind === "dim") return true;
-  if (depth === 0 || term.kind === "sub") return false;
-  if (term.kind !== "value") return isNatural(term.left, depth - 1) && isNatural(term.right, depth - 1);
-  const node = term.variable.owner;
-  if (!node || !["add", "mul", "floorDiv", "maximum", "minimum"].includes(node.op.name)) return false;
-  return node.inputs.every((input) => isNatural(size.from(input), depth - 1));
-}
-
-const isEvident = ({ relation, a, b }: SizeCondition): boolean =>
-  relation === "atMost" && a === 0 && isNatural(b, PROOF_DEPTH);
+const isEvident = ({ relation, a, b }: SizeCondition): boolean => relation === "atMost" && a === 0 && size.isNatural(b);

@@ -5,7 +5,10 @@ import {
   DTYPE_GROUPS,
   type Extent,
   elementCount,
+  evaluateOnSizes,
   isConstant,
+  OPS,
+  type OpDef,
   type OpName,
   type ParamsOf,
   range,
@@ -41,27 +44,17 @@ function elementwise(compute: (a: Entry, b: Entry, c: Entry) => Entry): Follow<u
   return ([a, b, c], _, length) => range(length).map((i) => compute(at(a, i), at(b, i), at(c, i)));
 }
 
-const arithmetic = (compute: (a: Extent, b: Extent) => Entry): Follow<unknown> => elementwise(combine(compute));
+const evaluated = (def: OpDef, ...entries: Entries): Entry =>
+  evaluateOnSizes(
+    def,
+    entries.map((entry) => (isExact(entry) ? (entry as Extent) : null)),
+  ) ?? undefined;
 
-/** An axis is never negative, which settles some comparisons, such as that with the -1 which stands for "infer". */
-function comparison(test: (a: number, b: number) => boolean): Follow<unknown> {
-  const samples = (own: Extent, other: Extent): number[] => {
-    if (typeof own === "number") return [own];
-    return isAxis(own) && typeof other === "number" ? [0, Math.max(other, 0), Infinity] : [];
-  };
-  return arithmetic((a, b) => {
-    const outcomes = new Set(samples(a, b).flatMap((left) => samples(b, a).map((right) => test(left, right))));
-    return outcomes.size === 1 ? Number(outcomes.has(true)) : undefined;
-  });
+/** An op that sizes are computed with, on each element. */
+function scalarwise(...args: Parameters<Follow<unknown>>): Entries | undefined {
+  const [inputs, , , { op }] = args;
+  return elementwise((...entries) => evaluated(op.def, ...entries.slice(0, inputs.length)))(...args);
 }
-
-function bitwise(compute: (a: bigint, b: bigint) => bigint): (a: Entry, b: Entry) => Entry {
-  return combine((a, b) =>
-    typeof a === "number" && typeof b === "number" ? Number(compute(BigInt(a), BigInt(b))) : undefined,
-  );
-}
-
-const bitwiseAnd = bitwise((a, b) => a & b);
 
 const same: Follow<unknown> = ([x]) => x;
 const picks = (x: Entries, start: Entry, length: number, step: number): Entries | undefined =>
@@ -80,25 +73,11 @@ const FOLLOWERS: { readonly [N in OpName]?: Follow<ParamsOf<N>> } = {
   gather: ([x, indices]) => indices.map((index) => (typeof index === "number" ? x.at(index) : undefined)),
   prod: ([x]) => [x.reduce(combine(size.mul), 1)],
   sum: ([x]) => [x.reduce(combine(size.add), 0)],
-  add: arithmetic(size.add),
-  sub: arithmetic(size.sub),
-  mul: arithmetic(size.mul),
-  floorDiv: arithmetic(size.floorDiv),
-  mod: arithmetic((a, b) => (typeof b === "number" && b ? size.sub(a, size.mul(size.floorDiv(a, b), b)) : undefined)),
-  maximum: arithmetic(size.maximum),
-  minimum: arithmetic(size.minimum),
-  neg: elementwise((x) => combine(size.sub)(0, x)),
-  eq: comparison((a, b) => a === b),
-  ne: comparison((a, b) => a !== b),
-  lt: comparison((a, b) => a < b),
-  le: comparison((a, b) => a <= b),
-  gt: comparison((a, b) => a > b),
-  ge: comparison((a, b) => a >= b),
-  and: elementwise((a, b) => (a === 0 || b === 0 ? 0 : bitwiseAnd(a, b))),
-  or: elementwise(bitwise((a, b) => a | b)),
-  xor: elementwise(bitwise((a, b) => a ^ b)),
+  gt: elementwise((a, b) => evaluated(OPS.lt, b, a)),
+  ge: elementwise((a, b) => evaluated(OPS.le, b, a)),
   not: ([x], _, __, { outputs }) =>
     x.map((entry) => combine(size.sub)(outputs[0].type.dtype === "bool" ? 1 : -1, entry)),
+  // A bound that was saturated may be chosen, though not computed with.
   where: elementwise((condition, a, b) => (typeof condition === "number" ? (condition ? a : b) : undefined)),
   cast: ([x], { dtype }) =>
     dtype === "bool" ? x.map((entry) => (typeof entry === "number" ? +!!entry : undefined)) : x,
@@ -139,7 +118,9 @@ export class Contents {
 
   #follow(node: Apply): Entries | undefined {
     const { op, outputs } = node;
-    const follow = FOLLOWERS[op.name as OpName] as Follow<unknown> | undefined;
+    const follow = (FOLLOWERS[op.name as OpName] ?? (op.def.elementwise ? scalarwise : undefined)) as
+      | Follow<unknown>
+      | undefined;
     const inputs = node.inputs.map((input) => this.#recall(input));
     if (!follow || (inputs.includes(undefined) && !READS_ONLY_SHAPES.includes(op.name))) return undefined;
     // Along an axis of size 1 of a longer vector, positions no longer match elements.

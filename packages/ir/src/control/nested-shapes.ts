@@ -4,9 +4,9 @@ import type { Graph } from "../graph/graph.ts";
 import type { Operand, Requirements } from "../graph/op.ts";
 import type { Size } from "../graph/size.ts";
 import * as size from "../graph/size.ts";
+import { evaluateSize, takesPartInSizes } from "../graph/size-evaluator.ts";
 import type { Type } from "../graph/type.ts";
 import { isConstant, type Variable } from "../graph/variable.ts";
-import { scalarOps } from "../ops/scalar.ts";
 import { sizeOps } from "../ops/sizes.ts";
 
 /** The arguments must match the graph's inputs in number, dtype and rank. */
@@ -27,14 +27,10 @@ const trusting: Requirements = {
   stretch() {},
 };
 
+/** No shape is asked of a call in which a check fails, so here each is taken to pass. */
 function sizeHeldBy(node: Apply, operands: readonly Operand[]): Size {
-  const { def, params } = node.op;
-  const { type } = node.outputs[0];
-  if (type.dtype !== "int64" || type.ndim > 0) return null;
-  if ((def as unknown) === sizeOps.dim) return operands[0].shape[params.axis as number];
-  if ((def as unknown) === sizeOps.check) return operands[0].value;
-  if ((def as unknown) !== scalarOps[def.name as keyof typeof scalarOps]) return null;
-  return size.ARITHMETIC.get(def.name)?.(operands[0].value, operands[1].value) ?? null;
+  const isCheck = (node.op.def as unknown) === sizeOps.check;
+  return evaluateSize(node, isCheck ? operands.with(1, { shape: [], value: 1 }) : operands);
 }
 
 /** The shapes of a nested graph's outputs for these arguments. */
@@ -48,7 +44,7 @@ export function shapesThrough(graph: Graph, args: readonly Operand[], must: Requ
   const operandOf = (v: Variable): Operand =>
     known.get(v) ?? {
       shape: v.type.shape,
-      value: isConstant(v) && v.type.dtype === "int64" && v.ndim === 0 ? size.from(v) : null,
+      value: isConstant(v) && takesPartInSizes(v) ? size.from(v) : null,
     };
   const plausible = (inferred: Size): Size => (typeof inferred === "number" && inferred < 0 ? null : inferred);
   for (const node of graph.nodes) {

@@ -1,8 +1,9 @@
-import { isBuiltIn, isOp, ownerIf } from "../catalog/ops.ts";
+import { isOp, ownerIf } from "../catalog/ops.ts";
 import type { Apply } from "../graph/apply.ts";
 import type { Operand, Requirements } from "../graph/op.ts";
 import type { Extent, Size } from "../graph/size.ts";
 import * as size from "../graph/size.ts";
+import { evaluateSize, takesPartInSizes } from "../graph/size-evaluator.ts";
 import { type Boundary, onBehalfOf, toposort } from "../graph/traverse.ts";
 import { isConstant, type Variable } from "../graph/variable.ts";
 import { VariableMap } from "../graph/variable-map.ts";
@@ -94,8 +95,12 @@ export class SymbolicShapes {
     return shape;
   }
 
+  #held(variable: Variable): Size {
+    return takesPartInSizes(variable) ? (this.#values.get(variable) ?? size.from(variable)) : null;
+  }
+
   #valueOf(variable: Variable): Size {
-    return holdsSize(variable) ? (this.#values.get(variable) ?? size.from(variable)) : null;
+    return holdsSize(variable) ? this.#held(variable) : null;
   }
 
   /** The shortcut for most nodes: an elementwise op with one operand that is known to have the shape of the result. */
@@ -129,19 +134,16 @@ export class SymbolicShapes {
     }
   }
 
-  /** The inverse of `prim.sizeVariable`. */
   #computed(node: Apply): Extent | undefined {
-    if (isOp(node, "dim")) return this.#known(node.inputs[0])[node.op.params.axis];
-    const [a, b, c] = node.inputs.map((input) => this.#valueOf(input) as Extent);
-    const operate = isBuiltIn(node.op.def) && size.ARITHMETIC.get(node.op.name);
-    if (operate) {
-      const result = operate(a, b);
-      return [a, b, result].every((part) => typeof part !== "number" || Number.isSafeInteger(part))
-        ? result
-        : undefined;
-    }
+    const operands = node.inputs.map((input): Operand => ({ shape: this.#known(input), value: this.#held(input) }));
+    return evaluateSize(node, operands) ?? this.#broadcastIn(node);
+  }
+
+  /** Recognises what `prim.sizeVariable` makes of two sizes that broadcast. */
+  #broadcastIn(node: Apply): Extent | undefined {
     const test = isOp(node, "where") ? ownerIf(node.inputs[0], "eq")?.inputs : undefined;
     if (!test || test[0] !== node.inputs[2] || this.#valueOf(test[1]) !== 1) return undefined;
+    const [, b, c] = node.inputs.map((input) => this.#valueOf(input) as Extent);
     const joint = size.broadcast(c, b);
     return typeof joint !== "number" && "left" in joint.term && joint.term.left === c && joint.term.right === b
       ? joint

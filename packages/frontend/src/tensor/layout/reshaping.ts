@@ -40,22 +40,13 @@ function remainingSize(source: readonly Extent[], others: readonly Extent[]): Ex
   return size.floorDiv(size.product([have, ...open]), size.product([need, ...divisors]));
 }
 
-/** Whether a size could turn out to be -1. Sums, products and quotients of axis sizes cannot. */
-function mayBeNegative(extent: Extent, depth = 4): boolean {
-  if (isKnown(extent)) return extent < 0;
-  if (extent.term.kind !== "value") return extent.term.kind !== "dim";
-  const node = extent.term.variable.owner;
-  if (depth === 0 || !node || !["add", "mul", "floorDiv"].includes(node.op.name)) return true;
-  return node.inputs.some((input) => mayBeNegative(size.from(input), depth - 1));
-}
-
 function resolved(source: readonly Extent[], asked: readonly Extent[]): Extent[] {
   const free = asked.indexOf(-1);
   if (free !== asked.lastIndexOf(-1)) throw new ShapeError("only one size may be -1");
   if (asked.some((extent) => isKnown(extent) && extent < -1)) throw new ShapeError("a size cannot be negative");
   if (free >= 0) return asked.with(free, remainingSize(source, asked.toSpliced(free, 1)));
   return asked.map((extent, axis) => {
-    if (!mayBeNegative(extent)) return extent;
+    if (size.isNatural(extent)) return extent;
     const rest = size.floorDiv(size.product(source), size.product(asked.toSpliced(axis, 1)));
     const [given, inferred] = prim.sizeVariables([extent, rest]);
     return size.from(prim.where(prim.eq(given, -1), inferred, given));
