@@ -1,4 +1,6 @@
-import { type DType, type Eventually, type NDArray, size, traced, Variable } from "@tensorloom/ir/internal";
+// The declarations must import the module that they augment, which is the one that users augment too.
+import type { DType } from "@tensorloom/ir";
+import { type Eventually, type NDArray, size, traced, Variable } from "@tensorloom/ir/internal";
 import * as functions from "./as-methods.ts";
 import { type EvalOptions, evaluate, type InputValues } from "./compile/evaluate.ts";
 import type { SizeArgument } from "./core/operands.ts";
@@ -38,7 +40,7 @@ const PROPERTIES: { readonly [Name in keyof TensorProperties]: (x: Variable) => 
   shape: (x) => publicSizes(size.shapeOf(x)),
 };
 
-declare module "@tensorloom/ir/internal" {
+declare module "@tensorloom/ir" {
   interface Variable<T> extends TensorMethods, TensorProperties {}
 }
 

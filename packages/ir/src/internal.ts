@@ -1,3 +1,4 @@
+// For Tensorloom's own packages, which depend on this exact version. Any name here may change in any release.
 export * from "./arrays/cell.ts";
 export * from "./arrays/convert.ts";
 export * from "./arrays/dtype.ts";

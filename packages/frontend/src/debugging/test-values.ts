@@ -1,9 +1,9 @@
+import type { NDArray } from "@tensorloom/ir";
 import {
   GraphError,
   isConstant,
   isShared,
   isVariable,
-  type NDArray,
   surroundTracedCalls,
   TensorloomError,
   Variable,
@@ -14,7 +14,7 @@ import { flatten } from "../core/tree.ts";
 import { Evaluation, type Outcome, Reference, Unavailable } from "./evaluation.ts";
 import { copyOf } from "./tool.ts";
 
-declare module "@tensorloom/ir/internal" {
+declare module "@tensorloom/ir" {
   interface Variable<T> {
     /** An example value. Set it on inputs; while `config.testValues` is on, what is built from them gets one too. */
     get testValue(): NDArray | undefined;

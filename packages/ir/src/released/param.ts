@@ -1,0 +1,15 @@
+export {
+  boolean,
+  dtype,
+  integer,
+  listOf,
+  natural,
+  nonzero,
+  nullable,
+  number,
+  oneOf,
+  type ParamSpec,
+  positive,
+  spec,
+  text,
+} from "../graph/params.ts";
