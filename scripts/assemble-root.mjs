@@ -58,6 +58,7 @@ for (const { name, folder, manifest, modules } of PACKAGES) {
     }
   }
 }
+expected.version = PACKAGES.find(({ name }) => name === "frontend").manifest.version;
 expected.exports = {
   ".": { types: "./dist/frontend.d.ts", default: "./dist/frontend.js" },
   "./package.json": "./package.json",

@@ -6,6 +6,7 @@ import { inputsOfTests } from "./test-inputs.mjs";
 import { manifestIn } from "./workspace.mjs";
 
 const LINT = "biome check --error-on-warnings --no-errors-on-unmatched";
+const CHECKS = "node scripts/check-arrows.mjs && node scripts/check-changesets.mjs";
 const EVERYTHING = "{workspaceRoot}/**/*";
 
 /** What the linter is given for a folder: all that is in it, less the projects inside. */
@@ -41,11 +42,11 @@ function testsProject({ name, root: packageRoot }, workspace) {
   return { root, name: `${name}-tests`, implicitDependencies: [...new Set([name, ...packages])], targets };
 }
 
-/** The checks of the whole: the docs' examples and links, and the arrows between packages. Any file can break them. */
+/** The checks of the whole: the docs' examples and links, the arrows and the changesets. Any file can break them. */
 function repositoryProject({ files, packages }) {
   const roots = packages.map(({ root }) => root);
   const targets = {
-    lint: { command: `${LINT} ${entriesOf(".", files, roots)} && node scripts/check-arrows.mjs`, inputs: [EVERYTHING] },
+    lint: { command: `${LINT} ${entriesOf(".", files, roots)} && ${CHECKS}`, inputs: [EVERYTHING] },
     test: { command: 'vitest run --exclude "*/**/test/**"', inputs: [EVERYTHING, "tests"] },
   };
   return { root: "test", name: "repository", implicitDependencies: packages.map(({ name }) => name), targets };
