@@ -1,5 +1,5 @@
 import * as tl from "@tensorloom/frontend";
-import { toposort } from "@tensorloom/ir";
+import { toposort } from "@tensorloom/ir/internal";
 
 /** A graph before and after rewriting. */
 export interface Rewritten {

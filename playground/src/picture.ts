@@ -1,5 +1,5 @@
 import type { Variable } from "@tensorloom/frontend";
-import { toposort } from "@tensorloom/ir";
+import { toposort } from "@tensorloom/ir/internal";
 import { toSvg } from "@tensorloom/viz";
 import { plural } from "./dom.ts";
 

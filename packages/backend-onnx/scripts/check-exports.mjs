@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { exportOnnx } from "@tensorloom/backend-onnx";
 import { casesOf, expectedValues, programOf, subjects } from "@tensorloom/conformance";
-import { realDType, TensorloomError } from "@tensorloom/ir";
+import { realDType, TensorloomError } from "@tensorloom/ir/internal";
 import { difference, runModel } from "./plain-runtime.mjs";
 
 const CHECKED_OPSET = 17;

@@ -252,3 +252,23 @@ describe("a custom type", () => {
     expect(() => tl.compile([a], sloppy(a), { mode: "debug" })(1)).toThrow(/returned "1" where Double was declared/);
   });
 });
+
+test("a loop of no steps does not run a custom op that was moved out of it", () => {
+  const refuse = tl.defineOp({
+    name: "refuse",
+    inputs: 1,
+    elementwise: true,
+    types: ([x]) => [x.dtype],
+    perform() {
+      throw new Error("it ran");
+    },
+  });
+  const xs = tl.vector("xs");
+  const w = tl.scalar("w");
+  const f = tl.compile(
+    [xs, w],
+    tl.map((x) => x.add(refuse(w)), xs),
+  );
+  expect(f([], 1).toArray()).toEqual([]);
+  expect(() => f([2], 1)).toThrow("it ran");
+});
