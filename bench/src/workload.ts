@@ -106,3 +106,13 @@ export function jaxCall(jax: Jax, values: readonly Values[], compute: (...args: 
   const jitted = jax.jit(compute);
   return () => jitted(...args.map((arg) => arg.ref)).map((result) => result.dataSync());
 }
+
+/** `count` rows of zeros with `rows` added at `indices`. jax-js offers its scatter only as the gradient of `take`. */
+export function jaxScatterAdd(jax: Jax, rows: JaxArray, indices: JaxArray, count: number): JaxArray {
+  const zeros = jax.numpy.zeros([count, ...rows.shape.slice(1)], { dtype: rows.dtype });
+  const [taken, pullBack] = jax.vjp((table: JaxArray) => jax.numpy.take(table, indices, 0), [zeros]);
+  const [sums] = pullBack(rows);
+  taken.dispose();
+  pullBack.dispose();
+  return sums;
+}

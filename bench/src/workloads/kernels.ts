@@ -5,6 +5,7 @@ import {
   type Jax,
   type JaxArray,
   jaxCall,
+  jaxScatterAdd,
   Source,
   type Tf,
   type TfTensor,
@@ -126,7 +127,7 @@ export const scatterAdd = formula({
   data: (source) => [source.float32([LOOKUPS, WIDTH]), source.integers([LOOKUPS], WORDS)],
   tensorloom: (tl, rows, words) => tl.incSubtensor(tl.zeros([WORDS, WIDTH], { dtype: "float32" }).at(words), rows),
   tfjs: (tf, rows, words) => tf.scatterND(tf.expandDims(words, 1), rows, [WORDS, WIDTH]),
-  jax: "no scatter",
+  jax: (jax, rows, words) => jaxScatterAdd(jax, rows, words, WORDS),
 });
 
 export const sort = formula({

@@ -1,8 +1,13 @@
-import { inTensorloom, inTfjs, Source, tfjsCall, workload } from "../workload.ts";
+import { inTensorloom, inTfjs, jaxCall, jaxScatterAdd, Source, tfjsCall, type Values, workload } from "../workload.ts";
 
 const SIDE = 1e6;
 const PER_ROW = 5;
 const ENTRIES = SIDE * PER_ROW;
+
+const rowOfEachEntry = (): Values => ({
+  shape: [ENTRIES],
+  data: Int32Array.from({ length: ENTRIES }, (_, entry) => Math.floor(entry / PER_ROW)),
+});
 
 /** `S @ x` for a CSR matrix with random columns, and the gradient of half its squared norm in `S` and in `x`. */
 export const sparseGrad = workload({
@@ -25,10 +30,7 @@ export const sparseGrad = workload({
     const values = inTfjs(tf, data.values);
     const columns = inTfjs(tf, { ...data.columns, shape: [ENTRIES, 1] });
     const x = inTfjs(tf, data.x);
-    const rows = tf.tensor(
-      Int32Array.from({ length: ENTRIES }, (_, entry) => Math.floor(entry / PER_ROW)),
-      [ENTRIES, 1],
-    );
+    const rows = inTfjs(tf, { ...rowOfEachEntry(), shape: [ENTRIES, 1] });
     return tfjsCall(tf, () => {
       const picked = tf.gatherND(x, columns);
       const product = tf.scatterND(rows, tf.mul(values, picked), [SIDE]);
@@ -36,5 +38,12 @@ export const sparseGrad = workload({
       return [product, tf.mul(spread, picked), tf.scatterND(columns, tf.mul(spread, values), [SIDE])];
     });
   },
-  jax: "no scatter",
+  // It has no sparse matrices, so this is the same program.
+  jax: (jax, data) =>
+    jaxCall(jax, [data.values, data.columns, rowOfEachEntry(), data.x], (values, columns, rows, x) => {
+      const picked = jax.numpy.take(x, columns.ref, 0);
+      const product = jaxScatterAdd(jax, values.ref.mul(picked.ref), rows.ref, SIDE);
+      const spread = jax.numpy.take(product.ref, rows, 0);
+      return [product, spread.ref.mul(picked), jaxScatterAdd(jax, spread.mul(values), columns, SIDE)];
+    }),
 });
