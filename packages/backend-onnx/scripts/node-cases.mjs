@@ -1,6 +1,6 @@
 // Imports ONNX's own test cases, and checks their outputs on one of our backends and, after a round trip through the
 // exporter, on onnxruntime. A case may be refused, but it must never give a wrong answer.
-// Usage: node node-cases.mjs [--backend wasm-simd] [--data FOLDER] [--least 700] [--only PATTERN]
+// Usage: node node-cases.mjs [--backend wasm-simd] [--data FOLDER] [--least COUNT] [--only PATTERN]
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -9,13 +9,14 @@ import { exportOnnx, importOnnx } from "@tensorloom/backend-onnx";
 import { FormatError, link } from "@tensorloom/ir";
 import { TensorProtoSchema } from "onnx-buf";
 import { readTensor } from "../dist/import/tensors.js";
+import { faultOfRun } from "./floor.mjs";
 import { difference, runModel } from "./plain-runtime.mjs";
 
 const { values: options } = parseArgs({
   options: {
     backend: { type: "string", default: "wasm-simd" },
     data: { type: "string", default: "/usr/share/libonnx-testdata/data/node" },
-    least: { type: "string", default: "700" },
+    least: { type: "string" },
     only: { type: "string", default: "" },
   },
 });
@@ -63,4 +64,7 @@ for (const name of names) {
 }
 for (const [reason, count] of [...refusals].sort()) console.log(`refused ${count}: ${reason}`);
 console.log(`${names.length} cases on ${backend.name} and after a round trip:`, counts);
-process.exitCode = counts.wrong || counts.right < Number(options.least) ? 1 : 0;
+const least = options.least ?? (options.only ? 1 : undefined);
+const fault = faultOfRun(counts, least && Number(least));
+if (fault) console.error(fault);
+process.exitCode = fault ? 1 : 0;
