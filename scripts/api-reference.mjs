@@ -1,126 +1,39 @@
 // Writes docs/api from the built declarations. The pages are also the record of the public API: with --check, any
-// difference from them is an error, as is `any` in a public type.
+// difference from them is an error. So are `any` in a public type and the loss of a name in api/released.txt, with or
+// without --check. At a release, --release adds today's names to that file.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import ts from "typescript";
+import { parseArgs } from "node:util";
+import { Declarations } from "./api/declarations.mjs";
+import { formatNames, missingNames, namesOf, parseNames } from "./api/names.mjs";
+import { pagesOf } from "./api/pages.mjs";
 import { PACKAGES, ROOT } from "./workspace.mjs";
 
-const entries = PACKAGES.flatMap(({ name, folder, manifest, modules }) =>
-  modules.map(([subpath, { types }]) => ({
-    page: `${name}.md`,
-    specifier: manifest.name + subpath.slice(1),
-    file: join(folder, types),
-    folder: folder.replaceAll("\\", "/"),
-  })),
-);
-const options = { module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2023, strict: true, types: [] };
-const program = ts.createProgram(
-  entries.map(({ file }) => file),
-  options,
-);
-const checker = program.getTypeChecker();
-const printer = ts.createPrinter();
-const FORMAT = ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.UseAliasDefinedOutsideCurrentScope;
+const FOLDER = join(ROOT, "docs/api");
+const RELEASED = join(ROOT, "scripts/api/released.txt");
 
-const resolved = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
-const summaryOf = (symbol) => ts.displayPartsToString(symbol.getDocumentationComment(checker));
-const homeOf = (symbol) =>
-  entries.find(({ folder }) => symbol.declarations?.[0].getSourceFile().fileName.startsWith(`${folder}/`));
+const { values: flags } = parseArgs({ options: { check: { type: "boolean" }, release: { type: "boolean" } } });
+const api = new Declarations(PACKAGES);
+const pages = pagesOf(api);
+const names = namesOf(api);
 
-/** Our own named types that a declaration mentions. */
-function typesIn(node, found = new Set()) {
-  const name = ts.isTypeReferenceNode(node)
-    ? node.typeName
-    : (node.qualifier ?? (ts.isExpressionWithTypeArguments(node) && node.expression));
-  const symbol = name && checker.getSymbolAtLocation(name);
-  if (symbol && !(symbol.flags & ts.SymbolFlags.TypeParameter) && homeOf(resolved(symbol))) found.add(resolved(symbol));
-  ts.forEachChild(node, (child) => void typesIn(child, found));
-  return found;
-}
-
-function declarationOf(name, symbol, node) {
-  if (!ts.isVariableDeclaration(node)) {
-    const text = printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
-    return text
-      .replace(/^\/\*\*.*?\*\/\n/s, "")
-      .replace(/^(export )?(default )?(declare )?/, "")
-      .replace(/^ +#private;\n/m, "")
-      .replaceAll("    ", "  ");
-  }
-  const type = checker.getTypeOfSymbol(symbol);
-  const signatures = type.getProperties().length ? [] : type.getCallSignatures();
-  if (signatures.length === 0) return `const ${name}: ${checker.typeToString(type, undefined, FORMAT)};`;
-  return signatures
-    .map((signature) => `function ${name}${checker.signatureToString(signature, undefined, FORMAT)};`)
-    .join("\n");
-}
-
-/** One symbol as a commented declaration. The types that it mentions are added to `mentioned`. */
-function describe(name, symbol, mentioned) {
-  const nodes = symbol.declarations.filter((node) => !ts.isModuleBlock(node.parent));
-  for (const node of nodes) typesIn(node, mentioned);
-  const summary = summaryOf(symbol).replace(/\s*\n\s*/g, " ");
-  const text = nodes.map((node) => declarationOf(name, symbol, node)).join("\n");
-  return `${summary ? `/** ${summary} */\n` : ""}${text.replace(/import\("[^"]+"\)\./g, "")}`;
-}
-
-const block = (declarations) => `\`\`\`typescript\n${declarations.join("\n\n")}\n\`\`\``;
-const byName = (a, b) => (a.name.toLowerCase() < b.name.toLowerCase() ? -1 : 1);
-
-function sectionsOf(title, module, entry, seen) {
-  const own = [];
-  const borrowed = [];
-  const namespaces = [];
-  for (const exported of checker.getExportsOfModule(module).sort(byName)) {
-    const symbol = resolved(exported);
-    if (symbol.declarations.some(ts.isSourceFile))
-      namespaces.push(...sectionsOf(`${title}: ${exported.name}`, symbol, entry, seen));
-    else if (homeOf(symbol)?.page !== entry.page) borrowed.push(`[\`${exported.name}\`](${homeOf(symbol).page})`);
-    else if (exported.name === "default") own.push(`export default ${symbol.name};`);
-    else own.push(describe(exported.name, symbol, seen.mentioned));
-    seen.listed.add(symbol);
-  }
-  return [
-    `## ${title}`,
-    ...(borrowed.length ? [`From other packages: ${borrowed.join(", ")}.`] : []),
-    block(own),
-    ...namespaces,
-  ];
-}
-
-function pageOf(page) {
-  const seen = { listed: new Set(), mentioned: new Set() };
-  const own = entries.filter((entry) => entry.page === page);
-  const sections = own.flatMap((entry) =>
-    sectionsOf(entry.specifier, checker.getSymbolAtLocation(program.getSourceFile(entry.file)), entry, seen),
-  );
-  const supporting = [];
-  // The set grows while it is walked.
-  for (const symbol of seen.mentioned) {
-    if (!seen.listed.has(symbol) && homeOf(symbol).page === page)
-      supporting.push({ name: symbol.name, text: describe(symbol.name, symbol, seen.mentioned) });
-  }
-  const rest = supporting.length
-    ? ["## Types that are mentioned but not exported", block(supporting.sort(byName).map(({ text }) => text))]
-    : [];
-  return `${[`# API of ${own[0].specifier}`, "Generated by `npm run api`.", ...sections, ...rest].join("\n\n")}\n`;
-}
-
-const folder = join(ROOT, "docs/api");
-const pages = new Map([...new Set(entries.map(({ page }) => page))].map((page) => [page, pageOf(page)]));
-const faults = [...pages]
-  .filter(([, text]) => /[:<|,(] ?any\b(?![(:])/.test(text.replace(/\/\*.*?\*\//gs, "")))
-  .map(([page]) => `${page} has \`any\` in a public type`);
-if (process.argv.includes("--check")) {
-  const stored = new Map(readdirSync(folder).map((page) => [page, readFileSync(join(folder, page), "utf8")]));
+const faults = [
+  ...missingNames(parseNames(readFileSync(RELEASED, "utf8")), names).map((name) => `${name} was released, and is gone`),
+  ...[...pages]
+    .filter(([, text]) => /[:<|,(] ?any\b(?![(:])/.test(text.replace(/\/\*.*?\*\//gs, "")))
+    .map(([page]) => `${page} has \`any\` in a public type`),
+];
+if (flags.check) {
+  const stored = new Map(readdirSync(FOLDER).map((page) => [page, readFileSync(join(FOLDER, page), "utf8")]));
   for (const page of new Set([...pages.keys(), ...stored.keys()])) {
     if (pages.get(page) !== stored.get(page))
       faults.push(`docs/api/${page} differs from the code; if the change breaks no user, run npm run api`);
   }
 } else {
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder);
-  for (const [page, text] of pages) writeFileSync(join(folder, page), text);
+  rmSync(FOLDER, { recursive: true, force: true });
+  mkdirSync(FOLDER);
+  for (const [page, text] of pages) writeFileSync(join(FOLDER, page), text);
 }
+if (flags.release && !faults.length) writeFileSync(RELEASED, formatNames(names));
 for (const fault of faults) console.error(fault);
 process.exitCode = faults.length ? 1 : 0;
