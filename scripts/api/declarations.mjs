@@ -4,6 +4,9 @@ import ts from "typescript";
 
 const OPTIONS = { module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2023, strict: true, types: [] };
 
+const isDeprecated = ({ declarations = [] }) =>
+  declarations.some((node) => ts.isExportSpecifier(node) && ts.getJSDocDeprecatedTag(node));
+
 export class Declarations {
   /** `edit(path, text)` changes a file as it is read, so that a test can plant a fault. */
   constructor(packages, edit = (_path, text) => text) {
@@ -31,7 +34,11 @@ export class Declarations {
   /** The exports of a module, in alphabetical order, each with the symbol that it stands for. */
   exportsOf(module) {
     const exported = this.checker.getExportsOfModule(module).sort(byName);
-    return exported.map((symbol) => ({ name: symbol.name, symbol: this.resolve(symbol) }));
+    return exported.map((symbol) => ({
+      name: symbol.name,
+      symbol: this.resolve(symbol),
+      deprecated: isDeprecated(symbol),
+    }));
   }
 
   resolve(symbol) {
