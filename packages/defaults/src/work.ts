@@ -21,7 +21,7 @@ import {
 /** What js spends on a node before it touches an element. Elementwise nodes are fused, and share most of that. */
 const NODE_WORK = 1000;
 const ELEMENTWISE_WORK = 100;
-/** About a tenth of a millisecond. One call could afford far more, but the same `eval` may stand in a loop. */
+/** A fraction of a millisecond. One call could afford far more, but the same `eval` may stand in a loop. */
 const TINY_WORK = 50_000;
 
 type Sizes = readonly Extent[];

@@ -143,6 +143,7 @@ describe("eval", () => {
     ["a large intermediate", () => square.sum(), 1000, true],
     ["a product", () => square.matmul(square), 50, true],
     ["a large shared value", () => tl.shared(ramp(1e5)).sum().add(x), 1, true],
+    ["a draw from much work", () => new tl.RandomStream(1).normal({ loc: square.sum() }), 1000, true],
     ["a size from data", () => tl.arange(x.sum().cast("int64")).sum(), 3, true],
   ])("of %s", (_, build, length, compiles) => {
     build().eval({ x: ramp(length) });

@@ -3,6 +3,7 @@ import {
   describeValue,
   type Eventually,
   GraphError,
+  isConstant,
   isVariable,
   leavesOf,
   type NDArray,
@@ -53,12 +54,17 @@ function pairsOf(values: InputValues): (readonly [Variable | Composite | string,
   throw new ValueError(`takes [variable, value] pairs or a record by name, got ${describeValue(values)}`);
 }
 
+/** Whether `x` is a draw with constant parameters. Other parameters may come from a whole network, too slow for js. */
+function isPlainDraw(x: Variable | Composite): x is Variable {
+  return isVariable(x) && "rng" in x && leavesOf([x]).every((leaf) => isConstant(leaf) || leaf === x.rng);
+}
+
 /** Compiles `x` for the backend that was given, or else for the default. */
 function callableFor(inputs: readonly (Variable | Composite)[], x: Variable | Composite, given?: Backend): Call {
   const defaults = given !== undefined ? undefined : defaultsInForce();
   if (!defaults) return compile(inputs, x, { name: "eval", backend: given });
   // A seed gives a draw the same values, whether or not wasm is loaded.
-  if ("rng" in x) return compile(inputs, x, { name: "eval", backend: backendOfDraw(x as Variable) });
+  if (isPlainDraw(x)) return compile(inputs, x, { name: "eval", backend: backendOfDraw(x) });
   return compileBySize(inputs, x, defaults);
 }
 
