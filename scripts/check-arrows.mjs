@@ -8,6 +8,7 @@ const BACKENDS = ["backend-js", "backend-wasm-simd", "backend-gpu", "backend-onn
 const MAY_IMPORT = {
   ir: [],
   rewrites: ["ir"],
+  codegen: ["ir"],
   frontend: ["ir", "rewrites", "backend-js"],
   defaults: ["ir", "frontend", "backend-js", "backend-wasm-simd"],
   conformance: ["ir", "frontend"],
@@ -15,6 +16,7 @@ const MAY_IMPORT = {
   viz: ["ir", "rewrites", "frontend"],
   cli: ["ir", "frontend", "defaults", "viz", ...BACKENDS],
   ...Object.fromEntries(BACKENDS.map((name) => [name, ["ir"]])),
+  "backend-wasm-simd": ["ir", "codegen"],
 };
 const IMPORT = /^(?!\s*(?:\*|\/\/)).*?\b(?:from|import)\s*\(?\s*"([^"]+)"/gm;
 

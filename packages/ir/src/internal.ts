@@ -5,6 +5,7 @@ export * from "./arrays/dtype.ts";
 export * from "./arrays/format.ts";
 export * from "./arrays/ndarray.ts";
 export * from "./backend/contract.ts";
+export * from "./backend/open.ts";
 export * from "./base/errors.ts";
 export * from "./base/limits.ts";
 export * from "./base/origin.ts";
@@ -24,6 +25,7 @@ export {
   bodyInputs,
   bodyOutputs,
   branchesOf,
+  CARRY_CHANGED_SHAPE,
   type ScanInputs,
   type ScanParams,
   scanInputs,
@@ -57,6 +59,7 @@ export { type CheckParams, checkFailure } from "./ops/sizes.ts";
 export { allNodes, expand } from "./passes/expand.ts";
 export * from "./passes/symbolic-shapes.ts";
 export { requireAtMost, requireEqual } from "./prim/requirements.ts";
+export type { Compile } from "./runtime/compiles.ts";
 export { scanStep } from "./runtime/control-flow.ts";
 export { filterArguments, link, type Runner } from "./runtime/link.ts";
 export type { Interceptor, LinkOptions, Placement } from "./runtime/linker.ts";

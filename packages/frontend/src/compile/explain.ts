@@ -1,11 +1,12 @@
-import { formatTable, type Placement } from "@tensorloom/ir/internal";
+import { formatTable, type Runner } from "@tensorloom/ir/internal";
 import { opLabel, sourceLabel } from "../core/op-traits.ts";
+import { compileSection } from "../debugging/profile-text.ts";
 
-/** A report of where each node runs. */
+/** A report of where each node runs, and of what has been compiled and why. */
 export function explain(
   name: string | undefined,
   backend: string,
-  placements: readonly Placement[],
+  { placements, compiles }: Pick<Runner, "placements" | "compiles">,
   reason?: string,
 ): string {
   const fallen = placements.filter(({ fallback }) => fallback);
@@ -22,5 +23,9 @@ export function explain(
   ]);
   const count = `${placements.length} node${placements.length === 1 ? "" : "s"}`;
   const table = formatTable(["#", "op", "gives", "runs on", "from"], rows);
-  return [`${name ?? "function"} on ${backend}: ${count}, ${verdict}`, reason, table].filter(Boolean).join("\n");
+  const log = compiles.entries.map((entry) => [entry.cause, entry] as const);
+  const compiled = log.length > 0 && `\n${compileSection(log, Infinity)}`;
+  return [`${name ?? "function"} on ${backend}: ${count}, ${verdict}`, reason, table, compiled]
+    .filter(Boolean)
+    .join("\n");
 }

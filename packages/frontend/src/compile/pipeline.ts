@@ -30,11 +30,16 @@ export interface RunOptions<Async extends boolean = false> {
   readonly fallback?: boolean;
   /** `config.mode` by default. */
   readonly mode?: ModeName | Mode;
-  /** Times every call and node, for `f.profile`. `config.profile` by default. */
-  readonly profile?: boolean;
+  /**
+   * Times every call and node, for `f.profile`. With "fused" the program runs as it does unprofiled, and its kernels are
+   * timed instead. `config.profile` by default.
+   */
+  readonly profile?: boolean | "fused";
 }
 
-export const RUN_OPTIONS = { backend: unchecked, fallback: param.boolean, mode: unchecked, profile: param.boolean };
+const PROFILE = param.spec('true, false or "fused"', (value) => typeof value === "boolean" || value === "fused");
+
+export const RUN_OPTIONS = { backend: unchecked, fallback: param.boolean, mode: unchecked, profile: PROFILE };
 
 const optionsOf = <O extends object>(setting: true | O): Partial<O> => (setting === true ? {} : setting);
 
@@ -43,6 +48,7 @@ export class Pipeline {
   readonly profiler: Profiler;
   readonly #given: Backend | undefined;
   readonly #fallback: boolean | undefined;
+  readonly #timesKernels: boolean;
   readonly #mode: ModeSettings;
   readonly rewrites: RewriteSettings;
   readonly #replacements: Replacement[] = [];
@@ -53,7 +59,8 @@ export class Pipeline {
       throw new BackendError(`expected a backend, such as js() or wasm(), got ${describeValue(backend)}${hint}`);
     }
     this.#given = backend;
-    this.profiler = new Profiler(new Profile(name ?? "function", profile ?? config.profile));
+    this.profiler = new Profiler(new Profile(name ?? "function", Boolean(profile ?? config.profile)));
+    this.#timesKernels = profile === "fused";
     if (profile === undefined && config.profile) reportAtExit(this.profiler.profile);
     this.#fallback = fallback;
     this.#mode = Mode.of(mode).settings;
@@ -99,22 +106,27 @@ export class Pipeline {
 
   link(
     program: Program,
-    chosen: Backend,
+    backend: Backend,
     borrowed: readonly boolean[],
-  ): Pick<Runner, "run" | "placements" | "lowered"> {
+  ): Pick<Runner, "run" | "placements" | "lowered" | "compiles"> {
     const { debug, nanGuard: guard, monitor } = this.#mode;
     const { enabled } = this.profiler.profile;
-    const backend = enabled ? this.profiler.timeCompiling(chosen) : chosen;
+    const { profiler } = this;
+    // A table of kernels runs node by node anyway, and so does a watched program.
+    const isFused = this.#timesKernels && !("kernels" in backend) && !this.isWatched;
     const options = { reference: js(), fallback: this.#fallback };
     const replacements = this.#replacements;
     const tools = [
       guard && nanGuard(optionsOf(guard)),
       monitor && monitoring(monitor),
       debug && new Debugger({ program, backend, options, replacements, tolerance: optionsOf(debug) }),
-      enabled && this.profiler.tool(),
+      enabled && !isFused && profiler.tool(),
     ].filter((tool) => tool !== undefined && tool !== false);
-    return this.profiler.step("link", () =>
-      tools.length ? linkWatched(program, backend, options, tools) : link(program, backend, { ...options, borrowed }),
-    );
+    const reporting = { ...options, onCompile: enabled ? profiler.compiled : undefined };
+    return profiler.step("link", () => {
+      if (tools.length) return linkWatched(program, backend, reporting, tools);
+      if (!isFused) return link(program, backend, { ...reporting, borrowed });
+      return profiler.withPeak(link(program, backend, { ...reporting, borrowed, timeKernel: profiler.ranKernel }));
+    });
   }
 }

@@ -5,6 +5,7 @@ import { BackendError, describeValue, TensorloomError, ValueError } from "../bas
 import { lowerComplex } from "../complex/lower.ts";
 import type { Program } from "../graph/program.ts";
 import type { FilterOptions } from "../graph/type.ts";
+import type { CompileLog } from "./compiles.ts";
 import { withComplexValues } from "./complex-values.ts";
 import { Linker, type LinkOptions, type Placement, type Run } from "./linker.ts";
 import { lower } from "./lower.ts";
@@ -17,6 +18,8 @@ export interface Runner<Async extends boolean = boolean> {
   readonly placements: readonly Placement[];
   /** The most bytes that a compiled part has worked in so far. */
   readonly bytes: number;
+  /** What has been compiled for it so far, and why. */
+  readonly compiles: CompileLog;
   /** Converts the arguments to the inputs' types, runs, and applies the updates. */
   call(...args: unknown[]): Eventually<NDArray[], Async>;
   /** As `call`, for arguments that have the inputs' types. An output may be written to its entry of `into`. */
@@ -78,8 +81,9 @@ export function link<Async extends boolean>(
       return linker.placements;
     },
     get bytes() {
-      return linker.bytes;
+      return linker.compiles.bytes;
     },
+    compiles: linker.compiles,
     call: (...args) => run(filterArguments(program, args)),
     run,
   };

@@ -1,5 +1,6 @@
 import type { NDArray } from "../arrays/ndarray.ts";
-import { type Backend, claims, type KernelBackend } from "../backend/contract.ts";
+import { type Backend, type CompilingBackend, claims, type KernelBackend } from "../backend/contract.ts";
+import { type KernelTimer, openCompilerOf } from "../backend/open.ts";
 import { BackendError } from "../base/errors.ts";
 import { isBuiltIn, isOp, type OpName } from "../catalog/ops.ts";
 import type { Apply } from "../graph/apply.ts";
@@ -8,10 +9,13 @@ import { Program } from "../graph/program.ts";
 import { reapply } from "../graph/traverse.ts";
 import { isConstant, Variable } from "../graph/variable.ts";
 import { allNodes } from "../passes/expand.ts";
+import { type CompileListener, CompileLog } from "./compiles.ts";
 import { scanStep, sizeArray } from "./control-flow.ts";
 import { interpret, kernelStep } from "./interpret.ts";
 import { isStructural } from "./lower.ts";
+import { OpenProgram } from "./open.ts";
 import { constantBuffers, unshare } from "./results.ts";
+import { linkSplit, needsHost } from "./split.ts";
 import { StagedProgram } from "./staged.ts";
 import { type MaybePromise, type Step, settle, type Task, wait } from "./task.ts";
 
@@ -36,6 +40,9 @@ export interface LinkOptions {
   readonly intercept?: Interceptor;
   /** By position, the arguments that need no defensive copy: results may share their storage. */
   readonly borrowed?: readonly boolean[];
+  /** Is told how long each kernel of the fused program takes, where the backend can say. */
+  readonly timeKernel?: KernelTimer;
+  readonly onCompile?: CompileListener;
 }
 
 export type Run = (args: readonly NDArray[], into?: readonly (NDArray | undefined)[]) => MaybePromise<NDArray[]>;
@@ -46,21 +53,17 @@ export class Linker {
   readonly #options: LinkOptions;
   readonly #placements = new Map<Apply, Placement>();
   readonly #hostSteps = new Map<Apply, Step>();
-  readonly #staged: StagedProgram[] = [];
+  readonly compiles: CompileLog;
 
   constructor(backend: Backend, options: LinkOptions) {
     this.#backend = backend;
     this.#options = options;
+    this.compiles = new CompileLog(options.onCompile);
   }
 
   /** One for each node. A refusal that depends on sizes shows after the call that met them. */
   get placements(): Placement[] {
     return [...this.#placements.values()];
-  }
-
-  /** The most bytes that a compiled part has worked in so far. */
-  get bytes(): number {
-    return this.#staged.reduce((most, { bytes }) => Math.max(most, bytes), 0);
   }
 
   link(program: Program): Run {
@@ -79,11 +82,27 @@ export class Linker {
     this.#placements.set(node, { node, backend, fallback });
   }
 
-  #stage(program: Program, hostStep = (node: Apply): Step => this.#hostStep(node)): Run {
-    const backend = this.#backend as Exclude<Backend, KernelBackend>;
+  #stage(program: Program, onHost = (node: Apply): Step => this.#hostStep(node)): Run {
+    const backend = this.#backend as CompilingBackend;
+    const { capabilities } = backend;
+    const compileOpen = openCompilerOf(backend);
+    if (!compileOpen)
+      return this.#bound(program, onHost, `the ${backend.name} backend builds every size into its code`);
+    if (needsHost(program, capabilities)) {
+      return linkSplit(program, { capabilities, onHost, compiled: (segment) => this.#stage(segment, onHost) });
+    }
+    const custom = allNodes(program.nodes).find(({ op }) => !isBuiltIn(op.def));
+    if (custom) return this.#bound(program, onHost, `the kernel of ${custom.op.name} is written for fixed sizes`);
+    const bound = this.#bound(program, onHost, "some sizes do not fit together, in a part that may never run");
+    const open = new OpenProgram(program, compileOpen, bound, this.compiles, this.#options.timeKernel);
+    return (args, into) => open.run(args, into);
+  }
+
+  /** Compiles for each set of shapes, for this reason. */
+  #bound(program: Program, onHost: (node: Apply) => Step, reason: string): Run {
+    const backend = this.#backend as CompilingBackend;
     const context = { capabilities: backend.capabilities, reference: this.#options.reference };
-    const staged = new StagedProgram(program, backend, context, hostStep);
-    this.#staged.push(staged);
+    const staged = new StagedProgram(program, backend, context, onHost, { compiles: this.compiles, reason });
     return (args, into) => staged.run(args, into);
   }
 

@@ -1,0 +1,11 @@
+export type { PartDetail, ShuffleDetail } from "./code/instructions.ts";
+export { type CustomOperand, HOST_FUNCTIONS, type HostName, type Printer } from "./code/printer.ts";
+export type { Body, Definition, Expr, ResultType, Statement, ValueType } from "./code/syntax.ts";
+export type { Target } from "./code/target.ts";
+export type { CallLayout, PlacedPort } from "./emit/layout.ts";
+export { emit, type Generated, type Plan, plan } from "./generate.ts";
+export { Allocator } from "./lower/allocator.ts";
+export { emitMicrokernelLoop } from "./probes.ts";
+export { Unplannable } from "./shapes/assumptions.ts";
+export { errorOf } from "./steps/failure.ts";
+export { GENERATED_OPS } from "./translate/index.ts";

@@ -1,0 +1,103 @@
+import { type DType, isBigInteger, range } from "@tensorloom/ir/internal";
+import {
+  type Func,
+  type FunctionBuilder,
+  type I64,
+  i32,
+  i64,
+  type Local,
+  select,
+  type Unit,
+  type Vector,
+  vec,
+  vi32,
+  vi64,
+} from "../code/index.ts";
+import { bytesPer, isSigned, type Lanes } from "./lanes.ts";
+
+/** The instructions for lanes of an integer dtype. */
+export const integerLanes = (dtype: DType): typeof vi32 | typeof vi64 => (isBigInteger(dtype) ? vi64 : vi32);
+
+/** Brings 32-bit lanes back into the range of a narrower dtype. */
+export function wrapped(lanes: Lanes, dtype: DType, value: Vector): Vector {
+  const spare = 32 - 8 * bytesPer(dtype);
+  if (spare <= 0) return value;
+  if (isSigned(dtype)) return vi32.shrS(vi32.shl(value, spare), spare);
+  return vec.and(value, lanes.constant("int32", -1 >>> spare));
+}
+
+/** One lane of an integer vector, in 64 bits. */
+function laneAsI64(dtype: DType, vector: Vector, lane: number): I64 {
+  if (isBigInteger(dtype)) return vi64.extract(vector, lane);
+  return (isSigned(dtype) ? i64.extendS : i64.extendU)(vi32.extract(vector, lane));
+}
+
+/** An integer vector from a 64-bit value for each active lane. */
+export function fromI64Lanes(lanes: Lanes, dtype: DType, valueAt: (lane: number) => I64): Vector {
+  const [first, ...rest] = range(lanes.active).map(valueAt);
+  if (isBigInteger(dtype))
+    return rest.reduce((vector, value, i) => vi64.replace(vector, i + 1, value), vi64.splat(first));
+  const vector = rest.reduce(
+    (built, value, i) => vi32.replace(built, i + 1, i32.wrap(value)),
+    vi32.splat(i32.wrap(first)),
+  );
+  return wrapped(lanes, dtype, vector);
+}
+
+type Routine = (f: FunctionBuilder, a: Local<"i64">, b: Local<"i64">, signed: boolean) => I64;
+
+/** Whether the truncated quotient, which left `rest`, is one more than the floored one. */
+const overshoots = (rest: I64, b: I64): I64 => i64.extendU(i32.and(i64.ne(rest, 0), i64.ltS(i64.xor(rest, b), 0)));
+
+/** What SIMD has no instruction for. The division instructions trap on 0 and on overflow, so those never reach them. */
+const ROUTINES = {
+  floorDiv(f, a, b, signed) {
+    f.if(i64.eqz(b), () => f.return(b));
+    if (!signed) return i64.divU(a, b);
+    f.if(i64.eq(b, -1), () => f.return(i64.sub(0, a)));
+    const quotient = f.let(i64.divS(a, b));
+    return i64.sub(quotient, overshoots(f.let(i64.sub(a, i64.mul(quotient, b))), b));
+  },
+  mod(f, a, b, signed) {
+    f.if(i64.eqz(b), () => f.return(b));
+    if (!signed) return i64.remU(a, b);
+    const rest = f.let(i64.remS(a, b));
+    return i64.add(rest, i64.mul(overshoots(rest, b), b));
+  },
+  pow(f, base, exponent, signed) {
+    // A base of 1 or -1 needs only the exponent's lowest bit, which the loop sees whatever the sign.
+    if (signed)
+      f.if(i32.and(i64.ltS(exponent, 0), i32.and(i64.ne(base, 1), i64.ne(base, -1))), () => f.return(i64.const(0)));
+    const result = f.let(i64.const(1));
+    f.while(i64.ne(exponent, 0), () => {
+      f.set(result, i64.mul(result, select(i32.wrap(i64.and(exponent, 1)), base, 1)));
+      f.set(base, i64.mul(base, base));
+      f.set(exponent, i64.shrU(exponent, 1));
+    });
+    return result;
+  },
+  shiftLeft: (_, a, count) => select(i64.ltU(count, 64), i64.shl(a, count), 0),
+  shiftRight: (_, a, count, signed) =>
+    signed ? i64.shrS(a, select(i64.ltU(count, 64), count, 63)) : select(i64.ltU(count, 64), i64.shrU(a, count), 0),
+} satisfies Record<string, Routine>;
+
+/** A function of two 64-bit integers. */
+export function integerRoutine(unit: Unit, name: keyof typeof ROUTINES, signed: boolean): Func<"i64"> {
+  return unit.once(`integer ${name} ${signed}`, () =>
+    unit.define(["i64", "i64"], "i64", (f, x, y) => ROUTINES[name](f, x, y, signed)),
+  );
+}
+
+/** Applies an integer routine to locals, lane by lane. */
+export function laneByLane(lanes: Lanes, name: keyof typeof ROUTINES, dtype: DType, a: Vector, b: Vector): Vector {
+  const routine = integerRoutine(lanes.unit, name, isSigned(dtype));
+  return fromI64Lanes(lanes, dtype, (lane) => routine(laneAsI64(dtype, a, lane), laneAsI64(dtype, b, lane)));
+}
+
+/** `a < b` or `a <= b`, as a mask over the lanes of `dtype`. */
+export function compareIntegers(lanes: Lanes, relation: "lt" | "le", dtype: DType, a: Vector, b: Vector): Vector {
+  if (dtype !== "uint64")
+    return dtype === "uint32" ? vi32[`${relation}U`](a, b) : integerLanes(dtype)[`${relation}S`](a, b);
+  const flip = lanes.constant("int64", 1n << 63n);
+  return vi64[`${relation}S`](vec.xor(a, flip), vec.xor(b, flip));
+}

@@ -1,0 +1,5 @@
+export * from "./failure.ts";
+export * from "./nest.ts";
+export * from "./step.ts";
+export * from "./view.ts";
+export * from "./work.ts";

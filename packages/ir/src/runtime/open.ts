@@ -1,0 +1,94 @@
+import { type NDArray, type Shape, sameShape } from "../arrays/ndarray.ts";
+import type { Executable } from "../backend/contract.ts";
+import type { KernelTimer, OpenCode, OpenCompiler } from "../backend/open.ts";
+import type { Program } from "../graph/program.ts";
+import { type CompileLog, FIRST_CALL } from "./compiles.ts";
+import type { Run } from "./linker.ts";
+
+/** A program needs more than two only for other ways of broadcasting, or for other outcomes of its tests on sizes. */
+const CODES_KEPT = 32;
+
+/**
+ * Runs a lowered program on code that takes sizes as values. The first call's sizes are built into its code, which makes
+ * that fast. An axis whose size is seen to change is read at run time from then on.
+ */
+export class OpenProgram {
+  readonly #program: Program;
+  readonly #compile: OpenCompiler;
+  /** Runs a call for which no open code can be made. It also throws the error for shapes that do not fit. */
+  readonly #bound: Run;
+  readonly #compiles: CompileLog;
+  readonly #timeKernel: KernelTimer | undefined;
+  /** From the oldest, which has the most sizes built in. */
+  readonly #codes: OpenCode[] = [];
+  /** By leaf and axis, the size that it has always had, or `undefined` if it has varied. */
+  #steady: (number | undefined)[][] | undefined;
+  #lastShapes: readonly Shape[] | undefined;
+  #lastExecutable: Executable<false> | undefined;
+
+  constructor(program: Program, compile: OpenCompiler, bound: Run, compiles: CompileLog, timeKernel?: KernelTimer) {
+    this.#program = program;
+    this.#compile = compile;
+    this.#bound = bound;
+    this.#compiles = compiles;
+    this.#timeKernel = timeKernel;
+  }
+
+  run(args: readonly NDArray[], into?: readonly (NDArray | undefined)[]): ReturnType<Run> {
+    if (!this.#hasLastShapes(args)) {
+      const shapes = [...args, ...this.#program.shared.map(({ cell }) => cell)].map(({ shape }) => [...shape]);
+      this.#lastExecutable = this.#existing(shapes) ?? this.#compiled(shapes);
+      this.#lastShapes = shapes;
+      this.#compiles.uses(this.#lastExecutable);
+    }
+    return this.#lastExecutable ? this.#lastExecutable.run(args, into) : this.#bound(args, into);
+  }
+
+  #hasLastShapes(args: readonly NDArray[]): boolean {
+    const last = this.#lastShapes;
+    const { shared } = this.#program;
+    if (!last) return false;
+    for (let i = 0; i < args.length; i++) if (!sameShape(args[i].shape, last[i])) return false;
+    for (let i = 0; i < shared.length; i++) if (!sameShape(shared[i].cell.shape, last[args.length + i])) return false;
+    return true;
+  }
+
+  #existing(shapes: readonly Shape[]): Executable<false> | undefined {
+    for (const code of this.#codes) {
+      const executable = code.forShapes(shapes);
+      if (executable) return executable;
+    }
+    return undefined;
+  }
+
+  #compiled(shapes: readonly Shape[]): Executable<false> | undefined {
+    const start = performance.now();
+    const steady = shapes.map((shape, i) =>
+      shape.map((size, axis) => (!this.#steady || this.#steady[i][axis] === size ? size : undefined)),
+    );
+    const varies = steady.map((sizes) => sizes.map((size) => size === undefined));
+    const code = this.#compile(this.#program, { shapes, varies, timeKernel: this.#timeKernel });
+    if (!code) return undefined;
+    this.#compiles.add(this.#causeOf(shapes), start);
+    this.#steady = steady;
+    this.#codes.push(code);
+    if (this.#codes.length > CODES_KEPT) this.#codes.shift()?.dispose();
+    return code.forShapes(shapes);
+  }
+
+  #causeOf(shapes: readonly Shape[]): string {
+    if (!this.#steady) return FIRST_CALL;
+    const leaves = [...this.#program.inputs, ...this.#program.shared];
+    const changes = this.#steady.flatMap((sizes, i) =>
+      sizes.flatMap((size, axis) => {
+        const name = leaves[i].name === undefined ? `value ${i}` : JSON.stringify(leaves[i].name);
+        return size === undefined || size === shapes[i][axis]
+          ? []
+          : [`axis ${axis} of ${name} went from ${size} to ${shapes[i][axis]}`];
+      }),
+    );
+    if (changes.length === 0) return "the shapes broadcast in a new way, or a test on sizes came out otherwise";
+    const more = changes.length > 3 ? `, and ${changes.length - 3} more axes changed` : "";
+    return `${changes.slice(0, 3).join(", ")}${more}; such sizes are now read at run time`;
+  }
+}
