@@ -50,6 +50,7 @@ export { einsum } from "./linalg/einsum.ts";
 export type { TriangularParams } from "./linalg/elimination.ts";
 export * as matrices from "./linalg/matrices.ts";
 export { matrixProduct } from "./linalg/product.ts";
+export type { Assumptions } from "./linalg/structure-ops.ts";
 export { broadcasting, type ScalarTraits, scalarOp, type Term } from "./ops/elementwise.ts";
 export { checkWindow, indexOutOfRange, type SlidingParams, type WindowParams, type WriteMode } from "./ops/indexing.ts";
 export { NEW_AXIS } from "./ops/layout.ts";

@@ -2,18 +2,42 @@ import { type Apply, graphsOf, isConstant, isEffectful, rebuild, toposort, Varia
 import { Rewriter } from "./rewrite.ts";
 import type { Rule } from "./rule.ts";
 import { standardRules } from "./rules/index.ts";
+import { structureRules } from "./rules/linalg.ts";
 
-/** Every stabilizing rule matches one of these ops, so a graph without them needs no closer look. */
-const TELLTALES = ["exp", "log", "log1p", "sigmoid"];
+/** Every rule that counts here matches one of these ops, so a graph without them needs no closer look. */
+const TELLTALES = [
+  "exp",
+  "log",
+  "log1p",
+  "sigmoid",
+  "solve",
+  "solveTriangular",
+  "inv",
+  "det",
+  "slogdet",
+  "cholesky",
+  "diagonal",
+];
+/** A product needs one only beside these, from which matrices of known structure are made. */
+const STRUCTURED = ["diagonalMatrix", "kron", "blockDiag", "iota"];
 
-const isTelltale = ({ op }: Apply): boolean =>
-  TELLTALES.includes(op.name) || graphsOf(op).some((graph) => graph.nodes.some(isTelltale));
+const applies = ({ op }: Apply, names: readonly string[]): boolean =>
+  names.includes(op.name) || graphsOf(op).some((graph) => graph.nodes.some((node) => applies(node, names)));
 
-let rules: readonly Rule[] | undefined;
+/** The rules to run, and the names of those that make it worth keeping their result. */
+function chooseRules(): { rules: readonly Rule[]; worthwhile: ReadonlySet<string> } {
+  const basic = standardRules().query({ including: ["fast_compile"] });
+  const structural = structureRules(true);
+  const worthwhile = [...basic.filter(({ phase }) => phase === "stabilize"), ...structural].map(({ name }) => name);
+  return { rules: Object.freeze([...basic, ...structural]), worthwhile: new Set(worthwhile) };
+}
+
+let chosen: ReturnType<typeof chooseRules> | undefined;
 
 /**
- * The outputs in forms whose derivatives with respect to `wrt` are stable too. No rule looks above a variable of `wrt`
- * or replaces one. If no stabilizing rule applies, the result is `outputs` itself.
+ * The outputs in forms whose derivatives with respect to `wrt` are stable too, and build no matrix that structure
+ * spares. No rule looks above a variable of `wrt` or replaces one. If no such rule applies,
+ * the result is `outputs` itself.
  */
 export function stabilize(
   outputs: readonly Variable[],
@@ -21,13 +45,15 @@ export function stabilize(
 ): readonly Variable[] {
   const fixed = new Set(wrt);
   const varying = new Set(wrt);
+  const nodes = toposort(outputs, fixed);
+  const telltales = nodes.some((node) => applies(node, STRUCTURED)) ? [...TELLTALES, "matmul"] : TELLTALES;
   let suspect = false;
-  for (const node of toposort(outputs, fixed)) {
+  for (const node of nodes) {
     // A copy of an effectful node would run a second time, beside the user's own.
     if (isEffectful(node.op)) for (const output of node.outputs) fixed.add(output);
     if (!node.inputs.some((input) => varying.has(input))) continue;
     for (const output of node.outputs) varying.add(output);
-    suspect ||= isTelltale(node);
+    suspect ||= applies(node, telltales);
   }
   if (!suspect) return outputs;
 
@@ -39,12 +65,12 @@ export function stabilize(
     if (varies) for (const output of node.outputs) varying.add(output);
     return varies;
   };
-  rules ??= standardRules().query({ including: ["fast_compile"] });
-  const stabilizers = new Set(rules.filter(({ phase }) => phase === "stabilize").map(({ name }) => name));
+  chosen ??= chooseRules();
+  const { rules, worthwhile } = chosen;
   let stabilized = false;
   const rewriter = new Rewriter(rules, {
     listener({ rule }) {
-      stabilized ||= stabilizers.has(rule);
+      stabilized ||= worthwhile.has(rule);
     },
   });
   const results = rewriter.run(standIns.length ? rebuild(outputs, standIns) : outputs, 0, admits);

@@ -11,6 +11,7 @@ import {
 import type { Replacement } from "@tensorloom/rewrites";
 import { config } from "../core/config.ts";
 import { unchecked } from "../core/options.ts";
+import { withCheckedAssumptions } from "../debugging/assumptions.ts";
 import { Debugger } from "../debugging/debug.ts";
 import { monitoring } from "../debugging/monitor.ts";
 import { nanGuard } from "../debugging/nan-guard.ts";
@@ -83,7 +84,8 @@ export class Pipeline {
 
   /** The program after the rewrites that suit any backend. */
   optimize(program: Program): Program {
-    return this.profiler.step("rewrite", () => optimize(program, this.rewrites));
+    const checked = this.#mode.debug ? program.withResults(withCheckedAssumptions(program.results)) : program;
+    return this.profiler.step("rewrite", () => optimize(checked, this.rewrites));
   }
 
   /** The backend that was given, or else the default for this program and the reason for it. */

@@ -10,6 +10,7 @@ import type { OpDef } from "../graph/op.ts";
 import type { Variable } from "../graph/variable.ts";
 import { factorizationOps } from "../linalg/factorization-ops.ts";
 import { linalgOps } from "../linalg/function-ops.ts";
+import { structureOps } from "../linalg/structure-ops.ts";
 import { svdOps } from "../linalg/svd-ops.ts";
 import { indexingOps } from "../ops/indexing.ts";
 import { layoutOps } from "../ops/layout.ts";
@@ -31,6 +32,7 @@ export const OPS = {
   ...factorizationOps,
   ...svdOps,
   ...linalgOps,
+  ...structureOps,
   ...fourierOps,
 };
 
