@@ -53,7 +53,9 @@ export class NestBody {
 
   /** Whether two lanes of a store may hit one element, so that it must go a lane at a time. */
   get mustBeScalar(): boolean {
-    return this.#nest.stores.some(({ access }) => this.#isScattered(access));
+    return this.#nest.stores.some(
+      ({ access, adds }) => this.#isScattered(access) || (adds && this.#strides[access] === 0),
+    );
   }
 
   /** The address of an indexed access, moved by the position that lies `at` elements along. */

@@ -6,15 +6,10 @@ import type { Rules, Site } from "./rule.ts";
 const OUT_OF_RANGE = { error: "outOfRange" } as const;
 
 /** Checks all the indices before any is used, so that the loops that use them cannot fail. */
-export function checkIndices({ block, walk: { scope } }: Site<unknown>, indices: View, length: Size): void {
+export function checkIndices({ block, walk: { measured } }: Site<unknown>, indices: View, length: Size): void {
   const key = `${keyOf(indices)} ${indices.shape} ${length}`;
   if (indices.shape.includes(0) || block.checked.has(key)) return;
   block.checked.add(key);
-  const measured = (scalar: View): Size => {
-    const size = scope.assumptions.space.measured(scope.level);
-    block.measure(size, { scalar });
-    return size;
-  };
   const shape = indices.shape.map((size, axis) => (indices.strides[axis] === 0 ? minimum(size, 1) : size));
   const distinct = { ...indices, shape };
   const only = shape.every((size) => size === 1) ? measured(shuffled(distinct, [])) : undefined;

@@ -9,7 +9,7 @@ import {
 } from "@tensorloom/ir/internal";
 import type { BlockBuilder } from "../plan/block-builder.ts";
 import type { NodeRequirements, Scope } from "../shapes/index.ts";
-import { product } from "../sizes/index.ts";
+import { product, type Size } from "../sizes/index.ts";
 import { type Buffer, byteSize, errorOf, literalView, type View } from "../steps/index.ts";
 import type { Rule } from "./rule.ts";
 
@@ -73,6 +73,13 @@ export class Walk {
     if (!isConstant(variable)) return this.#views.get(variable) as View;
     const { dtype, shape, data } = variable.value;
     return data.length > 1 ? this.block.context.constant(variable.value) : literalView(dtype, data[0] ?? 0, shape);
+  };
+
+  /** A new size, with the value of an int64 or bool scalar. */
+  readonly measured = (scalar: View): Size => {
+    const size = this.scope.assumptions.space.measured(this.scope.level);
+    this.block.measure(size, { scalar });
+    return size;
   };
 
   /** Adds the guards that some requirements ask for. */
