@@ -9,6 +9,7 @@ import {
   type WindowParams,
   type WriteMode,
   withSize,
+  writable,
 } from "@tensorloom/ir/internal";
 import { combiner } from "./combiners.ts";
 import { cast } from "./elementwise/index.ts";
@@ -54,11 +55,11 @@ function write(target: NDArray, offsets: Uint32Array, { data: values }: NDArray,
 export const indexingKernels = {
   window: ([x, start], params, [shape]) => [pick(x, shape, windowOffsets(x.shape, shape, start, params))],
   putWindow: ([x, values, start], params) =>
-    write(x.copy(), windowOffsets(x.shape, values.shape, start, params), values, params.mode),
+    write(writable(x), windowOffsets(x.shape, values.shape, start, params), values, params.mode),
 
   gather: ([x, indices], { axis }, [shape]) => [pick(x, shape, indexedOffsets(x.shape, shape, indices, axis))],
   scatter: ([x, indices, values], { axis, mode }) =>
-    write(x.copy(), indexedOffsets(x.shape, values.shape, indices, axis), values, mode),
+    write(writable(x), indexedOffsets(x.shape, values.shape, indices, axis), values, mode),
 
   unfold: ([x], params, [shape]) => [pick(x, shape, patchOffsets(x.shape, shape, params))],
   fold: ([patches], params, [shape]) =>

@@ -65,6 +65,7 @@ export { scanStep } from "./runtime/control-flow.ts";
 export { filterArguments, link, type Runner } from "./runtime/link.ts";
 export type { Interceptor, LinkOptions, Placement } from "./runtime/linker.ts";
 export { lower } from "./runtime/lower.ts";
+export { writable } from "./runtime/ownership.ts";
 export { type MaybePromise, type Step, settle, type Task, wait } from "./runtime/task.ts";
 export { textEncodingOf } from "./support/encoding.ts";
 export { checkOptions, type OptionSpecs, unchecked } from "./support/options.ts";

@@ -11,7 +11,7 @@ import { isConstant, Variable } from "../graph/variable.ts";
 import { allNodes } from "../passes/expand.ts";
 import { type CompileListener, CompileLog } from "./compiles.ts";
 import { scanStep, sizeArray } from "./control-flow.ts";
-import { interpret, kernelStep } from "./interpret.ts";
+import { interpret, kernelStep, type Schedule } from "./interpret.ts";
 import { isStructural } from "./lower.ts";
 import { OpenProgram } from "./open.ts";
 import { constantBuffers, unshare } from "./results.ts";
@@ -107,12 +107,16 @@ export class Linker {
   }
 
   #linkGraph(graph: Graph): Step {
-    return this.#interprets ? interpret(graph, (node) => this.#step(node)) : this.#stage(new Program(graph));
+    return this.#interprets ? this.#interpret(graph) : this.#stage(new Program(graph));
+  }
+
+  #interpret(schedule: Schedule): Step {
+    return interpret(schedule, (node) => this.#step(node), this.#options.intercept === undefined);
   }
 
   #interpretWithState(program: Program): Run {
     const { inputs, outputs, results, nodes, shared, updates } = program;
-    const body = interpret({ inputs: [...inputs, ...shared], outputs: results, nodes }, (node) => this.#step(node));
+    const body = this.#interpret({ inputs: [...inputs, ...shared], outputs: results, nodes });
     const constants = constantBuffers(program);
     const { borrowed = [] } = this.#options;
     function* run(args: readonly NDArray[], into?: unknown): Task<NDArray[]> {
