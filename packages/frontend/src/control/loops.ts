@@ -1,11 +1,7 @@
 import { describeValue, prim, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
-import { buildLoop, type ScanOptions } from "./scan.ts";
+import { buildLoop, checkCallback, type ScanOptions } from "./scan.ts";
 import type { DataVariables, Structure, Variables } from "./structure.ts";
-
-function checkCallback(callback: unknown): void {
-  if (typeof callback !== "function") throw new ValueError(`expected a function, got ${describeValue(callback)}`);
-}
 
 /** `body` of each row of `xs`, stacked. It runs row by row; `vectorize` does all rows at once. */
 export const map = traced(
@@ -15,7 +11,7 @@ export const map = traced(
     xs: X,
     options?: ScanOptions,
   ): DataVariables<Y> => {
-    checkCallback(body);
+    checkCallback(body, "the body");
     return buildLoop((_, x) => [null, body(x as never)], null, xs, options)[1] as never;
   },
 );
@@ -29,7 +25,7 @@ export const reduce = traced(
     xs?: X,
     options?: ScanOptions,
   ): Variables<C> => {
-    checkCallback(step);
+    checkCallback(step, "the step");
     return buildLoop((carry, x) => [step(carry as never, x as never), null], init, xs, options)[0] as never;
   },
 );
@@ -46,7 +42,7 @@ export const recurrence = traced(
     xs?: X,
     options?: ScanOptions,
   ): [Variables<H>, Variables<H[number]>] => {
-    checkCallback(step);
+    checkCallback(step, "the step");
     if (!Array.isArray(history) || history.length === 0) {
       throw new ValueError(`the history must be an array of one state or more, got ${describeValue(history)}`);
     }

@@ -74,6 +74,11 @@ export function selected<T>(items: readonly T[], flags: readonly unknown[]): T[]
   return items.filter((_, i) => flags[i]);
 }
 
+/** The items that are there. */
+export function present<T>(items: readonly (T | undefined)[]): T[] {
+  return items.filter((item) => item !== undefined);
+}
+
 /** Undoes `selected`: the items in turn where a flag is set, and `undefined` elsewhere. */
 export function spread<T>(items: readonly T[], flags: readonly unknown[]): (T | undefined)[] {
   let next = 0;

@@ -16,8 +16,9 @@ import {
   Variable,
   valuesByBranch,
 } from "@tensorloom/ir/internal";
-import { activeVariables, outside, selected, spread } from "./activity.ts";
+import { activeVariables, outside, present, selected, spread } from "./activity.ts";
 import { ruleOf } from "./find-rule.ts";
+import type { StepNotes } from "./loops/notes.ts";
 import type { Derivatives, NodeView, PartialsRule, Pushforward } from "./rules/rule.ts";
 
 /** Branches within branches are followed by recursion, which this keeps within the stack. */
@@ -33,9 +34,11 @@ class ReverseSweep {
   /** The variables whose nodes some region that is under way has yet to visit. */
   readonly #enclosing = new Set<Variable>();
   readonly #boundary: Boundary;
+  readonly #notes: StepNotes | undefined;
   #workLeft: number;
 
-  constructor(outputs: readonly Variable[], wrt: readonly Variable[], shapes: SymbolicShapes) {
+  constructor(outputs: readonly Variable[], wrt: readonly Variable[], shapes: SymbolicShapes, notes?: StepNotes) {
+    this.#notes = notes;
     this.#wrt = new Set(wrt);
     this.#active = activeVariables(outputs, wrt);
     this.#shapes = shapes;
@@ -80,7 +83,8 @@ class ReverseSweep {
     for (const [i, variable] of variables.entries()) {
       const part = parts[i];
       const sum = totals.get(variable);
-      if (part && this.#active.has(variable)) totals.set(variable, sum ? prim.add(sum, part) : part);
+      if (!part || !this.#active.has(variable)) continue;
+      totals.set(variable, sum ? (this.#notes ?? prim).add(sum, part) : part);
     }
   }
 
@@ -100,10 +104,10 @@ class ReverseSweep {
     if (rule === "decompose") {
       const marks = marked(inputs, wanted);
       const parts = decompose(node, marks) as readonly Variable[];
-      return pullBack(parts, cotangents, marks, { wanted });
+      return pullBack(parts, cotangents, marks, { wanted, notes: this.#notes });
     }
     if ("partials" in rule) return this.#pullElementwise(node, rule, cotangents[0] as Variable, wanted);
-    const lazy = rule.vjp({ inputs, outputs, params: node.op.params }, cotangents, wanted);
+    const lazy = rule.vjp({ inputs, outputs, params: node.op.params }, cotangents, wanted, this.#notes);
     return lazy.map((build, i) => (wanted[i] ? build?.() : undefined));
   }
 
@@ -136,25 +140,33 @@ export function marked(inputs: readonly Variable[], flags: readonly unknown[]): 
   return inputs.map((input, i) => (flags[i] ? prim.identity(input) : input));
 }
 
-/**
- * Reverse mode: the cotangents of those of `wrt` that are `wanted`, given the cotangents of `outputs`.
- * Unless `closed` is false, nothing older than `wrt` is visited, not even to compare sizes.
- */
+export interface PullOptions {
+  /** Which of `wrt` to differentiate in. All, by default. */
+  readonly wanted?: readonly boolean[];
+  /** Unless this is false, nothing older than `wrt` is visited, not even to compare sizes. */
+  readonly closed?: boolean;
+  /** Given if the graph is the step of a loop. */
+  readonly notes?: StepNotes;
+}
+
+/** Reverse mode: the cotangents of `wrt`, given those of `outputs`. */
 export function pullBack(
   outputs: readonly Variable[],
   cotangents: Derivatives,
   wrt: readonly Variable[],
-  { wanted, closed = true }: { wanted?: readonly boolean[]; closed?: boolean } = {},
+  { wanted, closed = true, notes }: PullOptions = {},
 ): Derivatives {
   const sources = wanted ? selected(wrt, wanted) : wrt;
   const shapes = new SymbolicShapes(closed ? builtBefore(sources) : undefined);
-  const totals = new ReverseSweep(outputs, sources, shapes).region(outputs, cotangents);
+  const totals = new ReverseSweep(outputs, sources, shapes, notes).region(outputs, cotangents);
   return wrt.map((variable) => totals.get(variable));
 }
 
 /**
- * Applies the transpose of a linear map to `derivatives`. The map takes a value like each of `domain` that is flagged,
- * and `undefined` for the rest.
+ * Applies the transpose of a linear map.
+ * @param map - Takes a value like each of `domain` that is flagged, and `undefined` for the rest.
+ * @param derivatives - One for each result of the map.
+ * @returns A derivative for each of `domain`, where it has one.
  */
 export function transposed(
   map: (values: Derivatives) => Derivatives,
@@ -165,12 +177,14 @@ export function transposed(
   const points = selected(domain, flags);
   const probes = points.map(({ type }) => new Variable(type));
   const images = map(spread(probes, flags));
-  const pulled = pullBack(selected(images, images) as Variable[], selected(derivatives, images), probes);
+  const seeds = selected(derivatives, images);
+  const pulled = pullBack(present(images), seeds, probes);
+
   // A linear map has one derivative everywhere, so what is left of the probes serves only for its shape.
-  const zeros = points.map(prim.zerosLike);
-  const older = builtBefore(probes);
-  const pairs = probes.map((probe, i) => [probe, zeros[i]] as const);
-  return spread(spread(rebuildWithin(selected(pulled, pulled) as Variable[], pairs, older), pulled), flags);
+  const zeroed = probes.map((probe, i) => [probe, prim.zerosLike(points[i])] as const);
+  const withoutProbes = rebuildWithin(present(pulled), zeroed, builtBefore(probes));
+  const byProbe = spread(withoutProbes, pulled);
+  return spread(byProbe, flags);
 }
 
 /** Reverse mode for a node that has only a forward rule. */

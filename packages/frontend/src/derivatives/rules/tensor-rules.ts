@@ -9,6 +9,7 @@ import {
   withSize,
 } from "@tensorloom/ir/internal";
 import { linear, pullback, type RuleTable } from "./rule.ts";
+import { scatterRule } from "./scatter-rule.ts";
 
 const { broadcast, cast, div, eq, exp, expandDims, mul, sub, sum, sumTo, where } = prim;
 const { shapeOf } = size;
@@ -23,15 +24,6 @@ const extreme = pullback<{ axes: readonly number[] }>((g, [x], { axes }, z) => [
     return where(hit, div(expandDims(g, axes), ties), 0);
   },
 ]);
-
-/** Of the values written to one place only the last is seen, so only it has a gradient. */
-function survivingValues(g: Variable, indices: Variable, values: Variable, axis: number): Variable {
-  const others = range(g.ndim).filter((other) => other !== axis);
-  const turn = broadcast(expandDims(prim.iota(size.of(values, axis)), others), shapeOf(indices));
-  const blank = prim.full(withSize(shapeOf(indices), axis, size.of(g, axis)), -1, "int64");
-  const lastTurn = prim.gather(prim.scatter(blank, indices, turn, axis, "set"), indices, axis);
-  return where(eq(turn, lastTurn), prim.gather(g, indices, axis), 0);
-}
 
 /** Up to this many windows over one element, their patches are about as small as the input, and faster to fold. */
 const FEW_OVERLAPS = 9;
@@ -86,15 +78,13 @@ export const tensorRules = {
   ]),
   gather: linear((g, [x, indices], { axis }) => [
     () => {
+      const isOneListForAll = indices.type.shape.every((length, other) => other === axis || length === 1);
+      if (isOneListForAll) return prim.scatter(prim.zerosLike(x), indices, g, axis, "add");
       const blank = prim.full(withSize(shapeOf(g), axis, size.of(x, axis)), 0, x.type.dtype);
       return sumTo(prim.scatter(blank, indices, g, axis, "add"), shapeOf(x));
     },
   ]),
-  scatter: linear((g, [, indices, values], { axis, mode }) => [
-    () => (mode === "add" ? g : prim.scatter(g, indices, prim.zerosLike(values), axis, "set")),
-    undefined,
-    () => (mode === "add" ? prim.gather(g, indices, axis) : survivingValues(g, indices, values, axis)),
-  ]),
+  scatter: scatterRule,
   unfold: linear((g, [x, ...window], params) => [() => prim.fold(g, shapeOf(x).slice(-window.length), params)]),
   fold: linear((g, [patches, ...sizes], params) => [
     () => prim.unfold(g, shapeOf(patches).slice(-sizes.length), params),
