@@ -1,7 +1,8 @@
+import { js } from "@tensorloom/backend-js";
 import * as tl from "@tensorloom/frontend";
 import { describe, expect, test } from "vitest";
 import { BACKENDS } from "../../../test/support/backends.ts";
-import { watched } from "./support/watch.ts";
+import { watched, watchedOn } from "./support/watch.ts";
 
 const whole = (length, seed) => Array.from({ length }, (_, i) => ((i * i * seed + i + seed) % 11) - 5);
 const grid = (rows, columns, seed) => whole(rows, 1).map((_, i) => whole(columns, seed + i));
@@ -125,4 +126,31 @@ describe("no value is much larger than the operands", () => {
     expect(ends(results)).toEqual([9, 9, 9]);
     expect(largest).toBe(200 * 200);
   });
+});
+
+test("a backend without convolution loops over the taps where the patches would be huge", () => {
+  const reference = js();
+  const { conv, convInputGrad, convFilterGrad, ...ops } = reference.capabilities.ops;
+  const backend = { ...reference, capabilities: { ...reference.capabilities, ops } };
+  const args = [
+    [2, 4, 150, 104],
+    [2, 2, 30, 27],
+  ].map((shape, i) =>
+    tl.array(
+      whole(
+        shape.reduce((a, b) => a * b),
+        3 + i,
+      ),
+      { shape },
+    ),
+  );
+  const [x, w] = args.map(({ shape }) => tl.tensor(undefined, { shape: shape.map(() => null) }));
+  const y = tl.conv2d(x, w, { groups: 2, stride: [1, 2], dilation: [1, 2], padding: [[3, 5], 16] });
+  const outputs = [y, ...tl.grad(y.pow(2).sum(), [x, w])];
+  const { results, largest, count } = watchedOn(backend, [x, w], outputs, ...args);
+  // The direct kernels are held to NumPy by the conformance cases, and whole numbers leave no room for rounding.
+  const direct = tl.compile([x, w], outputs, { backend: reference })(...args);
+  expect(results.map(({ data }, i) => data.every((cell, k) => cell === direct[i].data[k]))).toEqual([true, true, true]);
+  expect([count("conv"), count("unfold"), count("fold")]).toEqual([0, 0, 0]);
+  expect(largest).toBe(2 * 4 * 158 * 136);
 });

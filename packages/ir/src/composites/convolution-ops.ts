@@ -10,10 +10,11 @@ import { checkSameRank, checkSizeOperands, commonDType } from "../graph/type-rul
 import type { Variable } from "../graph/variable.ts";
 import { checkSliding, type SlidingParams, slidingParams, slidingShape } from "../ops/indexing.ts";
 import { fold, pad, unfold, window } from "../prim/indexing.ts";
-import { dimshuffle, matrixTranspose, reshape } from "../prim/layout.ts";
+import { dimshuffle, full, matrixTranspose, moveAxis, reshape, squeeze } from "../prim/layout.ts";
 import { matmul, sum } from "../prim/reductions.ts";
-import { eq } from "../prim/scalar.ts";
+import { add, eq } from "../prim/scalar.ts";
 import { check, sizeVariables } from "../prim/sizes.ts";
+import { byPatchesOrTaps, overTaps, type Sweep, type Tap } from "./taps.ts";
 
 export type ConvParams = SlidingParams & {
   /** Zeros before and after each spatial axis. */
@@ -75,10 +76,12 @@ function withChannelsOf(x: Variable, w: Variable, { groups }: ConvParams): Varia
   return check(x, eq(given, wanted), { error: "shape", message: `${CHANNELS_DIFFER} ({0} and {1})` }, given, wanted);
 }
 
+const framed = (x: Variable, p: ConvParams): Variable =>
+  p.padBefore.reduce((input, before, i) => pad(input, 2 + i, before, p.padAfter[i]), x);
+
 /** The patches of `x` as matrices: `[batch, group, channel and window, place]`. */
 function columnsOf(x: Variable, kernel: readonly Extent[], p: ConvParams): Variable {
-  const framed = kernel.reduce((input, _, i) => pad(input, 2 + i, p.padBefore[i], p.padAfter[i]), x);
-  const patches = swapHalves(unfold(framed, kernel, p));
+  const patches = swapHalves(unfold(framed(x, p), kernel, p));
   const [batch, channels, ...rest] = size.shapeOf(patches);
   const depth = size.product([perGroup(channels, p), ...kernel]);
   return reshape(patches, [batch, p.groups, depth, size.product(rest.slice(kernel.length))]);
@@ -90,10 +93,66 @@ function filterRows(w: Variable, p: ConvParams): Variable {
   return reshape(w, [1, p.groups, perGroup(filters, p), size.product(rest)]);
 }
 
-/** An output as matrices: `[batch, group, filter, place]`. */
+/** An output as matrices: `[batch, group, filter, place]`. So is the window of one tap, with channels for filters. */
 function outputRows(y: Variable, p: ConvParams): Variable {
   const [batch, filters, ...places] = size.shapeOf(y);
   return reshape(y, [batch, p.groups, perGroup(filters, p), size.product(places)]);
+}
+
+/** The filters' weights at one tap: `[1, group, filter, channel]`. */
+function weightsAt({ index }: Tap, w: Variable, p: ConvParams): Variable {
+  const [filters, channels, ...kernel] = size.shapeOf(w);
+  const byTap = reshape(w, [1, p.groups, perGroup(filters, p), channels, size.product(kernel)]);
+  return squeeze(window(byTap, 4, index, 1), [4]);
+}
+
+function convolved(x: Variable, w: Variable, p: ConvParams): Variable {
+  const shape = outputShape(size.shapeOf(x), size.shapeOf(w), p, checkKnownSizes);
+  const sweep: Sweep = { ...p, kernel: size.shapeOf(w).slice(2), places: shape.slice(2) };
+  return byPatchesOrTaps(sweep, size.product(size.shapeOf(x).slice(0, 2)), shape, {
+    byPatches: () => matmul(filterRows(w, p), columnsOf(x, sweep.kernel, p)),
+    byTaps() {
+      const input = framed(x, p);
+      return overTaps(sweep, [outputRows(full(shape, 0, x.type.dtype), p)], (tap, total) => ({
+        carries: [add(total, matmul(weightsAt(tap, w, p), outputRows(tap.read(input), p)))],
+      }))[0];
+    },
+  });
+}
+
+function inputGradient(g: Variable, w: Variable, spatial: readonly Extent[], p: ConvParams): Variable {
+  const [batch, , ...places] = size.shapeOf(g);
+  const [, perFilter, ...kernel] = size.shapeOf(w);
+  const planes = [batch, size.mul(perFilter, p.groups)];
+  const frame = [...planes, ...padded(spatial, p)];
+  const sweep: Sweep = { ...p, kernel, places };
+  const spread = (weights: Variable): Variable => matmul(matrixTranspose(weights), outputRows(g, p));
+  const whole = byPatchesOrTaps(sweep, size.product(planes), frame, {
+    byPatches: () =>
+      fold(swapHalves(reshape(spread(filterRows(w, p)), [...planes, ...kernel, ...places])), frame.slice(2), p),
+    byTaps: () =>
+      overTaps(sweep, [full(frame, 0, g.type.dtype)], (tap, total) => ({
+        carries: [tap.add(total, reshape(spread(weightsAt(tap, w, p)), [...planes, ...places]))],
+      }))[0],
+  });
+  return spatial.reduce((input, length, i) => window(input, 2 + i, p.padBefore[i], length), whole);
+}
+
+function filterGradient(x: Variable, g: Variable, kernel: readonly Extent[], p: ConvParams): Variable {
+  const shape = [size.of(g, 1), perGroup(size.of(x, 1), p), ...kernel];
+  const sweep: Sweep = { ...p, kernel, places: size.shapeOf(g).slice(2) };
+  const against = (columns: Variable): Variable => sum(matmul(outputRows(g, p), matrixTranspose(columns)), [0]);
+  return byPatchesOrTaps(sweep, size.product(size.shapeOf(x).slice(0, 2)), shape, {
+    byPatches: () => against(columnsOf(x, kernel, p)),
+    byTaps() {
+      const input = framed(x, p);
+      const [byTap] = overTaps(sweep, [], (tap) => ({
+        carries: [],
+        emitted: [against(outputRows(tap.read(input), p))],
+      }));
+      return moveAxis(byTap, 0, 3);
+    },
+  });
 }
 
 /** Cross-correlation over any number of spatial axes, and its two adjoints. Each is the others' derivative. */
@@ -105,10 +164,7 @@ export const convolutionOps = {
     params,
     types: convTypes,
     shapes: ([x, w], p, must) => [outputShape(x.shape, w.shape, p, must)],
-    decompose([x, w], p) {
-      const product = matmul(filterRows(w, p), columnsOf(withChannelsOf(x, w, p), size.shapeOf(w).slice(2), p));
-      return [reshape(product, outputShape(size.shapeOf(x), size.shapeOf(w), p, checkKnownSizes))];
-    },
+    decompose: ([x, w], p) => [convolved(withChannelsOf(x, w, p), w, p)],
   }),
 
   /** `(outputGradient, filters, ...spatial)`: the gradient in an input with those spatial sizes. */
@@ -122,15 +178,7 @@ export const convolutionOps = {
       requireOutput(x, [...w.shape], g.shape, p, must);
       return [x];
     },
-    decompose([g, w, ...sizes], p) {
-      const spatial = sizes.map(size.from);
-      const [batch, , ...places] = size.shapeOf(g);
-      const [, channels, ...kernel] = size.shapeOf(w);
-      const columns = matmul(matrixTranspose(filterRows(w, p)), outputRows(g, p));
-      const patches = swapHalves(reshape(columns, [batch, size.mul(channels, p.groups), ...kernel, ...places]));
-      const framed = fold(patches, padded(spatial, p), p);
-      return [spatial.reduce((input, length, i) => window(input, 2 + i, p.padBefore[i], length), framed)];
-    },
+    decompose: ([g, w, ...spatial], p) => [inputGradient(g, w, spatial.map(size.from), p)],
   }),
 
   /** `(input, outputGradient, ...kernel)`: the gradient in filters with that kernel size. */
@@ -144,10 +192,6 @@ export const convolutionOps = {
       requireOutput([...x.shape], w, g.shape, p, must);
       return [w];
     },
-    decompose([x, g, ...sizes], p) {
-      const kernel = sizes.map(size.from);
-      const perExample = matmul(outputRows(g, p), matrixTranspose(columnsOf(x, kernel, p)));
-      return [reshape(sum(perExample, [0]), [size.of(g, 1), perGroup(size.of(x, 1), p), ...kernel])];
-    },
+    decompose: ([x, g, ...kernel], p) => [filterGradient(x, g, kernel.map(size.from), p)],
   }),
 };
