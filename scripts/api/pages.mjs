@@ -65,7 +65,9 @@ class Pages {
 
   /** The members of a type such as `{ [K in keyof T]: ... }`, which its text does not name. */
   #mappedMembers(symbol, node) {
-    if (!ts.isTypeAliasDeclaration(node) || !ts.isMappedTypeNode(node.type) || node.typeParameters) return undefined;
+    if (!ts.isTypeAliasDeclaration(node) || node.typeParameters) return undefined;
+    const parts = ts.isIntersectionTypeNode(node.type) ? node.type.types : [node.type];
+    if (!parts.some(ts.isMappedTypeNode)) return undefined;
     const members = this.checker.getDeclaredTypeOfSymbol(symbol).getProperties().toSorted(byName);
     const lines = members.flatMap((member) => this.#typed(member, member.name, member.name).split("\n"));
     return members.length ? `type ${symbol.name} = {\n${lines.map((line) => `  ${line}\n`).join("")}};` : undefined;
