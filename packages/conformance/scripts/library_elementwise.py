@@ -84,4 +84,5 @@ agree("gcd", extremes("uint8"), 255)
 for other in (x, x.T, x[0], x + np.eye(2, 3)):
     agree("arrayEqual", x, other)
 agree("arrayEqual", EDGES, EDGES, equalNan=True)
+book.case("nanToNum", [np.array([-1.5, 0, 2], "float32")], np.array([-1.5, 0, 2], "float32"), name="finite")
 book.write()

@@ -184,4 +184,18 @@ for source, target in itertools.permutations(REAL, 2):
     x = np.array([NAN, INF, -INF, -1.5, 300.7, -70000.5, 3e9, -3e9, 1e19, 1e30, -1e30], source)
     book.case("prim.cast", [x, target], cast(x, target), name="out of range")
 
+# A backend that holds wide integers in floats cannot run the extremes.
+for dtype in ["int32", "int64"]:
+    small = np.array([-1000, -7, -1, 0, 1, 2, 5, 999], dtype)
+    for name, (function, dtypes) in BINARY.items():
+        if dtype in dtypes:
+            args = pairs(small, np.array([0, 1, 2], dtype) if name in ["pow", "shiftLeft", "shiftRight"] else small)
+            book.case(f"prim.{name}", args, function(*args), name="small")
+    for name, function in [("neg", np.negative), ("abs", np.abs), ("sign", np.sign), ("not", np.invert)]:
+        book.case(f"prim.{name}", [small], function(small), name="small")
+    book.case("prim.where", [small > 0, small, small[::-1]], np.where(small > 0, small, small[::-1]), name="small")
+    for target in ["bool", "int8", "int32", "int64", "float32"]:
+        if target != dtype:
+            book.case("prim.cast", [small, target], small.astype(target), name="small")
+
 book.write()

@@ -90,7 +90,8 @@ def grid(dtype, *axes):
     return [np.array(column, dtype) for column in zip(*itertools.product(*axes))]
 
 
-for name, function in [("hypot", np.hypot), ("logaddexp", np.logaddexp), ("xlogy", special.xlogy), ("xlog1py", special.xlog1py)]:
+BINARY = [("hypot", np.hypot), ("logaddexp", np.logaddexp), ("xlogy", special.xlogy), ("xlog1py", special.xlog1py)]
+for name, function in BINARY:
     add(name, function, book.floats(2, 1), book.floats(3, low=0.2, high=3))
     for dtype in FLOATS:
         info = np.finfo(dtype)
@@ -121,4 +122,24 @@ for dtype in FLOATS:
 for name in ["gammainc", "gammaincc"]:
     add(name, getattr(special, name), np.array([0.05, 0.7, 2, 3, 4.5, 30, 30, 30]), np.array([0.4, 2.5, 1, 6, 4, 27, 30, 34]))
 add("betainc", special.betainc, np.array([0.6, 2, 3, 2, 25, 40]), np.array([1.5, 3, 1, 0.05, 30, 22]), np.array([0.2, 0.7, 0.4, 0.9, 0.4, 0.7]))
+
+# A backend with only float32, and no promise about NaN or infinity, can run only these.
+single = lambda *values: np.array(values, "float32")
+
+
+def add_finite(name, function, *args):
+    expected = np.asarray(function(*(arg.astype("float64") for arg in args))).astype("float32")
+    kept = np.isfinite([*args, expected]).all(axis=0)
+    add(name, function, *(arg[kept] for arg in args), grad=False, name="finite")
+
+
+for name, (function, low, high) in UNARY.items():
+    add(name, function, book.floats(9, low=low, high=high, dtype="float32"))
+    values = edges("float32")
+    add_finite(name, function, values[abs(abs(values) - 1) > 1e-6] if name in ["gammaln", "digamma"] else values)
+for name, function in BINARY:
+    add(name, function, book.floats(2, 1, dtype="float32"), book.floats(3, low=0.2, high=3, dtype="float32"))
+    values = [-1, 0, 1e-30, 3, 1e30]
+    add_finite(name, function, *grid("float32", values, values))
+add("polygamma", polygamma, single([0], [1], [2], [5]), single(-2.3, 0.7, 3.1, 40), grad=[1], rtol=1e-4)
 book.write()

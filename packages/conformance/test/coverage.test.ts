@@ -2,7 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { casesOf, subjects } from "@tensorloom/conformance";
 import { allNodes, DTYPE_GROUPS, OPS, TensorType, toposort, workingDType } from "@tensorloom/ir";
 import { expect, test } from "vitest";
-import { expectedError, graphOf } from "../src/graph.ts";
+import { expectedError, expectedValues, graphOf } from "../src/graph.ts";
+import { dtypeOf } from "../src/selection.ts";
+import { allFinite } from "../src/values.ts";
 
 const cases = subjects().flatMap(casesOf);
 const nodes = cases
@@ -31,6 +33,19 @@ test("every op has cases on every real dtype that it admits", () => {
       .map((dtype) => `${name} on ${dtype}`);
   });
   expect(missing).toEqual([]);
+});
+
+test("every op that takes float32 has a case in it with finite values, which a GPU can run", () => {
+  const subjectsWith = (isOfKind) =>
+    new Set(cases.filter((one) => dtypeOf(one) === "float32" && isOfKind(one)).map(({ subject }) => subject));
+  const isOrdinary = (one) => {
+    const values = [...one.inputs, ...expectedValues(one)];
+    return (
+      !expectedError(one) && values.every((value) => allFinite(value) && value.dtype !== "float64" && value.data.length)
+    );
+  };
+  const ordinary = subjectsWith(isOrdinary);
+  expect([...subjectsWith((one) => !expectedError(one))].filter((subject) => !ordinary.has(subject))).toEqual([]);
 });
 
 test("ids are unique", () => {
