@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { runConformance } from "@tensorloom/conformance";
 import { BackendError, Program, prim, TensorType, ValueError, Variable } from "@tensorloom/ir";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { inNode, lacksAdapter } from "../../../test/browser/places.ts";
@@ -10,6 +11,7 @@ import { planGraph } from "../src/plan/plan.ts";
 import { testAccuracy } from "./accuracy.ts";
 import { testBehaviour } from "./behaviour.ts";
 import { testRandomGraphs } from "./random-graphs.ts";
+import { linesFor, listedFor } from "./unsupported.mjs";
 
 const floats = (shape, name = undefined) => new Variable(new TensorType("float32", shape), name);
 const kernelsOf = (inputs, outputs) =>
@@ -56,6 +58,17 @@ describe("with no device", () => {
     ];
     expect(refused.map(({ owner }) => supports(owner))).toEqual([false, false, false, false]);
     expect(supports(prim.exp(floats([2 ** 24])).owner)).toBeUndefined();
+  });
+
+  test("an op that is no longer claimed departs from the list of unsupported checks", async () => {
+    const { capabilities, ...backend } = gpu();
+    const { exp: _, ...ops } = capabilities.ops;
+    const { results } = await runConformance(
+      { ...backend, capabilities: { ...capabilities, ops } },
+      { subjects: ["exp"] },
+    );
+    const unlisted = linesFor(results).filter((line) => !listedFor("exp").includes(line));
+    expect(unlisted).toContainEqual(expect.stringMatching(/^scalarOps\/exp\/float32\[3,7\]: perform, /));
   });
 
   test("no text of the user's reaches a kernel", () => {

@@ -1,23 +1,11 @@
-import { runConformance, subjects } from "@tensorloom/conformance";
+import { subjects } from "@tensorloom/conformance";
 import { afterAll, describe, expect, test } from "vitest";
 import { lacksChromium } from "../../../test/browser/chromium.ts";
 import { inChromium, inNode, lacksAdapter, type Place } from "../../../test/browser/places.ts";
 import { testAccuracy } from "./accuracy.ts";
 import { testBehaviour } from "./behaviour.ts";
 import { testRandomGraphs } from "./random-graphs.ts";
-
-/** Ops that the backend must run, and not merely refuse politely. */
-const MUST_RUN = [
-  "add",
-  "exp",
-  "sum",
-  "matmul",
-  "conv",
-  "convInputGrad",
-  "convFilterGrad",
-  "maxPool",
-  "maxPoolGrad",
-].concat(["avgPool", "window", "gather", "scatter", "concat", "softmax", "scan", "ifelse", "check"]);
+import { linesFor, listedFor } from "./unsupported.mjs";
 
 function testConformance(on: Place, where: string) {
   const totals = { passed: 0, failed: 0, unsupported: 0, limited: 0 };
@@ -31,7 +19,7 @@ function testConformance(on: Place, where: string) {
     for (const status of Object.keys(totals)) totals[status] += counts[status];
     const failures = results.filter(({ status }) => status === "failed");
     expect(failures.map((result) => `${result.case} (${result.check}): ${result.message}`)).toEqual([]);
-    if (MUST_RUN.includes(subject)) expect(counts.passed).toBeGreaterThan(0);
+    expect(linesFor(results)).toEqual(listedFor(subject));
   });
 }
 
@@ -71,12 +59,10 @@ function testDevice(on: Place, mode: string) {
   });
 }
 
-describe.skipIf(await lacksAdapter("conformance in Node"))("in Node", () => {
-  const on: Place = (task, argument) =>
-    inNode((packages) => task({ ...packages, conformance: { runConformance } }, argument));
-  testDevice(on, "webgpu");
-  testRandomGraphs(on, 150);
-  testConformance(on, "in Node");
+// Conformance in Node is run by `npm run compatibility`, which makes a page of the results.
+describe.skipIf(await lacksAdapter("the long GPU tests in Node"))("in Node", () => {
+  testDevice(inNode, "webgpu");
+  testRandomGraphs(inNode, 150);
 });
 
 describe.skipIf(lacksChromium("conformance in a browser")).each(["webgpu", "webgl2"])("in Chromium on %s", (mode) => {

@@ -1,4 +1,4 @@
 import { js } from "@tensorloom/backend-js";
 import { describeConformance } from "@tensorloom/conformance/vitest";
 
-describeConformance(js());
+describeConformance(js(), { complete: true });

@@ -1,4 +1,4 @@
 import { wasm } from "@tensorloom/backend-wasm-simd";
 import { describeConformance } from "@tensorloom/conformance/vitest";
 
-describeConformance(wasm());
+describeConformance(wasm(), { complete: true });

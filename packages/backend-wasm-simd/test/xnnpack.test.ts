@@ -7,7 +7,11 @@ import { tf } from "../src/xnnpack/tensors.ts";
 const backend = await xnnpack();
 
 // Every other node goes to the plain backend unchanged.
-describeConformance(backend, { subjects: ["matmul", "conv", "maxPool", "avgPool"], dtypes: ["float32"] });
+describeConformance(backend, {
+  subjects: ["matmul", "conv", "maxPool", "avgPool"],
+  dtypes: ["float32"],
+  complete: true,
+});
 
 test("float32 products run on TensorFlow.js, which is left holding nothing", () => {
   const kernel = tf.getKernel("BatchMatMul", "wasm");

@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { type Backend, type DType, describeValue, textEncodingOf, ValueError } from "@tensorloom/ir/internal";
 import { CHECK_NAMES, type CheckName } from "./checks/index.ts";
-import { describeResult, type Report, runConformance } from "./run.ts";
+import { describeResult, passedNothing, type Report, runConformance } from "./run.ts";
 import type { Limitation } from "./selection.ts";
 import { formatSupport } from "./table.ts";
 
@@ -17,11 +17,13 @@ Checks the backend that the module's default export makes. The module is a path 
   --check NAMES       only these of ${CHECK_NAMES.join(", ")}
   --case ID           only this case; may be repeated
   --limitations FILE  known failures, as JSON, besides those that the module exports as \`limitations\`
+  --complete          fail each check that is unsupported
   --json FILE         write the full report
   --table             print the op by dtype table
   --verbose           also list each unsupported or limited check
 
-The exit status is 0 if some checks passed and none failed, 2 if nothing could be run, and otherwise 1.`;
+The exit status is 0 if some checks passed and none failed, 2 if nothing could be run, and otherwise 1. Checks that gave
+the backend no work make a success only if none was unsupported.`;
 
 const OPTIONS = {
   op: { type: "string", multiple: true },
@@ -29,6 +31,7 @@ const OPTIONS = {
   check: { type: "string", multiple: true },
   case: { type: "string", multiple: true },
   limitations: { type: "string" },
+  complete: { type: "boolean" },
   json: { type: "string" },
   table: { type: "boolean" },
   verbose: { type: "boolean" },
@@ -64,12 +67,13 @@ function readLimitations(path: string): Limitation[] {
   }
 }
 
-function print({ backend, counts, results, table }: Report, show: { table?: boolean; verbose?: boolean }): void {
+function print({ backend, counts, results, idle, table }: Report, show: { table?: boolean; verbose?: boolean }): void {
   if (show.table) console.log(`${formatSupport(table)}\n`);
   for (const result of results) {
     const listed = result.status === "failed" || (show.verbose && result.status !== "passed");
     if (listed) console.log(`${result.status.toUpperCase()} ${describeResult(result)}`);
   }
+  if (idle.length) console.log(`${idle.length} checks passed without work for the backend, and are not counted`);
   const tally = Object.entries(counts).map(([status, count]) => `${count} ${status}`);
   console.log(`${backend}: ${tally.join(", ")}`);
 }
@@ -89,6 +93,7 @@ async function run(args: string[]): Promise<number> {
     dtypes: names<DType>(values.dtype),
     checks: names<CheckName>(values.check),
     cases: values.case,
+    complete: values.complete,
     limitations: [declared, values.limitations ? readLimitations(values.limitations) : []].flat(),
   });
   print(report, values);
@@ -96,7 +101,7 @@ async function run(args: string[]): Promise<number> {
     mkdirSync(dirname(values.json), { recursive: true });
     writeFileSync(values.json, `${JSON.stringify(report, null, 2)}\n`);
   }
-  return report.counts.failed || !report.counts.passed ? 1 : 0;
+  return report.counts.failed || passedNothing(report) ? 1 : 0;
 }
 
 /** The `tensorloom-conformance` command. It gives the exit status. */

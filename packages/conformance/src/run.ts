@@ -15,6 +15,7 @@ import {
   selects,
 } from "./selection.ts";
 import { type SupportTable, supportTable } from "./table.ts";
+import { watch } from "./watch.ts";
 
 /** `unsupported`: the backend does not claim what the check needs. `limited`: it fails, as its author declared. */
 export type Status = "passed" | "failed" | "unsupported" | "limited";
@@ -36,10 +37,14 @@ export interface Report {
   readonly counts: Readonly<Record<Status, number>>;
   readonly table: SupportTable;
   readonly results: readonly Result[];
+  /** Checks that passed without giving the backend any work, such as a shape error. They count nowhere else. */
+  readonly idle: readonly Result[];
 }
 
 export interface ConformanceOptions extends Selection {
   readonly limitations?: readonly Limitation[];
+  /** For a backend that is meant to run everything: a check that is unsupported fails. */
+  readonly complete?: boolean;
 }
 
 type Verdict = Pick<Result, "status" | "message">;
@@ -60,15 +65,31 @@ function allowFor(limitation: Limitation | undefined, verdict: Verdict): Verdict
   return { status: "failed", message: `passes, so remove or narrow the limitation "${limitation.reason}"` };
 }
 
-export function checkOptions({ limitations = [], ...selection }: ConformanceOptions): void {
+function demand(verdict: Verdict): Verdict {
+  return verdict.status === "unsupported" ? { status: "failed", message: `unsupported: ${verdict.message}` } : verdict;
+}
+
+export function checkOptions({ limitations = [], complete = false, ...selection }: ConformanceOptions): void {
+  if (typeof complete !== "boolean")
+    throw new ValueError(`complete must be true or false, got ${describeValue(complete)}`);
   checkSelection(selection);
   checkLimitations(limitations);
 }
 
+type Findings = Pick<Report, "results" | "idle">;
+
+/** Whether there is no success to report. Checks that gave the backend no work are one only if it refused nothing. */
+export function passedNothing({ results, idle }: Findings): boolean {
+  const { passed, unsupported } = countStatuses(results);
+  return passed === 0 && (unsupported > 0 || idle.length === 0);
+}
+
 /** The results for one op or function. */
-export async function runSubject(backend: Backend, subject: string, options: ConformanceOptions): Promise<Result[]> {
+export async function runSubject(backend: Backend, subject: string, options: ConformanceOptions): Promise<Findings> {
   if (!backend?.capabilities) throw new BackendError(`expected a backend, got ${describeValue(backend)}`);
+  const watched = watch(backend);
   const results: Result[] = [];
+  const idle: Result[] = [];
   for (const one of casesOf(subject)) {
     let refusal: Verdict | undefined;
     for (const check of CHECK_NAMES) {
@@ -76,12 +97,21 @@ export async function runSubject(backend: Backend, subject: string, options: Con
       const limitation = options.limitations?.find((declared) => selects(declared, one, check));
       // These can be settled before any kernel runs, which is no credit to a backend that lacks the op.
       const needsNoKernel = check === "infer_shape" || expectedError(one) !== undefined;
-      const verdict: Verdict = (needsNoKernel && refusal) || allowFor(limitation, await attempt(backend, one, check));
+      const workBefore = watched.work;
+      const verdict: Verdict =
+        (needsNoKernel && refusal) || allowFor(limitation, await attempt(watched.backend, one, check));
       if (verdict.status === "unsupported") refusal = verdict;
-      results.push({ case: one.id, subject, dtype: dtypeOf(one), check, ...verdict });
+      const list = verdict.status === "passed" && watched.work === workBefore ? idle : results;
+      list.push({
+        case: one.id,
+        subject,
+        dtype: dtypeOf(one),
+        check,
+        ...(options.complete ? demand(verdict) : verdict),
+      });
     }
   }
-  return results;
+  return { results, idle };
 }
 
 function countStatuses(results: readonly Result[]): Record<Status, number> {
@@ -95,8 +125,10 @@ export const describeResult = (result: Result): string => `${result.case} (${res
 /** Runs the selected checks on a backend, with no fallback. */
 export async function runConformance(backend: Backend, options: ConformanceOptions = {}): Promise<Report> {
   checkOptions(options);
-  const results: Result[] = [];
-  for (const subject of selectedSubjects(options)) results.push(...(await runSubject(backend, subject, options)));
-  if (!results.length) throw new ValueError("the filters select no check");
-  return { backend: backend.name, counts: countStatuses(results), table: supportTable(results), results };
+  const found: Findings[] = [];
+  for (const subject of selectedSubjects(options)) found.push(await runSubject(backend, subject, options));
+  const results = found.flatMap((findings) => findings.results);
+  const idle = found.flatMap((findings) => findings.idle);
+  if (!results.length && !idle.length) throw new ValueError("the filters select no check");
+  return { backend: backend.name, counts: countStatuses(results), table: supportTable(results), results, idle };
 }

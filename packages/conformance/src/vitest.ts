@@ -1,6 +1,6 @@
 import type { Backend } from "@tensorloom/ir/internal";
 import { describe, expect, test } from "vitest";
-import { type ConformanceOptions, checkOptions, describeResult, runSubject } from "./run.ts";
+import { type ConformanceOptions, checkOptions, describeResult, passedNothing, runSubject } from "./run.ts";
 import { selectedSubjects } from "./selection.ts";
 
 const TIMEOUT_MS = 300_000;
@@ -15,9 +15,10 @@ export function describeConformance(
   describe(`conformance of ${backend.name}`, () => {
     test.for(selectedSubjects(options))("%s", { timeout: TIMEOUT_MS }, async (subject, { skip }) => {
       made ??= typeof backend === "function" ? backend() : backend;
-      const results = await runSubject(await made, subject, options);
+      const findings = await runSubject(await made, subject, options);
+      const { results } = findings;
       expect(results.filter(({ status }) => status === "failed").map(describeResult)).toEqual([]);
-      if (!results.some(({ status }) => status === "passed")) skip(results[0]?.message ?? "no check is selected");
+      if (passedNothing(findings)) skip(results[0]?.message ?? "no check is selected");
     });
   });
 }

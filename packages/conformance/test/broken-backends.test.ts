@@ -1,7 +1,10 @@
 import { js } from "@tensorloom/backend-js";
+import { wasm } from "@tensorloom/backend-wasm-simd";
 import { runConformance } from "@tensorloom/conformance";
 import { BackendError, link, NDArray, opsWith } from "@tensorloom/ir";
+import { compileAlsoOpen } from "@tensorloom/ir/internal";
 import { describe, expect, test } from "vitest";
+import { compatibilityPage } from "../scripts/compatibility-page.mjs";
 
 const sound = js();
 
@@ -118,6 +121,13 @@ describe("a backend that claims an op and gets it wrong fails", () => {
     expect(await messages(narrow(1.01), { ...options, checks: ["grad"] })).toMatch(/finite differences/);
   });
 
+  test("a backend that is wrong only in its code for open sizes", async () => {
+    const wrong = tampered("add", scaling(2));
+    const backend = { name: "open", capabilities: wrong.capabilities, compile: (program) => link(program, sound) };
+    compileAlsoOpen(backend, (program) => ({ forShapes: () => link(program, wrong), dispose() {} }));
+    expect(await messages(backend, { ...ADD, checks: ["perform_static"] })).toMatch(/wrong/);
+  });
+
   test("an asynchronous backend that compiles whole programs", async () => {
     const compiling = (inner) => ({
       name: "later",
@@ -148,6 +158,45 @@ describe("unsupported", () => {
     });
     const { results } = await runConformance(tampered("add", refuse, { limits: { maxElements: 0 } }), ADD);
     expect(results[0]).toMatchObject({ status: "unsupported", message: expect.stringContaining("maxElements") });
+  });
+});
+
+describe("a backend that must be complete", () => {
+  const options = { subjects: ["matmul"], dtypes: ["float32"], checks: ["perform"] };
+
+  test.each([js(), wasm()])("fails once $name no longer claims matmul", async (backend) => {
+    const { matmul: _, ...ops } = backend.capabilities.ops;
+    const lacking = { ...backend, capabilities: { ...backend.capabilities, ops } };
+    expect(await failures(backend, { ...options, complete: true })).toEqual([]);
+    expect(await failures(lacking, options)).toEqual([]);
+    expect(await messages(lacking, { ...options, complete: true })).toMatch(/^unsupported: .*cannot run matmul/);
+  });
+
+  test("is asked for with true or false", async () => {
+    await expect(runConformance(sound, { complete: "yes" })).rejects.toThrow(/complete must be true or false/);
+  });
+});
+
+describe("a check that gives the backend no work", () => {
+  const capabilities = { ...sound.capabilities, ops: {}, supports: undefined };
+  const table = { name: "empty", capabilities, kernels: {} };
+  const compiler = { name: "empty", capabilities, compile: (program) => link(program, sound) };
+
+  const subjects = ["add", "erf", "identity", "dim", "ifelse", "scan", "iota", "reshape", "linalg.inv"];
+
+  test.each([table, compiler])("is no credit to a backend with no ops", async (backend) => {
+    const report = await runConformance(backend, { subjects, checks: ["perform", "infer_shape"] });
+    expect(report.counts).toMatchObject({ passed: 0, failed: 0 });
+    expect(report.idle.length).toBeGreaterThan(10);
+    expect(new Set(Object.values(report.table).flatMap(Object.values))).toEqual(new Set(["unsupported"]));
+  });
+
+  test("does not give a complex erf to a backend, nor to the page", async () => {
+    const report = await runConformance(sound, { subjects: ["erf"], checks: ["perform"], complete: true });
+    expect(report.idle.map(({ dtype }) => dtype)).toContain("complex128");
+    expect(report.table.erf).toEqual({ int32: "passed", float32: "passed", float64: "passed" });
+    const lacking = await runConformance(table, { subjects: ["erf"], checks: ["perform"] });
+    expect(compatibilityPage([report, lacking])).toContain("| `erf` | i32, floats | all | none |");
   });
 });
 

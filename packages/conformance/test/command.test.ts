@@ -70,6 +70,23 @@ test("a run in which nothing is supported is no success", () => {
   expect([status, stdout]).toEqual([1, expect.stringMatching(/0 passed, 0 failed, [1-9]\d* unsupported/)]);
 });
 
+test("--complete fails what is unsupported", () => {
+  const args = ["./wrong.mjs", "--op", "add", "--check", "perform_static"];
+  expect(run(args, folder).status).toBe(0);
+  expect(run([...args, "--complete"], folder)).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/FAILED .*int8.*: unsupported: /),
+  });
+});
+
+test("checks that need no work of the backend are a success, but are not counted", () => {
+  const { status, stdout } = run(["@tensorloom/backend-js", "--op", "erf", "--dtype", "complex128"]);
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(/2 checks passed without work.*\njs: 0 passed, 0 failed/),
+  ]);
+});
+
 test.each([
   [[], /name one module/],
   [["./absent.mjs"], /cannot load .\/absent.mjs/],

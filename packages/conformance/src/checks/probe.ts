@@ -150,7 +150,9 @@ export class Probe {
     weights: readonly NDArray[],
   ): (what: string, claimed: Total, moved: readonly number[]) => void {
     const { graph, values, accuracy } = this.#reference;
-    const f = tl.compile(graph.inputs, select(graph), { mode: "fast_compile" });
+    const f = tl.config.override({ backend: "js" }, () =>
+      tl.compile(graph.inputs, select(graph), { mode: "fast_compile" }),
+    );
     const at = (step: number, moved: readonly number[]): Total => {
       const args = [...values];
       for (const k of moved) {
