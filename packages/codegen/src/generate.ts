@@ -56,7 +56,8 @@ export interface Generated extends Pick<Plan, "residents" | "updated" | "resized
 function inferSizes(program: Program, occasion: Occasion | undefined): { scope: Scope; keepsShape: boolean[] } {
   const assumptions = new Assumptions();
   const scope = new Scope(assumptions);
-  for (const [i, leaf] of [...program.inputs, ...program.shared].entries()) {
+  // Of two equal sizes the older stands for both, and a shared variable's is the likelier to be pinned.
+  for (const [i, leaf] of [...[...program.inputs, ...program.shared].entries()].reverse()) {
     if (occasion) scope.enter(leaf, assumptions.open(i, leaf.type.shape, occasion.shapes[i], occasion.varies[i]));
   }
   scope.infer(program.nodes);

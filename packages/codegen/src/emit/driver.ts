@@ -22,6 +22,8 @@ const WORTH_THREADS = 60_000;
 
 /** Keeps each function that calls kernels short enough to compile quickly. */
 const STEPS_PER_FUNCTION = 128;
+/** A branch of no more steps than this is written where it stands. */
+const STEPS_INLINED = 4;
 
 /** The most numbers that a failure shows: the sizes of a tensor of the highest rank. */
 export const MOST_DETAILS = 32;
@@ -51,9 +53,9 @@ export class Driver implements Surroundings {
     const parts: Func[] = [];
     for (let first = 0; first === 0 || first < steps.length; first += STEPS_PER_FUNCTION) {
       const part = this.unit.procedure(1, (f, [start]) => {
-        for (const step of steps.slice(first, first + STEPS_PER_FUNCTION)) new StepWriter(this, f, start).write(step);
-        if (first + STEPS_PER_FUNCTION < steps.length) return;
-        for (const commit of commits) new StepWriter(this, f, start).commit(commit);
+        const isLast = first + STEPS_PER_FUNCTION >= steps.length;
+        const writer = new StepWriter(this, f, start, new Operands(this, f, start));
+        writer.writeAll(steps.slice(first, first + STEPS_PER_FUNCTION), isLast ? commits : []);
       });
       parts.push(part);
     }
@@ -64,7 +66,7 @@ export class Driver implements Surroundings {
   }
 }
 
-/** Writes the code of one step. */
+/** Writes the code of steps that run one after another. */
 class StepWriter {
   readonly #driver: Driver;
   readonly #unit: Unit;
@@ -72,16 +74,17 @@ class StepWriter {
   readonly #start: Local<"word">;
   readonly #operands: Operands;
 
-  constructor(driver: Driver, f: FunctionBuilder, start: Local<"word">) {
+  constructor(driver: Driver, f: FunctionBuilder, start: Local<"word">, operands: Operands) {
     this.#driver = driver;
     this.#unit = driver.unit;
     this.#f = f;
     this.#start = start;
-    this.#operands = new Operands(driver, f, start);
+    this.#operands = operands;
   }
 
-  write(step: Step): void {
-    this.#f.scope(() => this.#write(step));
+  writeAll(steps: readonly Step[], commits: readonly Commit[]): void {
+    for (const step of steps) this.#write(step);
+    for (const commit of commits) this.#commit(commit);
   }
 
   #write(step: Step): void {
@@ -91,12 +94,13 @@ class StepWriter {
     else if (step.kind === "reserve") this.#reserve(step);
     else if (step.kind === "scan") this.#scan(step);
     else if (step.kind === "branch") {
-      const [whenTrue, whenFalse] = step.blocks.map((block) => () => this.#run(block));
+      const [whenTrue, whenFalse] = step.blocks.map((block) => () => this.#runArm(block));
       f.if(operands.amount(step.condition), whenTrue, whenFalse);
+      if (step.isEssential) operands.forget();
     } else if (step.kind === "measure") {
       const { source } = step;
       const value = "scalar" in source ? operands.scalar(source.scalar) : operands.value(source.value);
-      f.do(i64.store(operands.homeOf(step.size), value));
+      operands.record(step.size, value);
     } else if (step.kind === "assign") {
       const address = operands.address(step.scalar);
       const value = operands.value(step.value);
@@ -109,11 +113,17 @@ class StepWriter {
   }
 
   #run(block: Block): void {
-    if (block.steps.length || block.commits.length) this.#f.do(this.#driver.define(block)(this.#start));
+    this.#f.do(this.#driver.define(block)(this.#start));
+  }
+
+  #runArm(block: Block): void {
+    if (block.steps.length > STEPS_INLINED) this.#run(block);
+    else
+      new StepWriter(this.#driver, this.#f, this.#start, this.#operands.apart()).writeAll(block.steps, block.commits);
   }
 
   /** Copies a whole buffer, unless the planner has made the two one. */
-  commit({ target, source }: Commit): void {
+  #commit({ target, source }: Commit): void {
     if (target.root === source.root) return;
     const f = this.#f;
     const bytes = this.#operands.amount(target.bytes);
@@ -127,8 +137,9 @@ class StepWriter {
     const f = this.#f;
     const driver = this.#driver;
     f.if(i64.eqz(this.#operands.value(condition)), () => {
+      const operands = this.#operands.apart();
       for (const [i, detail] of details.entries()) {
-        f.do(i64.store(this.#operands.entry(driver.details + i), this.#operands.value(detail)));
+        f.do(i64.store(operands.entry(driver.details + i), operands.value(detail)));
       }
       f.do(this.#unit.host("fail")(driver.failures.push(failure) - 1));
     });
@@ -154,8 +165,9 @@ class StepWriter {
       this.#run(body);
       f.set(steps, i64.add(steps, 1));
       record();
-      if (done) f.if(i32.load8U(operands.address(done)), () => f.set(last, 0));
+      if (done) f.if(i32.load8U(operands.apart().address(done)), () => f.set(last, 0));
     });
+    operands.forget();
   }
 
   /** Calls the kernel for each task, on several threads if the work is worth it. */
@@ -169,13 +181,15 @@ class StepWriter {
       f.do(func(0, 0, ...given));
       return;
     }
-    const args = given.map((arg) => f.let(asWord(arg)));
     const isLarge = le(Math.ceil(WORTH_THREADS / cost.cyclesEach), cost.count);
-    const inParallel = (): void => {
-      const run = callable(unit.printer.parallel(func.id, args.length), ["f64", ...words(1 + args.length)], "void");
-      f.do(run(f64.mul(f64.convertU(operands.apart().value(cost.count)), cost.cyclesEach), count, ...args));
-    };
-    const inTurn = (): void => f.for(0, count, 1, (task) => f.do(func(task, 0, ...args)));
-    f.if(unit.target.threads > 1 ? operands.amount(and(lt(1, tasks), isLarge)) : 0, inParallel, inTurn);
+    const isParallel = unit.target.threads > 1 ? operands.amount(and(lt(1, tasks), isLarge)) : 0;
+    f.scope(() => {
+      const args = given.map((arg) => f.let(asWord(arg)));
+      const inParallel = (): void => {
+        const run = callable(unit.printer.parallel(func.id, args.length), ["f64", ...words(1 + args.length)], "void");
+        f.do(run(f64.mul(f64.convertU(operands.apart().value(cost.count)), cost.cyclesEach), count, ...args));
+      };
+      f.if(isParallel, inParallel, () => f.for(0, count, 1, (task) => f.do(func(task, 0, ...args))));
+    });
   }
 }

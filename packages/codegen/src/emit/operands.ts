@@ -26,14 +26,15 @@ export interface Surroundings {
 /** Whether the frame's table has the atom's value. The caller works out all that the shapes settle. */
 const isInTable = ({ kind, level }: Atom): boolean => level === 0 || kind === "measured";
 
-/** Writes the code that gives one step its sizes and addresses. Each atom is worked out once, when first asked for. */
+/** Writes the code that gives steps their sizes and addresses. Each atom is worked out once, when first asked for. */
 export class Operands {
   readonly #around: Surroundings;
   readonly #f: FunctionBuilder;
   readonly #start: Word;
-  readonly #held = new Map<Atom, I64>();
+  readonly #held: Map<Atom, I64>;
 
-  constructor(around: Surroundings, f: FunctionBuilder, frameStart: Word) {
+  constructor(around: Surroundings, f: FunctionBuilder, frameStart: Word, held: ReadonlyMap<Atom, I64> = new Map()) {
+    this.#held = new Map(held);
     this.#around = around;
     this.#f = f;
     this.#start = frameStart;
@@ -41,7 +42,20 @@ export class Operands {
 
   /** The same for code that may not run, so that what it works out is not relied on afterwards. */
   apart(): Operands {
-    return new Operands(this.#around, this.#f, this.#start);
+    return new Operands(this.#around, this.#f, this.#start, this.#held);
+  }
+
+  /** Keeps a size's new value at hand. Anything worked out from an old one is dropped. */
+  record(size: Polynomial, value: I64): void {
+    const atom = size.atom as Atom;
+    if (this.#held.has(atom)) this.forget();
+    this.#held.set(atom, this.#f.let(value));
+    this.#f.do(i64.store(this.homeOf(size), this.#held.get(atom) as I64));
+  }
+
+  /** After code that may have measured sizes anew. */
+  forget(): void {
+    this.#held.clear();
   }
 
   /** The address of an entry of the frame's table. */

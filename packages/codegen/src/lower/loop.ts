@@ -34,15 +34,18 @@ export function pinnedDimension({ pin }: Lowering, dimension: Dimension): Dimens
 export function loopSteps(lowering: Lowering, loop: Loop): Step[] {
   const builder = new NestBuilder(lowering, loop);
   const { nest } = builder;
-  const dimensions = roundsInOrder(nest, builder.dimensions)
+  const isOrderFixed = roundsInOrder(nest, builder.dimensions);
+  const dimensions = isOrderFixed
     ? builder.dimensions
     : builder.dimensions.map((dimension) => pinnedDimension(lowering, dimension)).filter(({ size }) => size !== 1);
   const { usual, other } = orderDimensions(nest, dimensions);
   const inOrder = (order: readonly Dimension[]) => (inner: Lowering) =>
     withoutStretching(inner, nest, order, (innermost, final) => tiledSteps(innermost, loop, builder, final));
-  const steps = other
-    ? lowering.choose(other.condition, inOrder(other.dimensions), inOrder(usual))
-    : inOrder(usual)(lowering);
+  // Any other loop has been ordered with its pinned sizes in view, and a size that varies is seldom that short.
+  const steps =
+    other && isOrderFixed
+      ? lowering.choose(other.condition, inOrder(other.dimensions), inOrder(usual))
+      : inOrder(usual)(lowering);
   // Every method reads and writes the same positions, so the loop may work in place whichever runs.
   return steps.map((step, i) => (i === 0 ? { ...step, overwrites: builder.overwrites() } : step));
 }
@@ -68,7 +71,7 @@ function withoutStretching(
 
 function tiledSteps(lowering: Lowering, loop: Loop, builder: NestBuilder, order: readonly Dimension[]): Step[] {
   const { nest, views } = builder;
-  const tiles = chooseTiles(lowering.target, nest, order).map(lowering.pin);
+  const tiles = chooseTiles(lowering, nest, order);
   const dimensions = order.map((dimension) => pinnedDimension(lowering, dimension));
   // An empty reduced dimension still takes a tile, which writes the identity.
   const counts = dimensions.map(({ size, reduced }, i) => maximum(ceilDiv(size, tiles[i]), Number(reduced)));

@@ -65,7 +65,8 @@ export function orderDimensions(nest: Nest, given: readonly Dimension[]): Orderi
     return [...outer.filter(({ reduced }) => !reduced), ...outer.filter(({ reduced }) => reduced), inner];
   };
   const [best, second] = dimensions.toReversed().sort((a, b) => costPerPosition(a) - costPerPosition(b));
-  if (typeof best.size === "number" && typeof second.size === "number") return { usual: endingWith(best) };
+  const isSettled = typeof second.size === "number" && (typeof best.size === "number" || second.size < nest.laneCount);
+  if (isSettled) return { usual: endingWith(best) };
   const secondIsCheaper = lt(
     mul(sweepCost(nest, second, second.size), best.size),
     mul(sweepCost(nest, best, best.size), second.size),

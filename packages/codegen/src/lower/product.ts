@@ -75,7 +75,9 @@ export function productSteps(lowering: Lowering, work: Product): Step[] {
       (inner) => packedSteps(inner, work),
     );
 
-  if ([a.free, a.depth, b.free, b.depth].every(flattened)) {
+  const sides = [a.free, a.depth, b.free, b.depth];
+  // A convolution is seldom thin unless it always is, and code for the chance would be slow to compile.
+  if (sides.every(({ shape }) => shape.length === 1) || (isThin(m, n, k) === 1 && sides.every(flattened))) {
     return lowering.choose(
       isThin(m, n, k),
       thenEpilogue((inner) => thinSteps(inner, work)),

@@ -1,7 +1,7 @@
-import type { Target } from "../code/index.ts";
 import {
   ceilDiv,
   floorDiv,
+  le,
   levelOf,
   maximum,
   minimum,
@@ -11,6 +11,7 @@ import {
   typicalOf,
 } from "../sizes/index.ts";
 import type { Dimension, Nest } from "../steps/index.ts";
+import type { Lowering } from "./lowering.ts";
 import { jumps } from "./ordering.ts";
 
 /** About how many cycles one task should take: long enough to hide its call, short enough to share out evenly. */
@@ -25,22 +26,24 @@ const MOST_PARTIAL_TOTALS = 2 ** 21;
 /** The side of the square in which a transposing loop works, so that both sides use whole cache lines. */
 const TRANSPOSE_TILE = 64;
 
-/** Cuts `size` into tiles of at most about `most`. They are equal, unless working that out would slow a loop's steps. */
-function tileOf(size: Size, most: Size, multiple = 1): Size {
+/** Cuts a size into tiles of at most about `most`. They are equal, unless working that out would slow a loop's steps. */
+function tileOf({ pin }: Lowering, given: Size, most: Size, multiple = 1): Size {
+  const size = pin(given);
   const bound = maximum(most, 1);
-  const tile = levelOf(size) > 0 ? bound : ceilDiv(size, ceilDiv(size, bound));
+  if (le(size, bound) === 1) return maximum(size, 1);
+  const tile = levelOf(given) > 0 ? bound : ceilDiv(size, ceilDiv(size, bound));
   return maximum(minimum(size, roundUp(tile, multiple)), 1);
 }
 
-function rowsToSum(dimensions: readonly Dimension[], room: Size): Size {
+function rowsToSum({ pin }: Lowering, dimensions: readonly Dimension[], room: Size): Size {
   const countWhere = (isReduced: boolean): Size =>
-    product(dimensions.filter(({ reduced }) => reduced === isReduced).map(({ size }) => size));
+    product(dimensions.filter(({ reduced }) => reduced === isReduced).map(({ size }) => pin(size)));
   const mostParts = maximum(floorDiv(MOST_PARTIAL_TOTALS, countWhere(false)), 1);
   return maximum(minimum(maximum(room, FEWEST_ROWS_SUMMED), MOST_ROWS_SUMMED), ceilDiv(countWhere(true), mostParts));
 }
 
 /** How much of each dimension one task covers. */
-export function chooseTiles({ vectorBytes }: Target, nest: Nest, dimensions: readonly Dimension[]): Size[] {
+export function chooseTiles(lowering: Lowering, nest: Nest, dimensions: readonly Dimension[]): Size[] {
   const inner = dimensions[dimensions.length - 1];
   const sumsColumns = nest.totals.length > 0 && !inner.reduced;
   const transposes =
@@ -49,14 +52,16 @@ export function chooseTiles({ vectorBytes }: Target, nest: Nest, dimensions: rea
   const positions = Math.floor(Math.min(MOST_POSITIONS, Math.max(256, (TASK_CYCLES * nest.laneCount) / nest.cycles)));
   const width = transposes ? TRANSPOSE_TILE : sumsColumns ? MOST_COLUMNS_SUMMED : positions;
   // Any unrolled step divides this many elements.
-  const stepMultiple = 2 * vectorBytes;
-  const tiles = [inner.serial ? maximum(inner.size, 1) : tileOf(inner.size, width, stepMultiple)];
+  const stepMultiple = 2 * lowering.target.vectorBytes;
+  const tiles = [
+    inner.serial ? maximum(lowering.pin(inner.size), 1) : tileOf(lowering, inner.size, width, stepMultiple),
+  ];
   if (dimensions.length === 1) return tiles;
 
   let room = floorDiv(positions, tiles[0]);
-  let rows = sumsColumns ? rowsToSum(dimensions, room) : 0;
+  let rows = sumsColumns ? rowsToSum(lowering, dimensions, room) : 0;
   for (const { size, serial, reduced } of dimensions.slice(0, -1).reverse()) {
-    const tile = serial ? maximum(size, 1) : tileOf(size, sumsColumns && reduced ? rows : room);
+    const tile = serial ? maximum(lowering.pin(size), 1) : tileOf(lowering, size, sumsColumns && reduced ? rows : room);
     tiles.unshift(tile);
     room = floorDiv(room, tile);
     rows = floorDiv(rows, tile);

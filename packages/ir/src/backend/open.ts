@@ -2,6 +2,7 @@
 import type { Shape } from "../arrays/ndarray.ts";
 import type { Apply } from "../graph/apply.ts";
 import type { Program } from "../graph/program.ts";
+import type { Variable } from "../graph/variable.ts";
 import type { CompilingBackend, Executable } from "./contract.ts";
 
 /** One kernel of a fused program. */
@@ -35,6 +36,15 @@ export interface OpenCode {
  * or if it cannot be planned with its sizes open.
  */
 export type OpenCompiler = (program: Program, occasion: Occasion) => OpenCode | undefined;
+
+const declaredVarying = new WeakSet<Variable>();
+
+/** Notes that an input's open axes are open on purpose, so that even its first call gets code for any size. */
+export function expectVarying(input: Variable): void {
+  declaredVarying.add(input);
+}
+
+export const isExpectedToVary = (input: Variable): boolean => declaredVarying.has(input);
 
 const openCompilers = new WeakMap<object, { capabilities: object; compile: OpenCompiler }>();
 

@@ -1,6 +1,6 @@
 import { type NDArray, type Shape, sameShape } from "../arrays/ndarray.ts";
 import type { Executable } from "../backend/contract.ts";
-import type { KernelTimer, OpenCode, OpenCompiler } from "../backend/open.ts";
+import { isExpectedToVary, type KernelTimer, type OpenCode, type OpenCompiler } from "../backend/open.ts";
 import type { Program } from "../graph/program.ts";
 import { type CompileLog, FIRST_CALL } from "./compiles.ts";
 import type { Run } from "./linker.ts";
@@ -63,9 +63,8 @@ export class OpenProgram {
 
   #compiled(shapes: readonly Shape[]): Executable<false> | undefined {
     const start = performance.now();
-    const steady = shapes.map((shape, i) =>
-      shape.map((size, axis) => (!this.#steady || this.#steady[i][axis] === size ? size : undefined)),
-    );
+    const before = this.#steady ?? this.#expectedSteady(shapes);
+    const steady = shapes.map((shape, i) => shape.map((size, axis) => (before[i][axis] === size ? size : undefined)));
     const varies = steady.map((sizes) => sizes.map((size) => size === undefined));
     const code = this.#compile(this.#program, { shapes, varies, timeKernel: this.#timeKernel });
     if (!code) return undefined;
@@ -74,6 +73,17 @@ export class OpenProgram {
     this.#codes.push(code);
     if (this.#codes.length > CODES_KEPT) this.#codes.shift()?.dispose();
     return code.forShapes(shapes);
+  }
+
+  /** A size of 1 is built in even where it may vary: it is mostly a batch of one, for which code is much simpler. */
+  #expectedSteady(shapes: readonly Shape[]): (number | undefined)[][] {
+    const { inputs } = this.#program;
+    return shapes.map((shape, i) =>
+      shape.map((size, axis) => {
+        const isOpen = i < inputs.length && isExpectedToVary(inputs[i]) && inputs[i].type.shape[axis] === null;
+        return isOpen && size !== 1 ? undefined : size;
+      }),
+    );
   }
 
   #causeOf(shapes: readonly Shape[]): string {
