@@ -73,6 +73,14 @@ export class Assumptions {
     return holds;
   }
 
+  /** The number that a size is in the call at hand. The code then serves only calls in which it is the same. */
+  fixed(size: Size): number {
+    const number = this.#atHand.of(size);
+    if (typeof number !== "number") throw new Unplannable();
+    this.decideEqual(this.resolve(size), number);
+    return number;
+  }
+
   /** As `decide`, for an equality. One that holds is solved for its newest unknown, where that can be done. */
   decideEqual(a: Size, b: Size): boolean {
     if (!this.decide(eq(a, b))) return false;

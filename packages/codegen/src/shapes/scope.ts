@@ -1,7 +1,7 @@
-import { type Apply, isConstant, isOp, type Variable } from "@tensorloom/ir/internal";
+import { type Apply, isBuiltIn, isConstant, isOp, TensorloomError, type Variable } from "@tensorloom/ir/internal";
 import { levelOf, type Polynomial, type Size } from "../sizes/index.ts";
 import type { Sizes } from "../steps/index.ts";
-import type { Assumptions } from "./assumptions.ts";
+import { type Assumptions, Unplannable } from "./assumptions.ts";
 import { type BranchSizes, branchSizes, type LoopSizes, loopSizes } from "./control.ts";
 import { NodeRequirements } from "./requirements.ts";
 import { isManageable, isSizeLike, operationOf } from "./scalar-arithmetic.ts";
@@ -97,10 +97,12 @@ export class Scope {
     const { inputs, outputs } = node;
     if (isOp(node, "scan")) return this.#nestedShapes(this.loops, node, loopSizes(this, node, must));
     if (isOp(node, "cond")) return this.#nestedShapes(this.branches, node, branchSizes(this, node, must));
+    const readsSizes = isBuiltIn(node.op.def) && !node.op.def.elementwise;
     const isStatic = (variable: Variable): boolean => variable.type.isStatic;
-    if (inputs.every(isStatic) && outputs.every(isStatic) && (node.op.def.elementwise || !inputs.some(isOpenSize))) {
+    if (inputs.every(isStatic) && outputs.every(isStatic) && (!readsSizes || !inputs.some(isOpenSize))) {
       return undefined;
     }
+    if (!isBuiltIn(node.op.def)) return this.#customShapes(node, must);
     const given = inputs.map(this.shapeOf);
     const shapes = node.op.def.elementwise
       ? [must.broadcastShapes(given)]
@@ -111,6 +113,17 @@ export class Scope {
       }
     }
     return shapes;
+  }
+
+  /** A custom op's kernel is written for fixed sizes. */
+  #customShapes(node: Apply, must: NodeRequirements): readonly Sizes[] {
+    const fixed = (size: Size): Size => must.equal(size, this.assumptions.fixed(size), "");
+    const given = node.inputs.map((input) => this.shapeOf(input).map(fixed));
+    try {
+      return this.#rules.shapesOf(node, given, (position) => fixed(this.sizeIn(node.inputs[position])), must);
+    } catch (error) {
+      throw error instanceof TensorloomError ? new Unplannable() : error;
+    }
   }
 
   #nestedShapes<T extends { readonly shapes: readonly Sizes[] }>(
@@ -136,7 +149,7 @@ export class Scope {
 
   #noteValues(node: Apply): void {
     const { inputs, outputs } = node;
-    if (Object.hasOwn(SIZE_OPERANDS, node.op.name) && !node.op.def.kernels) {
+    if (Object.hasOwn(SIZE_OPERANDS, node.op.name) && isBuiltIn(node.op.def)) {
       for (const scalar of inputs.slice(...SIZE_OPERANDS[node.op.name])) this.sizeIn(scalar);
     }
     const count = this.loops.get(node)?.count;

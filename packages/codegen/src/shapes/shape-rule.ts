@@ -15,6 +15,8 @@ import type { NodeRequirements } from "./requirements.ts";
 const ARITHMETIC = { add, sub, mul, floorDiv, maximum, minimum };
 const SIZE_TYPE = new TensorType("int64", []);
 
+const isSize = ({ type }: Variable): boolean => type.equals(SIZE_TYPE);
+
 /** Runs ops' own shape rules on the code generator's sizes, by giving each a symbol of the graph's to stand in for it. */
 export class ShapeRules {
   readonly #standIns = new Map<Size, Extent>();
@@ -53,7 +55,7 @@ export class ShapeRules {
       (shape, position): Operand => ({
         shape: shape.map(extentOf),
         get value() {
-          return extentOf(valueAt(position));
+          return isSize(node.inputs[position]) ? extentOf(valueAt(position)) : null;
         },
       }),
     );

@@ -32,7 +32,7 @@ export interface OpenCode {
 }
 
 /**
- * Takes a lowered program of built-in ops that the backend claims. Gives nothing if the shapes do not fit the program,
+ * Takes a lowered program whose every node the backend claims. Gives nothing if the shapes do not fit the program,
  * or if it cannot be planned with its sizes open.
  */
 export type OpenCompiler = (program: Program, occasion: Occasion) => OpenCode | undefined;

@@ -92,9 +92,17 @@ export class Linker {
       return linkSplit(program, { capabilities, onHost, compiled: (segment) => this.#stage(segment, onHost) });
     }
     const custom = allNodes(program.nodes).find(({ op }) => !isBuiltIn(op.def));
-    if (custom) return this.#bound(program, onHost, `the kernel of ${custom.op.name} is written for fixed sizes`);
-    const bound = this.#bound(program, onHost, "some sizes do not fit together, in a part that may never run");
-    const open = new OpenProgram(program, compileOpen, bound, this.compiles, this.#options.timeKernel);
+    const fixedFor = custom && `the kernel of ${custom.op.name} is written for fixed sizes`;
+    const bound = this.#bound(
+      program,
+      onHost,
+      fixedFor ?? "some sizes do not fit together, in a part that may never run",
+    );
+    const open = new OpenProgram(program, compileOpen, bound, {
+      compiles: this.compiles,
+      fixedFor,
+      timeKernel: this.#options.timeKernel,
+    });
     return (args, into) => open.run(args, into);
   }
 

@@ -8,6 +8,15 @@ import type { Run } from "./linker.ts";
 /** A program needs more than two only for other ways of broadcasting, or for other outcomes of its tests on sizes. */
 const CODES_KEPT = 32;
 
+const OTHER_CONDITIONS = "the shapes broadcast in a new way, or a test on sizes came out otherwise";
+
+interface Reporting {
+  readonly compiles: CompileLog;
+  /** Why some of the program's sizes must be built in, if any must. */
+  readonly fixedFor: string | undefined;
+  readonly timeKernel: KernelTimer | undefined;
+}
+
 /**
  * Runs a lowered program on code that takes sizes as values. The first call's sizes are built into its code, which makes
  * that fast. An axis whose size is seen to change is read at run time from then on.
@@ -17,8 +26,7 @@ export class OpenProgram {
   readonly #compile: OpenCompiler;
   /** Runs a call for which no open code can be made. It also throws the error for shapes that do not fit. */
   readonly #bound: Run;
-  readonly #compiles: CompileLog;
-  readonly #timeKernel: KernelTimer | undefined;
+  readonly #reporting: Reporting;
   /** From the oldest, which has the most sizes built in. */
   readonly #codes: OpenCode[] = [];
   /** By leaf and axis, the size that it has always had, or `undefined` if it has varied. */
@@ -26,12 +34,11 @@ export class OpenProgram {
   #lastShapes: readonly Shape[] | undefined;
   #lastExecutable: Executable<false> | undefined;
 
-  constructor(program: Program, compile: OpenCompiler, bound: Run, compiles: CompileLog, timeKernel?: KernelTimer) {
+  constructor(program: Program, compile: OpenCompiler, bound: Run, reporting: Reporting) {
     this.#program = program;
     this.#compile = compile;
     this.#bound = bound;
-    this.#compiles = compiles;
-    this.#timeKernel = timeKernel;
+    this.#reporting = reporting;
   }
 
   run(args: readonly NDArray[], into?: readonly (NDArray | undefined)[]): ReturnType<Run> {
@@ -39,7 +46,7 @@ export class OpenProgram {
       const shapes = [...args, ...this.#program.shared.map(({ cell }) => cell)].map(({ shape }) => [...shape]);
       this.#lastExecutable = this.#existing(shapes) ?? this.#compiled(shapes);
       this.#lastShapes = shapes;
-      this.#compiles.uses(this.#lastExecutable);
+      this.#reporting.compiles.uses(this.#lastExecutable);
     }
     return this.#lastExecutable ? this.#lastExecutable.run(args, into) : this.#bound(args, into);
   }
@@ -66,9 +73,9 @@ export class OpenProgram {
     const before = this.#steady ?? this.#expectedSteady(shapes);
     const steady = shapes.map((shape, i) => shape.map((size, axis) => (before[i][axis] === size ? size : undefined)));
     const varies = steady.map((sizes) => sizes.map((size) => size === undefined));
-    const code = this.#compile(this.#program, { shapes, varies, timeKernel: this.#timeKernel });
+    const code = this.#compile(this.#program, { shapes, varies, timeKernel: this.#reporting.timeKernel });
     if (!code) return undefined;
-    this.#compiles.add(this.#causeOf(shapes), start);
+    this.#reporting.compiles.add(this.#causeOf(shapes), start);
     this.#steady = steady;
     this.#codes.push(code);
     if (this.#codes.length > CODES_KEPT) this.#codes.shift()?.dispose();
@@ -97,8 +104,9 @@ export class OpenProgram {
           : [`axis ${axis} of ${name} went from ${size} to ${shapes[i][axis]}`];
       }),
     );
-    if (changes.length === 0) return "the shapes broadcast in a new way, or a test on sizes came out otherwise";
+    const { fixedFor } = this.#reporting;
+    if (changes.length === 0) return fixedFor ? `new sizes; ${fixedFor}` : OTHER_CONDITIONS;
     const more = changes.length > 3 ? `, and ${changes.length - 3} more axes changed` : "";
-    return `${changes.slice(0, 3).join(", ")}${more}; such sizes are now read at run time`;
+    return `${changes.slice(0, 3).join(", ")}${more}; ${fixedFor ?? "such sizes are now read at run time"}`;
   }
 }
