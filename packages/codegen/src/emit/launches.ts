@@ -1,5 +1,6 @@
 import type { Shape } from "@tensorloom/ir/internal";
 import { callable, type Unit, words } from "../code/index.ts";
+import { compactionKernel } from "../kernels/compaction.ts";
 import { cumulativeKernel } from "../kernels/cumulative.ts";
 import { factorizationKernel } from "../kernels/factorization.ts";
 import { productKernel } from "../kernels/gemm.ts";
@@ -50,6 +51,12 @@ export function launchOf(unit: Unit, step: KernelStep): Launch {
       return { kernel: offsetsKernel(unit, step.side), views: [step.table], cost: perElement(step.side, 20) };
     case "cumulative":
       return { kernel: cumulativeKernel(unit, step), views: step.views, cost: perElement(step.views[0], 3) };
+    case "compaction":
+      return {
+        kernel: compactionKernel(unit, step.views[0].shape[0]),
+        views: step.views,
+        cost: perElement(step.views[0], 2),
+      };
     case "sort":
       return { kernel: sortKernel(unit, step), views: step.views, cost: perElement(step.views[0], 40) };
     case "factorization": {

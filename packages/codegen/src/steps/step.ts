@@ -141,6 +141,9 @@ export interface SortStep extends OnViews<"sort"> {
   readonly digitBits?: number;
 }
 
+/** Lists the true positions of a dense bool vector. */
+export type CompactionStep = OnViews<"compaction">;
+
 /** Works in place on each matrix of a batch. */
 export interface FactorizationStep extends OnViews<"factorization"> {
   readonly method: "cholesky" | "lu" | "substitute" | "substituteUnit";
@@ -206,6 +209,7 @@ export type Step =
   | OffsetsStep
   | CumulativeStep
   | SortStep
+  | CompactionStep
   | FactorizationStep
   | CustomStep
   | GuardStep

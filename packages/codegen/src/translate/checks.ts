@@ -1,15 +1,20 @@
 import { range } from "@tensorloom/ir/internal";
-import { add, and, eq, le, lt, minimum, mul, or, type Size, sub, where } from "../sizes/index.ts";
+import { add, and, eq, le, lt, minimum, mul, or, product, type Size, sub, where } from "../sizes/index.ts";
 import { keyOf, shuffled, type View } from "../steps/index.ts";
 import type { Rules, Site } from "./rule.ts";
 
 const OUT_OF_RANGE = { error: "outOfRange" } as const;
 
 /** Checks all the indices before any is used, so that the loops that use them cannot fail. */
-export function checkIndices({ block, walk: { measured } }: Site<unknown>, indices: View, length: Size): void {
+export function checkIndices({ block, walk }: Site<unknown>, indices: View, length: Size): void {
   const key = `${keyOf(indices)} ${indices.shape} ${length}`;
   if (indices.shape.includes(0) || block.checked.has(key)) return;
   block.checked.add(key);
+  if (walk.positionsWithin.get(indices.buffer) === length) {
+    block.guard(or(eq(product(indices.shape), 0), lt(0, length)), OUT_OF_RANGE, [0, length]);
+    return;
+  }
+  const { measured } = walk;
   const shape = indices.shape.map((size, axis) => (indices.strides[axis] === 0 ? minimum(size, 1) : size));
   const distinct = { ...indices, shape };
   const only = shape.every((size) => size === 1) ? measured(shuffled(distinct, [])) : undefined;

@@ -2,6 +2,7 @@ import { type SlidingParams, withSize } from "@tensorloom/ir/internal";
 import { add, le, mul, product, type Size, sub } from "../sizes/index.ts";
 import { broadcast, denseView, type Sizes, shuffled, type View, windowed } from "../steps/index.ts";
 import { checkIndices, checkStart } from "./checks.ts";
+import { compacted } from "./compaction.ts";
 import type { Rules, Site } from "./rule.ts";
 
 /** Every place of a window over the trailing axes, in the shape `[...leading, ...places, ...window]`. */
@@ -67,6 +68,8 @@ export const layoutRules = {
 
   scatter(site, x, indices, given) {
     const { block, params } = site;
+    const listed = compacted(site, x);
+    if (listed) return listed;
     const values = apart(site, given, x);
     // Before the copy, which can then be made in place even on a shared value.
     checkIndices(site, indices, x.shape[params.axis]);

@@ -31,6 +31,8 @@ function readersIn({ nodes, outputs }: Graph): Map<Variable, (Apply | undefined)
 export class Walk {
   readonly block: BlockBuilder;
   readonly scope: Scope;
+  /** For a buffer that holds positions along an axis, or else 0, the length of that axis. */
+  readonly positionsWithin: Map<Buffer | undefined, Size> = new Map();
   readonly #ruleFor: RuleFinder;
   readonly #views = new Map<Variable, View>();
   /** In a nested graph, which updates in place: who reads each variable, and the variables that view each buffer. */
