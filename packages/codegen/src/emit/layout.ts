@@ -55,6 +55,10 @@ export class Layout {
   /** The atoms that the shapes settle, each after its operands; and those that the results' shapes need besides. */
   readonly #settled: readonly Atom[];
   readonly #measured: readonly Atom[];
+  /** The settled atoms that the results' shapes need. */
+  readonly #inShapes: readonly Atom[];
+  /** Reused by every call. */
+  readonly #values: AtomValues;
   readonly #entries: ReadonlyMap<Atom, number>;
 
   constructor(frame: Frame, ports: Interface) {
@@ -66,6 +70,9 @@ export class Layout {
     this.#regions = frame.regions;
     this.#settled = atoms.filter(({ level }) => level === 0);
     this.#measured = atomsUnder(shapes).filter(({ level }) => level > 0);
+    this.#inShapes = atomsUnder(shapes).filter(({ level }) => level === 0);
+    const given = ports.axes.map(({ atom }) => atom);
+    this.#values = new Float64Array([...atoms, ...given].reduce((most, { id }) => Math.max(most, id + 1), 0));
     this.#entries = frame.atoms;
     this.#tableOffset = frame.tableOffset;
     this.#tableEnd = aligned(this.positionOf(frame.entries));
@@ -79,7 +86,7 @@ export class Layout {
   /** The atoms' values for these shapes of the inputs and shared variables, if the code serves them. */
   #valuesFor(shapes: readonly Shape[]): AtomValues | undefined {
     const { axes, conditions } = this.#interface;
-    const values: AtomValues = [];
+    const values = this.#values;
     for (const { leaf, axis, atom, pinned } of axes) {
       const size = shapes[leaf][axis];
       if (size !== (pinned ?? size) || size > LONGEST_AXIS) return undefined;
@@ -123,6 +130,7 @@ export class Layout {
     const { inputs, outputs } = this.#interface;
     const isSettled =
       this.#measured.length === 0 && outputs.every(({ place }) => "offset" in place || offsets.has(place.entry));
+    const kept = isSettled ? [] : this.#inShapes.map(({ id }) => values[id]);
     return {
       frameBytes: end,
       numbers,
@@ -130,6 +138,7 @@ export class Layout {
       inputs: inputs.map((port) => port && placed(port)),
       outputs: isSettled ? outputs.map(placed) : undefined,
       outputsAfter: (read) => {
+        for (const [i, { id }] of this.#inShapes.entries()) values[id] = kept[i];
         for (const atom of this.#measured) {
           if (atom.kind === "measured") values[atom.id] = read(this.positionOf(this.#entries.get(atom) as number));
         }

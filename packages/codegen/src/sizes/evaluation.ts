@@ -3,7 +3,7 @@ import { ON_NUMBERS } from "./arithmetic.ts";
 import { type Atom, atomsOf, type Size } from "./polynomial.ts";
 
 /** By the id of an atom, its value in one call. */
-export type AtomValues = number[];
+export type AtomValues = Float64Array;
 
 /** The atoms that some sizes and some other atoms are made of, each after its operands. */
 export function atomsUnder(sizes: readonly Size[], others: readonly Atom[] = []): Atom[] {

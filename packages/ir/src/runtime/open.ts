@@ -7,8 +7,16 @@ import type { Run } from "./linker.ts";
 
 /** A program needs more than two only for other ways of broadcasting, or for other outcomes of its tests on sizes. */
 const CODES_KEPT = 32;
+/** A prime. */
+const SHAPES_KEPT = 251;
 
 const OTHER_CONDITIONS = "the shapes broadcast in a new way, or a test on sizes came out otherwise";
+
+/** What runs the calls of one set of shapes. With no executable, they are bound to their sizes. */
+interface Readied {
+  readonly shapes: readonly Shape[];
+  readonly executable: Executable<false> | undefined;
+}
 
 interface Reporting {
   readonly compiles: CompileLog;
@@ -31,8 +39,9 @@ export class OpenProgram {
   readonly #codes: OpenCode[] = [];
   /** By leaf and axis, the size that it has always had, or `undefined` if it has varied. */
   #steady: (number | undefined)[][] | undefined;
-  #lastShapes: readonly Shape[] | undefined;
-  #lastExecutable: Executable<false> | undefined;
+  /** By a hash of their shapes. Laying out a frame is cheap, but a small call is cheaper still. */
+  readonly #recent = new Map<number, Readied>();
+  #last: Readied | undefined;
 
   constructor(program: Program, compile: OpenCompiler, bound: Run, reporting: Reporting) {
     this.#program = program;
@@ -42,22 +51,32 @@ export class OpenProgram {
   }
 
   run(args: readonly NDArray[], into?: readonly (NDArray | undefined)[]): ReturnType<Run> {
-    if (!this.#hasLastShapes(args)) {
-      const shapes = [...args, ...this.#program.shared.map(({ cell }) => cell)].map(({ shape }) => [...shape]);
-      this.#lastExecutable = this.#existing(shapes) ?? this.#compiled(shapes);
-      this.#lastShapes = shapes;
-      this.#reporting.compiles.uses(this.#lastExecutable);
-    }
-    return this.#lastExecutable ? this.#lastExecutable.run(args, into) : this.#bound(args, into);
+    if (!this.#last || !this.#fits(this.#last, args)) this.#last = this.#readied(args);
+    const { executable } = this.#last;
+    return executable ? executable.run(args, into) : this.#bound(args, into);
   }
 
-  #hasLastShapes(args: readonly NDArray[]): boolean {
-    const last = this.#lastShapes;
+  #fits({ shapes }: Readied, args: readonly NDArray[]): boolean {
     const { shared } = this.#program;
-    if (!last) return false;
-    for (let i = 0; i < args.length; i++) if (!sameShape(args[i].shape, last[i])) return false;
-    for (let i = 0; i < shared.length; i++) if (!sameShape(shared[i].cell.shape, last[args.length + i])) return false;
+    for (let i = 0; i < args.length; i++) if (!sameShape(args[i].shape, shapes[i])) return false;
+    for (let i = 0; i < shared.length; i++) if (!sameShape(shared[i].cell.shape, shapes[args.length + i])) return false;
     return true;
+  }
+
+  #readied(args: readonly NDArray[]): Readied {
+    let hash = 0;
+    const mixIn = (shape: Shape): void => {
+      for (const size of shape) hash = (hash * 31 + size) % SHAPES_KEPT;
+    };
+    for (const { shape } of args) mixIn(shape);
+    for (const { cell } of this.#program.shared) mixIn(cell.shape);
+    const recent = this.#recent.get(hash);
+    if (recent && this.#fits(recent, args)) return recent;
+    const shapes = [...args, ...this.#program.shared.map(({ cell }) => cell)].map(({ shape }) => [...shape]);
+    const readied = { shapes, executable: this.#existing(shapes) ?? this.#compiled(shapes) };
+    this.#reporting.compiles.uses(readied.executable);
+    this.#recent.set(hash, readied);
+    return readied;
   }
 
   #existing(shapes: readonly Shape[]): Executable<false> | undefined {
@@ -78,7 +97,10 @@ export class OpenProgram {
     this.#reporting.compiles.add(this.#causeOf(shapes), start);
     this.#steady = steady;
     this.#codes.push(code);
-    if (this.#codes.length > CODES_KEPT) this.#codes.shift()?.dispose();
+    if (this.#codes.length > CODES_KEPT) {
+      this.#codes.shift()?.dispose();
+      this.#recent.clear();
+    }
     return code.forShapes(shapes);
   }
 
