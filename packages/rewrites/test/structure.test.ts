@@ -64,6 +64,15 @@ const CASES = [
   [({ d, b }) => solve(diag(d), b), []],
   [({ d, T }) => solve(diag(d).T.mul(2), T), []],
   [({ d, b, s }) => solve(diag(d).add(tl.eye(d.size).mul(s).mul(3)), b), []],
+  [({ d, p, b, s }) => solve(diag(d).sub(diag(p).mul(3)).add(diag(b)).T.mul(s), b), []],
+  [
+    ({ d, p, X }) =>
+      diag(d)
+        .add(diag(p.mul(3)))
+        .matmul(X)
+        .mul(logDet(diag(d).add(diag(p.mul(3))))),
+    [],
+  ],
   [({ d, X }) => inv(diag(d)).matmul(X), []],
   [({ d }) => inv(diag(d)), []],
   [({ d }) => det(diag(d)), []],
@@ -165,6 +174,7 @@ describe.each([true, false])("with sizes known: %s", (isStatic) => {
     test.each([
       ["solve", solve(diag(d), b).sum(), 3 * n, -3],
       ["an identity times a vector", solve(tl.eye(d.size).mul(d), b).sum(), 3 * n, -3],
+      ["a sum", solve(diag(d).add(diag(b)), b).sum(), 0.75 * n, -3 / 16],
       ["a quadratic form", b.matmul(diag(d)).matmul(b), 9 * n, 9],
       [
         "inv",
@@ -263,6 +273,14 @@ describe.each(BACKENDS)("on $name", (backend) => {
       // The lower triangle of this Kronecker product is that of a positive definite matrix.
       expectSingular(run([a, b, v], join === kron ? outputs.with(2, outputs[1]) : outputs, ...args));
     }
+  });
+
+  test("a diagonal term that turns out to be 1 by 1 is broadcast", () => {
+    const sum = diag(v).sub(diag(w));
+    // The sum is [[2, -1], [-1, 3]].
+    const outputs = [det(sum), trace(sum), sum.matmul([1, 1]), tl.grad(det(sum), w)];
+    expectClose(run([v, w], outputs, [3, 4], [1]), [5, 5, 1, 2, -7]);
+    expect(() => run([v, w], [det(sum)], [3, 4], [1, 2, 3])).toThrow(/do not broadcast/);
   });
 
   test("the gradient of a singular determinant is still the cofactors", () => {

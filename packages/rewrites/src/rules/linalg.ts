@@ -8,6 +8,7 @@ import { useOuterStructure } from "./matrices/in-loops.ts";
 import { byStructure, replaceNode } from "./matrices/methods.ts";
 import { shareFactorizations } from "./matrices/sharing.ts";
 import { type Analysis, analysisIn } from "./matrices/structure.ts";
+import { bySizesOfTerms } from "./matrices/sums.ts";
 import { orientationOf } from "./matrices/views.ts";
 
 const { matrixTranspose } = prim;
@@ -58,6 +59,12 @@ export function structureRules(isForDerivative: boolean): Rule[] {
     nodeRule("structuredSolve", ["solve", "solveTriangular"], shorter, SPECIALIZE),
     nodeRule("structuredDeterminant", ["det", "slogdet"], shorter, SPECIALIZE),
     nodeRule("structuredCholesky", ["cholesky"], shorter, SPECIALIZE),
+    nodeRule(
+      "sumOfDiagonals",
+      ["matmul", "solve", "det", "slogdet"],
+      (node, context) => bySizesOfTerms(node, analysis(context)),
+      SPECIALIZE,
+    ),
     loopPass("structureInLoops", (loop, _, context) => useOuterStructure(loop, analysis(context)), SPECIALIZE),
 
     // A pass, so that it comes after the rules that do without an inverse altogether.

@@ -5,6 +5,7 @@ import type { RuleContext } from "../../rule.ts";
 import { multiply } from "./products.ts";
 import { Site } from "./site.ts";
 import { type Analysis, isDiagonal } from "./structure.ts";
+import { diagonalOfSum } from "./sums.ts";
 import { isPerMatrix, isSquare, orientationOf, resized, sidesOf } from "./views.ts";
 
 const { asColumn, asRow, batchOf } = matrices;
@@ -56,8 +57,10 @@ export function diagonalFromOperands(x: Variable, analysis: Analysis): Variable 
   if (isOp(node, "diagonalMatrix")) return inputs[0];
   if (isOp(node, "kron")) return square(inputs[1]) ? ofKronecker(inputs) : undefined;
   if (isOp(node, "blockDiag")) return inputs.slice(0, -1).every(square) ? ofBlocks(inputs) : undefined;
+  const structure = analysis.of(x);
+  if (structure.form?.kind === "diagonalSum") return diagonalOfSum(structure.form.parts);
   // If the matrix is needed anyway its own diagonal is read, which cancels against it exactly.
-  if (!isDiagonal(analysis.of(x)) && !context.isUsedOnce(x)) return undefined;
+  if (!isDiagonal(structure) && !context.isUsedOnce(x)) return undefined;
   if (isOp(node, "matmul")) return ofProduct(node, analysis);
   if (isOp(node, "check")) return applyLike(node, inputs.with(0, diagonal(inputs[0])))[0];
   if (isOp(node, "assume") || isOp(node, "assertShape")) return new Site(node, analysis).checked(diagonal(inputs[0]));

@@ -18,9 +18,12 @@ import type { RuleContext } from "../../rule.ts";
 import { isScatteredDiagonal, type Zeros, zerosOfConstant, zerosOfMask } from "./masks.ts";
 import { baseOf, isPerMatrix, isSquare, orientationOf, sidesOf } from "./views.ts";
 
-/** A matrix in terms of others, which have its rank. A `gram` is its one part times that part's transpose. */
+/**
+ * A matrix in terms of others, which have its rank. A `gram` is its one part times that part's transpose, and the parts
+ * of a `diagonalSum` are square diagonal matrices that are not known to have one size.
+ */
 export interface Form {
-  readonly kind: "kronecker" | "blocks" | "inverse" | "gram";
+  readonly kind: "kronecker" | "blocks" | "inverse" | "gram" | "diagonalSum";
   readonly parts: readonly Variable[];
 }
 
@@ -78,6 +81,8 @@ interface Known {
   readonly context: RuleContext;
   /** The structure of each input. That of an elementwise op's operand counts only if it is not stretched. */
   readonly operands: readonly Structure[];
+  /** The same, before any stretching. */
+  readonly unstretched: readonly Structure[];
 }
 
 type Transfer<N extends OpName> = (node: NodeOf<N>, known: Known) => Structure;
@@ -88,9 +93,9 @@ function scaled(node: Apply, position: number, { x, operands }: Known): Structur
   const { form } = own;
   const factor = node.inputs[1 - position];
   const sign = factor && leastSign(factor);
-  const scales = isAssembled(form) && x.ndim === node.inputs[position].ndim;
+  const scales = (isAssembled(form) || form?.kind === "diagonalSum") && x.ndim === node.inputs[position].ndim;
   const scale = (part: Variable, i: number): Variable =>
-    i === 0 || form?.kind === "blocks" ? applyLike(node, node.inputs.with(position, part))[0] : part;
+    i === 0 || form?.kind !== "kronecker" ? applyLike(node, node.inputs.with(position, part))[0] : part;
   return {
     ...inAll([...ZEROS, "symmetric"], own),
     semidefinite: own.semidefinite && sign !== undefined,
@@ -108,6 +113,22 @@ function unchanged(node: Apply, { operands: [own] }: Known): Structure {
 function assembled(kind: Form["kind"], { inputs }: Apply, { operands, context }: Known, free: number): Structure {
   const areAligned = inputs.every((part, i) => i === free || isSquare(part, context));
   return { ...(areAligned && inAll(FACTS, ...operands)), form: { kind, parts: inputs } };
+}
+
+/** Keeps the analysis of a long sum linear. */
+const MOST_TERMS = 16;
+
+/** The form of a sum or difference of diagonal matrices, where it is not known to be diagonal itself. */
+function diagonalSum(node: Apply, { x, context, operands, unstretched }: Known): Form | undefined {
+  if (operands.every(isDiagonal) || node.inputs.some(isPerMatrix)) return undefined;
+  const [first, second] = node.inputs.map((input, i) => {
+    const { form } = unstretched[i];
+    if (form?.kind === "diagonalSum") return form.parts;
+    return isDiagonal(unstretched[i]) && isSquare(input, context) ? [input] : undefined;
+  });
+  if (!first || !second || first.length + second.length > MOST_TERMS) return undefined;
+  const terms = [...first, ...(isOp(node, "sub") ? second.map((term) => prim.neg(term)) : second)];
+  return { kind: "diagonalSum", parts: terms.map((term) => prim.padRank(term, x.ndim)) };
 }
 
 function isTransposeOf(a: Variable, b: Variable): boolean {
@@ -177,12 +198,16 @@ const TRANSFERS: { readonly [N in OpName]?: Transfer<N> } = {
     return factor < 0 ? inAny(ZEROS, ...known.operands) : scaled(node, 1 - factor, known);
   },
   div: (node, known) => (isPerMatrix(node.inputs[1]) ? scaled(node, 0, known) : inAll(ZEROS, known.operands[0])),
-  add: ({ inputs: [a, b] }, { x, context, operands }) => ({
-    ...inAll([...ZEROS, "semidefinite"], ...operands),
-    symmetric: isTransposeOf(a, b) && isSquare(x, context),
-    positiveDefinite: operands.every((own) => own.semidefinite) && operands.some((own) => own.positiveDefinite),
-  }),
-  sub: (_, { operands }) => inAll(ZEROS, ...operands),
+  add(node, known) {
+    const { x, context, operands } = known;
+    return {
+      ...inAll([...ZEROS, "semidefinite"], ...operands),
+      symmetric: isTransposeOf(node.inputs[0], node.inputs[1]) && isSquare(x, context),
+      positiveDefinite: operands.every((own) => own.semidefinite) && operands.some((own) => own.positiveDefinite),
+      form: diagonalSum(node, known),
+    };
+  },
+  sub: (node, known) => ({ ...inAll(ZEROS, ...known.operands), form: diagonalSum(node, known) }),
   where({ inputs: [chooser, whenTrue, whenFalse] }, { x, context, operands }) {
     if (uniformValue(whenFalse) === 0) return inAny(ZEROS, operands[0], operands[1]);
     if (uniformValue(whenTrue) !== 0 || !sameShape(sidesOf(chooser, context), sidesOf(x, context)))
@@ -236,15 +261,16 @@ export class Analysis {
     if (!node) return ofConstant(x);
     const { context } = this;
     const stretches = node.op.def.elementwise || isOp(node, "broadcast");
-    const operands = node.inputs.map((input) => {
-      const own = this.#known.get(input) ?? NOTHING;
+    const unstretched = node.inputs.map((input) => this.#known.get(input) ?? NOTHING);
+    const operands = node.inputs.map((input, i) => {
+      const own = unstretched[i];
       // An operand that is stretched, as a 1 by 1 mask may be, has its zeros elsewhere.
       return own === NOTHING || !stretches || sameShape(sidesOf(input, context), sidesOf(x, context)) ? own : NOTHING;
     });
     if (isOp(node, "assume")) {
       return this.isForDerivative ? operands[0] : { ...operands[0], ...inAll(FACTS, node.op.params) };
     }
-    const own = transferOf(node)?.(node as never, { x, context, operands }) ?? NOTHING;
+    const own = transferOf(node)?.(node as never, { x, context, operands, unstretched }) ?? NOTHING;
     const keepsSymmetry =
       isPureElementwise(node.op.def) &&
       operands.some(({ symmetric }) => symmetric) &&
