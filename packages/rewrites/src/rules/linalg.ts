@@ -65,7 +65,10 @@ export function structureRules(isForDerivative: boolean): Rule[] {
       (node, context) => bySizesOfTerms(node, analysis(context)),
       SPECIALIZE,
     ),
-    loopPass("structureInLoops", (loop, _, context) => useOuterStructure(loop, analysis(context)), SPECIALIZE),
+    loopPass("structureInLoops", (loop, _, context) => useOuterStructure(loop, analysis(context)), {
+      ...SPECIALIZE,
+      tags: [],
+    }),
 
     // A pass, so that it comes after the rules that do without an inverse altogether.
     graphPass(

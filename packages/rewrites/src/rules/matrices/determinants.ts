@@ -44,7 +44,8 @@ function zeroIfSingular(isSingular: Variable, product: Variable, site: Site): Va
 }
 
 function logOfPowers(powers: readonly Power[]): Variable[] {
-  const [signs, logarithms] = [0, 1].map(() => [] as Variable[]);
+  const signs: Variable[] = [];
+  const logarithms: Variable[] = [];
   for (const { part, exponent } of powers) {
     const [sign, logarithm] = prim.slogdet(part);
     const times = exponentFor(logarithm, exponent);
