@@ -42,6 +42,11 @@ const PROGRAMS = {
   "v[t] in branches": (v) =>
     over((c, t) => tl.ifelse(isOdd(t), mix(c, v.at(t)), tl.ifelse(t.gt(2), c.mul(v.at(t.add(1))), c)), 0.1),
   "v[t + u] in a nested loop": (v) => over((c, t) => upTo(t, (d, u) => mix(d, v.at(t.add(u))), c.mul(v.at(t))), 0.1),
+  "v[t + start], vectorized over the starts": (v) => {
+    const start = tl.scalar("start", { dtype: "int64" });
+    const one = over((c, t) => mix(c, v.at(t.add(start))), 0.1);
+    return total(tl.vectorize(one, [[start, ints([0, 2, 2])]]));
+  },
   "v[t] until a condition": (v) =>
     tl.whileLoop(
       ([t]) => t.lt(STEPS),

@@ -8,6 +8,7 @@ import {
   type Variable,
   withSize,
 } from "@tensorloom/ir/internal";
+import { mergeAxes, otherAxes } from "../../core/shapes.ts";
 import { linear, pullback, type RuleTable } from "./rule.ts";
 import { scatterRule } from "./scatter-rule.ts";
 
@@ -45,6 +46,19 @@ function sharesOfWindows(g: Variable, x: Variable, { window, strides, dilations 
   return prim.reshape(prim.convInputGrad(planes, ones, spatial, params), shapeOf(x));
 }
 
+/** The adjoint of `gather`: zeros like `x`, with `g` added at the indices. */
+function addedAt(x: Variable, indices: Variable, g: Variable, axis: number): Variable {
+  const lists = otherAxes(x.ndim, [axis]).filter((other) => indices.type.shape[other] !== 1);
+  if (lists.some((other) => x.type.shape[other] !== 1)) {
+    const blank = prim.full(withSize(shapeOf(g), axis, size.of(x, axis)), 0, x.type.dtype);
+    return sumTo(prim.scatter(blank, indices, g, axis, "add"), shapeOf(x));
+  }
+  // Lists of indices that all read the same `x` are one long list, so no copy of `x` is made for each.
+  const [target, positions, values] = [x, indices, g].map((each) => mergeAxes(each, [...lists, axis]));
+  const blank = prim.zerosLike(target.merged);
+  return target.restore(prim.scatter(blank, positions.merged, values.merged, target.axis, "add"));
+}
+
 export const tensorRules = {
   identity: linear((g) => [() => g]),
   check: linear((g) => [() => g]),
@@ -76,14 +90,7 @@ export const tensorRules = {
     () => (mode === "add" ? g : prim.putWindow(g, prim.zerosLike(values), axis, start, step)),
     () => prim.window(g, axis, start, size.of(values, axis), step),
   ]),
-  gather: linear((g, [x, indices], { axis }) => [
-    () => {
-      const isOneListForAll = indices.type.shape.every((length, other) => other === axis || length === 1);
-      if (isOneListForAll) return prim.scatter(prim.zerosLike(x), indices, g, axis, "add");
-      const blank = prim.full(withSize(shapeOf(g), axis, size.of(x, axis)), 0, x.type.dtype);
-      return sumTo(prim.scatter(blank, indices, g, axis, "add"), shapeOf(x));
-    },
-  ]),
+  gather: linear((g, [x, indices], { axis }) => [() => addedAt(x, indices, g, axis)]),
   scatter: scatterRule,
   unfold: linear((g, [x, ...window], params) => [() => prim.fold(g, shapeOf(x).slice(-window.length), params)]),
   fold: linear((g, [patches, ...sizes], params) => [
