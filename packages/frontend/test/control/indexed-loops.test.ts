@@ -166,7 +166,7 @@ describe("a loop that fills a vector", () => {
   const filled = (step) => total(tl.reduce(step, v, tl.arange(1, steps)));
   const STEP_KINDS = {
     "from the last element": (s, t) => next(s, v, t),
-    "from all before it": (s, t) => s.at(t).set(before(s, t).mean().sin()),
+    "from all before it": (s, t) => s.at(t).set(before(s, t).sin().mean()),
     "in a branch": (s, t) => tl.ifelse(isOdd(t), next(s, v, t), s),
     "in a nested loop": (s, t) => upTo(2, (r) => next(r, v, t), s),
     "by two entries, each read after the other is written": (s, t) => {
