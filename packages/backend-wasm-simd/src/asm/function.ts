@@ -38,7 +38,7 @@ export const OPCODE = {
 const { BLOCK, BRANCH, BRANCH_IF, DROP, ELSE, END, GET, IF, LOOP, RETURN, SET, VOID } = OPCODE;
 
 /** A function's entry in the code section, without its length. */
-export function functionEntry(locals: readonly ValueType[], body: readonly number[]): Uint8Array {
+export function functionEntry(locals: readonly ValueType[], body: ArrayLike<number>): Uint8Array {
   const head = flatten(list(locals.map((type) => [1, TYPE_CODES[type]])));
   const bytes = new Uint8Array(head.length + body.length + 1);
   bytes.set(head);

@@ -2,6 +2,7 @@ import { type CustomOperand, type Definition, HOST_FUNCTIONS, type HostName, typ
 import type { Apply } from "@tensorloom/ir/internal";
 import { ModuleBuilder } from "../asm/index.ts";
 import { printFunction, wasmType } from "./body.ts";
+import { ByteWriter } from "./byte-writer.ts";
 import { customKernelOf } from "./custom.ts";
 import { type PoolFunctions, parallelRunner } from "./parallel.ts";
 
@@ -11,6 +12,7 @@ export { customKernelOf } from "./custom.ts";
 export class WasmPrinter implements Printer {
   readonly #module: ModuleBuilder;
   readonly #host = new Map<string, number>();
+  readonly #out = new ByteWriter();
   readonly #pool: PoolFunctions;
 
   constructor(sharedMemory: boolean) {
@@ -31,7 +33,7 @@ export class WasmPrinter implements Printer {
     return this.#module.add(
       params.map(wasmType),
       result === "void" ? result : wasmType(result),
-      printFunction(definition),
+      printFunction(definition, this.#out),
     ).index;
   }
 

@@ -2,6 +2,7 @@
 import type { Expr, PartDetail, ResultType, ShuffleDetail } from "@tensorloom/codegen";
 import { type Code, flatten } from "../asm/encoding.ts";
 import * as asm from "../asm/index.ts";
+import type { ByteWriter } from "./byte-writer.ts";
 
 type Assemble = (...args: unknown[]) => { readonly code: Code };
 
@@ -23,11 +24,12 @@ const GROUPS = {
   memory: asm.memory,
 } as unknown as Readonly<Record<string, Readonly<Record<string, Assemble>>>>;
 
-function vectorConstant(pattern: ArrayBufferView): Code {
+const VECTOR_CONSTANT = [0xfd, 12];
+
+function printVector(pattern: ArrayBufferView, out: ByteWriter): void {
   const bytes = new Uint8Array(pattern.buffer, pattern.byteOffset, pattern.byteLength);
-  const code = [0xfd, 12];
-  for (let i = 0; i < 16; i++) code.push(bytes[i % bytes.length]);
-  return code;
+  out.code(VECTOR_CONSTANT);
+  for (let i = 0; i < 16; i++) out.byte(bytes[i % bytes.length]);
 }
 
 /** The offset of an access to memory, or 0 for any other instruction. */
@@ -53,17 +55,25 @@ function assemble({ op, args, detail }: Expr<ResultType>): Code {
 
 const plainCodes = new Map<string, readonly number[]>();
 
-/** An instruction's own bytes. A negative offset is left out, since only the address can carry one. */
-export function opcodeOf(expr: Expr<ResultType>): Code {
-  const { op, type, detail } = expr;
-  if (op === "constant") {
-    return type === "vector" ? vectorConstant(detail as ArrayBufferView) : GROUPS[type].const(detail).code;
-  }
-  if (detail !== undefined) return assemble(expr);
-  let code = plainCodes.get(op);
+/** The bytes of an instruction that has no detail, or of a load or store without the offset that ends it. */
+function plainCodeOf(expr: Expr<ResultType>): Code {
+  let code = plainCodes.get(expr.op);
   if (!code) {
-    code = flatten(assemble(expr));
-    plainCodes.set(op, code);
+    code = expr.detail === undefined ? flatten(assemble(expr)) : flatten(assemble({ ...expr, detail: 0 })).slice(0, -1);
+    plainCodes.set(expr.op, code);
   }
   return code;
+}
+
+/** Prints an instruction's own bytes. A negative offset is left out, since only the address can carry one. */
+export function printOpcode(expr: Expr<ResultType>, out: ByteWriter): void {
+  const { op, type, detail } = expr;
+  if (detail === undefined) out.code(plainCodeOf(expr));
+  else if (op === "constant") {
+    if (type === "vector") printVector(detail as ArrayBufferView, out);
+    else out.code(GROUPS[type].const(detail).code);
+  } else if (typeof detail === "number" && (op.includes(".load") || op.includes(".store"))) {
+    out.code(plainCodeOf(expr));
+    out.unsigned(Math.max(detail, 0));
+  } else out.code(assemble(expr));
 }

@@ -38,7 +38,7 @@ export function loopSteps(lowering: Lowering, loop: Loop): Step[] {
   const dimensions = isOrderFixed
     ? builder.dimensions
     : builder.dimensions.map((dimension) => pinnedDimension(lowering, dimension)).filter(({ size }) => size !== 1);
-  const { usual, other } = orderDimensions(nest, dimensions);
+  const { usual, other } = orderDimensions(lowering, nest, dimensions);
   const inOrder = (order: readonly Dimension[]) => (inner: Lowering) =>
     withoutStretching(inner, nest, order, (innermost, final) => tiledSteps(innermost, loop, builder, final));
   // Any other loop has been ordered with its pinned sizes in view, and a size that varies is seldom that short.

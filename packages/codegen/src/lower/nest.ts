@@ -10,9 +10,9 @@ import {
   type Instruction,
   isPlain,
   isWhole,
-  keyOf,
   type Loop,
   type Nest,
+  readAlike,
   type Store,
   type Total,
   unitOf,
@@ -34,7 +34,8 @@ export class NestBuilder {
   readonly #values: Value[] = [];
   readonly #stores: Store[] = [];
   readonly #totals: Total[] = [];
-  readonly #numbers = new Map<string, number>();
+  /** By buffer or literal, the views whose elements are among the values. */
+  readonly #held = new Map<unknown, { readonly view: View; readonly value: number }[]>();
 
   constructor(lowering: Lowering, { shape, instructions, stored }: Loop) {
     this.#lowering = lowering;
@@ -70,17 +71,21 @@ export class NestBuilder {
     return this.#accesses.push({ dtype: view.dtype, role, index }) - 1;
   }
 
+  #hold(view: View, value: number): number {
+    const source = view.buffer ?? view.literal;
+    if (!this.#held.get(source)?.push({ view, value })) this.#held.set(source, [{ view, value }]);
+    return value;
+  }
+
   #read(view: View): number {
-    const key = keyOf(view);
     const { dtype, literal, buffer } = view;
-    if (!this.#numbers.has(key)) {
-      const value: Value =
-        literal === undefined
-          ? { kind: "load", dtype, access: this.#access(view, buffer ? "load" : "count") }
-          : { kind: "literal", dtype, literal };
-      this.#numbers.set(key, this.#values.push(value) - 1);
-    }
-    return this.#numbers.get(key) as number;
+    const held = this.#held.get(buffer ?? literal)?.findLast((each) => readAlike(each.view, view));
+    if (held) return held.value;
+    const value: Value =
+      literal === undefined
+        ? { kind: "load", dtype, access: this.#access(view, buffer ? "load" : "count") }
+        : { kind: "literal", dtype, literal };
+    return this.#hold(view, this.#values.push(value) - 1);
   }
 
   #add(instruction: Instruction, stored: ReadonlySet<Buffer>): void {
@@ -91,7 +96,7 @@ export class NestBuilder {
       return;
     }
     const value = op === "copy" ? args[0] : this.#values.push({ kind: op, dtype: out.dtype, args }) - 1;
-    if (isPlain(instruction)) this.#numbers.set(keyOf(out), value);
+    if (isPlain(instruction)) this.#hold(out, value);
     if (write || stored.has(out.buffer as Buffer)) {
       this.#stores.push({ access: this.#access(out, "store"), value, adds: write === "add" });
     }

@@ -1,6 +1,7 @@
 import { DTYPE_INFO } from "@tensorloom/ir/internal";
 import { add, and, ceilDiv, lt, mul, type Size, typicalOf } from "../sizes/index.ts";
 import type { Dimension, Nest } from "../steps/index.ts";
+import type { Lowering } from "./lowering.ts";
 
 /** A dimension at least this long is never too short for vectors to run along it. */
 const LONG_ENOUGH = 32;
@@ -44,7 +45,7 @@ function sweepCost(nest: Nest, dimension: Dimension, size: Size): Size {
 }
 
 /** Kept dimensions come first, then reduced ones, and last the one that vectors run along. */
-export function orderDimensions(nest: Nest, given: readonly Dimension[]): Ordering {
+export function orderDimensions({ pin }: Lowering, nest: Nest, given: readonly Dimension[]): Ordering {
   const reach = ({ strides }: Dimension): number =>
     strides.reduce<number>(
       (sum, stride, i) => sum + (nest.accesses[i].role === "total" ? 0 : Math.abs(typicalOf(stride))),
@@ -67,10 +68,12 @@ export function orderDimensions(nest: Nest, given: readonly Dimension[]): Orderi
   const [best, second] = dimensions.toReversed().sort((a, b) => costPerPosition(a) - costPerPosition(b));
   const isSettled = typeof second.size === "number" && (typeof best.size === "number" || second.size < nest.laneCount);
   if (isSettled) return { usual: endingWith(best) };
+  const bestSize = pin(best.size);
+  const secondSize = pin(second.size);
   const secondIsCheaper = lt(
-    mul(sweepCost(nest, second, second.size), best.size),
-    mul(sweepCost(nest, best, best.size), second.size),
+    mul(sweepCost(nest, second, secondSize), bestSize),
+    mul(sweepCost(nest, best, bestSize), secondSize),
   );
-  const condition = and(lt(best.size, LONG_ENOUGH), secondIsCheaper);
+  const condition = and(lt(bestSize, LONG_ENOUGH), secondIsCheaper);
   return { usual: endingWith(best), other: { condition, dimensions: endingWith(second) } };
 }

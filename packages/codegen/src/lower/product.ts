@@ -54,9 +54,15 @@ function sizesOf({ a, b }: Product): ProductSizes {
   return { batch, m, n, k };
 }
 
+/** For formulas, which give the same whether sizes are pinned before or after, and cost far less on numbers. */
+function pinnedSizesOf({ pin }: Lowering, work: Product): ProductSizes {
+  const { batch, m, n, k } = sizesOf(work);
+  return { batch: pin(batch), m: pin(m), n: pin(n), k: pin(k) };
+}
+
 /** The steps of a batch of matrix products, by the method that suits its sizes. */
 export function productSteps(lowering: Lowering, work: Product): Step[] {
-  const { batch, m, n, k } = sizesOf(work);
+  const { batch, m, n, k } = pinnedSizesOf(lowering, work);
   const { a, b, out, node, epilogue } = work;
   const thenEpilogue = (method: (inner: Lowering) => Step[]) => (inner: Lowering) => [
     ...method(inner),
@@ -134,8 +140,8 @@ function packedSteps(lowering: Lowering, work: Product, depthPerPart?: Size): St
   const { a, b, out, epilogue } = work;
   const dtype = out.dtype as FloatDType;
   const bytes = unitOf(out);
-  const whole = sizesOf(work);
-  const sizes = { batch: pin(whole.batch), m: pin(whole.m), n: pin(whole.n), k: pin(depthPerPart ?? whole.k) };
+  const whole = pinnedSizesOf(lowering, work);
+  const sizes = { ...whole, k: depthPerPart ?? whole.k };
   const blocking = chooseBlocking(target, sizes, bytes);
   const grid = [...a.origins.shape.map(pin), ceilDiv(sizes.m, blocking.rows), ceilDiv(sizes.n, blocking.columns)];
   const scratch = scratchFor(target, blocking, bytes);

@@ -6,9 +6,9 @@ import {
   isBareCopy,
   isPlain,
   isWhole,
-  keyOf,
   type Loop,
   type Product,
+  readAlike,
   reshaped,
   type Sizes,
   type Step,
@@ -59,10 +59,21 @@ class Group {
 
 const reducedAxesOf = ({ strides }: View): string => strides.map((stride) => Number(stride === 0)).join("");
 
-/** A later use of a buffer. `rank` counts from the end; `key` is that of the view, if a loop reads it plainly. */
-interface Use {
-  readonly rank: number;
-  readonly key?: string;
+/** The later uses of a buffer. Ranks count from the end, so the first use has the highest. */
+interface Uses {
+  readonly first: number;
+  readonly last: number;
+  /** How the first user reads it, if that is a loop that reads it plainly and in one way. */
+  readonly view: View | undefined;
+}
+
+const UNUSED: Uses = { first: -1, last: 2 ** 30, view: undefined };
+
+function withUse(uses: Uses, rank: number, view: View | undefined): Uses {
+  const last = Math.min(uses.last, rank);
+  if (rank > uses.first) return { first: rank, last, view };
+  const agrees = rank < uses.first || (view && uses.view && readAlike(view, uses.view));
+  return agrees && last === uses.last ? uses : { first: uses.first, last, view: agrees ? uses.view : undefined };
 }
 
 function effectsOf(work: Product | Step): Pick<Step, "reads" | "writes" | "isEssential"> {
@@ -80,27 +91,27 @@ const isBookkeeping = (item: Product | Step): boolean =>
  */
 export function fuse(work: readonly Work[], live: (buffer: Buffer) => boolean): (Loop | Product | Step)[] {
   const ranked: (Group | Product | Step)[] = [];
-  const uses = new Map<Buffer, Use[]>();
-  const use = (buffer: Buffer, entry: Use): void => {
-    const list = uses.get(buffer);
-    if (list) list.push(entry);
-    else uses.set(buffer, [entry]);
+  const uses = new Map<Buffer, Uses>();
+  const usesOf = (buffer: Buffer | undefined): Uses => uses.get(buffer as Buffer) ?? UNUSED;
+  const use = (buffer: Buffer, rank: number, view?: View): void => {
+    uses.set(buffer, withUse(usesOf(buffer), rank, view));
   };
+  /** By the rank of a product, the uses of its result. */
+  const products = new Map<number, Uses>();
   const isUsed = (buffer: Buffer): boolean => uses.has(buffer) || live(buffer);
   /** By buffer, the rank of the copy that is to take its place. */
   const successors = new Map<Buffer | undefined, number>();
   /** The rank of the earliest real work so far. */
   let next = -1;
 
-  const rankFor = (instruction: Instruction, later: readonly Use[]): number => {
-    const first = later.reduce((most, { rank }) => Math.max(most, rank), -1);
-    const bound = instruction.args.reduce((most, { buffer }) => Math.max(most, successors.get(buffer) ?? -1), -1);
-    const key = keyOf(instruction.out);
-    const admitted = (rank: number): boolean =>
-      rank > bound && ranked[rank] instanceof Group && ranked[rank].admits(instruction);
-    if (isPlain(instruction) && admitted(first) && later.every((entry) => entry.rank < first || entry.key === key))
-      return first;
-    if (next > first && admitted(next) && isWorthSharing(instruction, ranked[next] as Group)) return next;
+  const admits = (rank: number, instruction: Instruction): boolean => {
+    const item = rank < 0 ? undefined : ranked[rank];
+    if (!(item instanceof Group) || !item.admits(instruction)) return false;
+    return successors.size === 0 || instruction.args.every(({ buffer }) => rank > (successors.get(buffer) ?? -1));
+  };
+  const rankFor = (instruction: Instruction, { first, view }: Uses): number => {
+    if (isPlain(instruction) && view && readAlike(view, instruction.out) && admits(first, instruction)) return first;
+    if (next > first && admits(next, instruction) && isWorthSharing(instruction, ranked[next] as Group)) return next;
     next = ranked.push(new Group(instruction.out.shape)) - 1;
     return next;
   };
@@ -111,23 +122,24 @@ export function fuse(work: readonly Work[], live: (buffer: Buffer) => boolean): 
       if (!isEssential && !writes.some(isUsed)) continue;
       const rank = ranked.push(item) - 1;
       if (!isBookkeeping(item)) next = rank;
-      for (const buffer of [...reads, ...writes]) use(buffer, { rank });
+      if ("a" in item) products.set(rank, usesOf(item.out.buffer));
+      for (const buffer of [...reads, ...writes]) use(buffer, rank);
     } else if (isUsed(item.out.buffer as Buffer)) {
       const result = item.out.buffer as Buffer;
-      const later = uses.get(result) ?? [];
+      const later = usesOf(result);
       const rank = rankFor(item, later);
       const group = ranked[rank] as Group;
       group.add(item);
-      if (live(result) || later.some((entry) => entry.rank !== rank)) group.stored.add(result);
+      if (live(result) || later.last < rank) group.stored.add(result);
       if (item.succeeds) successors.set(item.args[0].buffer, rank);
-      if (item.write) for (const buffer of buffersOf([item.out])) use(buffer, { rank });
+      if (item.write) for (const buffer of buffersOf([item.out])) use(buffer, rank);
       for (const arg of item.args) {
-        if (arg.index) for (const buffer of buffersOf([arg])) use(buffer, { rank });
-        else if (arg.buffer) use(arg.buffer, { rank, key: keyOf(arg) });
+        if (arg.index) for (const buffer of buffersOf([arg])) use(buffer, rank);
+        else if (arg.buffer) use(arg.buffer, rank, arg);
       }
     }
   }
-  return withEpilogues(ranked, uses, live);
+  return withEpilogues(ranked, products, live);
 }
 
 /** A bare copy is left alone, since the memory planner can often do without it. */
@@ -141,21 +153,19 @@ function isWorthSharing(instruction: Instruction, group: Group): boolean {
 /** Moves each matrix product into the loop that first uses its result, where that loop can run a piece at a time. */
 function withEpilogues(
   ranked: readonly (Group | Product | Step)[],
-  uses: ReadonlyMap<Buffer, readonly Use[]>,
+  products: ReadonlyMap<number, Uses>,
   live: (buffer: Buffer) => boolean,
 ): (Loop | Product | Step)[] {
   const items: (Loop | Product | Step | undefined)[] = ranked.map((item) =>
     item instanceof Group ? item.toLoop() : item,
   );
-  for (const [rank, item] of ranked.entries()) {
-    if (!("a" in item)) continue;
+  for (const [rank, { first, last }] of products) {
+    const item = ranked[rank] as Product;
     const result = item.out.buffer as Buffer;
-    const later = (uses.get(result) ?? []).filter((entry) => entry.rank < rank);
-    const first = later.reduce((most, entry) => Math.max(most, entry.rank), -1);
     const loop = items[first];
     const epilogue = loop && "instructions" in loop ? asEpilogue(loop, item.out) : undefined;
     if (!epilogue) continue;
-    const isReadLater = live(result) || later.some((entry) => entry.rank !== first);
+    const isReadLater = live(result) || last < first;
     items[first] = {
       ...item,
       epilogue: isReadLater ? { ...epilogue, stored: new Set([...epilogue.stored, result]) } : epilogue,

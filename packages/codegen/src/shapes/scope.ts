@@ -1,7 +1,10 @@
-import { type Apply, isBuiltIn, isConstant, isOp, TensorloomError, type Variable } from "@tensorloom/ir/internal";
+
+import { type Apply, isBuiltIn, isConstant, isOp, TensorloomError, type Variable, VariableMap } from "@tensorloom/ir/internal";
 import { levelOf, type Polynomial, type Size } from "../sizes/index.ts";
-import type { Sizes } from "../steps/index.ts";
+import { type Sizes, sameSizes } from "../steps/index.ts";
 import { type Assumptions, Unplannable } from "./assumptions.ts";
+
+
 import { type BranchSizes, branchSizes, type LoopSizes, loopSizes } from "./control.ts";
 import { NodeRequirements } from "./requirements.ts";
 import { isManageable, isSizeLike, operationOf } from "./scalar-arithmetic.ts";
@@ -30,7 +33,7 @@ export class Scope {
   readonly loops: Map<Apply, LoopSizes> = new Map();
   readonly branches: Map<Apply, BranchSizes> = new Map();
   readonly #rules: ShapeRules;
-  readonly #shapes = new Map<Variable, Sizes>();
+  readonly #shapes = new VariableMap<Sizes>();
   /** For an input that is a variable of the graph around, that variable. */
   readonly #captured = new Map<Variable, Variable>();
   readonly #outer: Scope | undefined;
@@ -84,12 +87,33 @@ export class Scope {
   /** Works out the sizes of each node in turn. */
   infer(nodes: readonly Apply[]): void {
     for (const node of nodes) {
-      const must = new NodeRequirements(this.assumptions);
-      const shapes = this.#shapesOf(node, must);
-      for (const output of node.outputs) this.#record(output, shapes?.[output.index], must);
-      if (!must.isEmpty) this.requirements.set(node, must);
+      const shape = this.#sharedShape(node);
+      if (!shape) this.#applyRule(node);
+      else if (!node.outputs[0].type.isStatic) this.#shapes.set(node.outputs[0], shape);
       this.#noteValues(node);
     }
+  }
+
+  /** The shortcut for most nodes: an elementwise op on scalars and operands of one shape, which requires nothing. */
+  #sharedShape({ op, inputs, outputs }: Apply): Sizes | undefined {
+    if (!op.def.elementwise || outputs.length > 1) return undefined;
+    let shared: Sizes | undefined;
+    for (const input of inputs) {
+      if (input.ndim === 0) continue;
+      const shape = this.shapeOf(input);
+      if (shared && !sameSizes(shared, shape)) return undefined;
+      shared = shape;
+    }
+    const declared = outputs[0].type.shape;
+    if (!shared) return declared as Sizes;
+    return shared.every((size, axis) => (declared[axis] ?? size) === size) ? shared : undefined;
+  }
+
+  #applyRule(node: Apply): void {
+    const must = new NodeRequirements(this.assumptions);
+    const shapes = this.#shapesOf(node, must);
+    for (const output of node.outputs) this.#record(output, shapes?.[output.index], must);
+    if (!must.isEmpty) this.requirements.set(node, must);
   }
 
   /** Gives nothing where the types say it all. */

@@ -18,12 +18,15 @@ export class Floats {
   readonly unit: Unit;
   readonly dtype: FloatDType;
   readonly format: FloatFormat;
+  /** Shared by the whole unit, since each typed array is dear to make and to read as bytes. */
+  readonly #constants: Map<number | string, Vector>;
 
   constructor(unit: Unit, f: FunctionBuilder, dtype: FloatDType) {
     this.f = f;
     this.unit = unit;
     this.dtype = dtype;
     this.format = FORMATS[dtype];
+    this.#constants = unit.once(this.format, () => new Map());
   }
 
   /** The first for float32, the second for float64. */
@@ -33,7 +36,10 @@ export class Floats {
 
   of(value: Value): Vector {
     if (typeof value !== "number") return value;
-    return vec.const((this.dtype === "float32" ? Float32Array : Float64Array).of(value));
+    // A map takes -0 for 0.
+    const key = Object.is(value, -0) ? "-0" : value;
+    if (!this.#constants.has(key)) this.#constants.set(key, vec.const(this.pick(Float32Array, Float64Array).of(value)));
+    return this.#constants.get(key) as Vector;
   }
 
   /** An integer in each lane. */

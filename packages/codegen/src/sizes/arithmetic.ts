@@ -45,8 +45,14 @@ function sorted(a: Size, b: Size): Size[] {
 }
 
 export function add(a: Size, b: Size): Size {
-  if (typeof a === "number" && typeof b === "number") return a + b;
-  return a === 0 ? b : b === 0 ? a : spaceOf(a, b).sum([...termsOf(a), ...termsOf(b)]);
+  if (typeof a === "number") return typeof b === "number" ? a + b : add(b, a);
+  if (b === 0) return a;
+  let result = a.sums.get(b);
+  if (result === undefined) {
+    result = a.space.sum([...a.terms, ...termsOf(b)]);
+    a.sums.set(b, result);
+  }
+  return result;
 }
 
 export function sub(a: Size, b: Size): Size {

@@ -54,7 +54,8 @@ export class SizeSpace {
 
   /** The one polynomial that stands for this operation. */
   operation(kind: Operator, operands: readonly Size[], least: number, most: number, typical: number): Polynomial {
-    const key = `${kind} ${operands}`;
+    let key: string = kind;
+    for (const operand of operands) key += typeof operand === "number" ? ` ${operand}` : `#${operand.id}`;
     let result = this.#operations.get(key);
     if (!result) {
       const level = Math.max(...operands.map(levelOf));
@@ -97,7 +98,8 @@ export class Polynomial implements Facts {
   readonly least: number = 0;
   readonly most: number = 0;
   readonly typical: number = 0;
-  /** Its products so far, by the other factor. Most work asks for the same few again and again. */
+  /** Its sums and products so far, by the other operand. Most work asks for the same few again and again. */
+  readonly sums: Map<Size, Size> = new Map();
   readonly products: Map<Size, Size> = new Map();
 
   constructor(space: SizeSpace, id: number, terms: readonly Term[]) {

@@ -1,10 +1,12 @@
-import { DTYPE_INFO, type DType, NEW_AXIS, withSize } from "@tensorloom/ir/internal";
+import { DTYPE_INFO, type DType, NEW_AXIS, sameShape, withSize } from "@tensorloom/ir/internal";
 import { add, eq, mul, not, product, type Size } from "../sizes/index.ts";
 
 export type Sizes = readonly Size[];
 
 /** Where a buffer lies: at a distance from the start of the frame, or at the address in an entry of the frame's table. */
 export type Place = { readonly offset: number } | { readonly entry: number };
+
+const UNPLACED: Place = { offset: 0 };
 
 let buffersMade = 0;
 
@@ -18,7 +20,7 @@ export class Buffer {
   isSelfReserving = false;
   /** The buffer whose bytes it takes over, if any. */
   home: Buffer | undefined;
-  place: Place = { offset: 0 };
+  place: Place = UNPLACED;
 
   constructor(bytes: Size, owner: object | undefined) {
     this.bytes = bytes;
@@ -61,9 +63,7 @@ export const unitOf = (view: View): number => (view.buffer ? DTYPE_INFO[view.dty
 /** The view's strides in bytes. */
 export const byteStrides = (view: View): Size[] => view.strides.map((stride) => mul(stride, unitOf(view)));
 
-export function sameSizes(a: Sizes, b: Sizes): boolean {
-  return a === b || (a.length === b.length && a.every((size, axis) => size === b[axis]));
-}
+export const sameSizes: (a: Sizes, b: Sizes) => boolean = sameShape;
 
 /** The strides of a row-major array. */
 export function denseStrides(shape: Sizes): Size[] {
@@ -95,6 +95,13 @@ export function keyOf(view: View): string {
   if (view.literal !== undefined) return `${view.dtype} ${Object.is(view.literal, -0) ? "-0" : view.literal}`;
   const key = `${view.buffer?.id ?? view.dtype}+${view.offset}:${view.strides}`;
   return view.index ? `${key}[${keyOf(view.index.positions)}]*${view.index.stride}` : key;
+}
+
+/** Whether views of one shape have the same key. */
+export function readAlike(a: View, b: View): boolean {
+  if (a.literal !== undefined) return a.dtype === b.dtype && Object.is(a.literal, b.literal);
+  if (a.index || b.index || !a.buffer) return keyOf(a) === keyOf(b);
+  return a.buffer === b.buffer && a.offset === b.offset && sameSizes(a.strides, b.strides);
 }
 
 /** The buffers that reading these views reads. */
@@ -163,6 +170,7 @@ export function flipped(view: View, axis: number): View {
 
 /** The view in another shape of as many elements, if strides can express that. */
 export function reshaped(view: View, shape: Sizes): View | undefined {
+  if (sameSizes(view.shape, shape) && !shape.includes(0) && !shape.includes(1)) return view;
   const strides = shape.map((): Size => 0);
   if (shape.includes(0) || view.shape.includes(0)) return { ...view, shape, strides };
   // Where a run of trailing axes holds as many elements in both shapes, the layout may start afresh.

@@ -6,6 +6,7 @@ import {
   type Params,
   toposort,
   type Variable,
+  VariableMap,
 } from "@tensorloom/ir/internal";
 import type { BlockBuilder } from "../plan/block-builder.ts";
 import type { NodeRequirements, Scope } from "../shapes/index.ts";
@@ -34,7 +35,7 @@ export class Walk {
   /** For a buffer that holds positions along an axis, or else 0, the length of that axis. */
   readonly positionsWithin: Map<Buffer | undefined, Size> = new Map();
   readonly #ruleFor: RuleFinder;
-  readonly #views = new Map<Variable, View>();
+  readonly #views = new VariableMap<View>();
   /** In a nested graph, which updates in place: who reads each variable, and the variables that view each buffer. */
   readonly #readers: Map<Variable, (Apply | undefined)[]> | undefined;
   readonly #viewers = new Map<Buffer | undefined, Variable[]>();
@@ -96,7 +97,7 @@ export class Walk {
     const outerNode = block.node;
     block.node = node;
     this.#underWay.push(node);
-    const [output] = node.outputs;
+    const output = node.outputs[0];
     const shape = scope.shapeOf(output);
     const count = product(shape);
     if (typeof count === "number" && count > LIMITS.elements) {
@@ -115,7 +116,8 @@ export class Walk {
       const sizeAt = (position: number) => scope.sizeIn(node.inputs[position]);
       const site = { walk: this, block, node, params: node.op.params, dtype, shape, sizeAt };
       const result = this.#ruleFor(node)(site, ...inputs);
-      for (const [i, view] of ("dtype" in result ? [result] : result).entries()) this.bind(node.outputs[i], view);
+      if ("dtype" in result) this.bind(output, result);
+      else for (const [i, view] of result.entries()) this.bind(node.outputs[i], view);
     }
     this.#underWay.pop();
     block.node = outerNode;

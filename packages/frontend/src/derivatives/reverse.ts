@@ -12,6 +12,7 @@ import {
   prim,
   rebuildWithin,
   SymbolicShapes,
+  sameShape,
   size,
   Variable,
   valuesByBranch,
@@ -80,10 +81,11 @@ class ReverseSweep {
   }
 
   #accumulate(totals: Totals, variables: readonly Variable[], parts: Derivatives): void {
-    for (const [i, variable] of variables.entries()) {
+    for (let i = 0; i < variables.length; i++) {
+      const variable = variables[i];
       const part = parts[i];
-      const sum = totals.get(variable);
       if (!part || !this.#active.has(variable)) continue;
+      const sum = totals.get(variable);
       totals.set(variable, sum ? (this.#notes ?? prim).add(sum, part) : part);
     }
   }
@@ -127,6 +129,7 @@ class ReverseSweep {
     if (output.ndim === 0) return g;
     const own = this.#shapes.of(input);
     const full = this.#shapes.of(output);
+    if (sameShape(own, full) && g.ndim === output.ndim) return g;
     const lead = full.length - own.length;
     return prim.sumTo(
       g,

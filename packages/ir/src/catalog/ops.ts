@@ -44,9 +44,11 @@ export type ParamsOf<N extends OpName> = (typeof OPS)[N] extends OpDef<infer P> 
 /** A node of one built-in op. */
 export type NodeOf<N extends OpName> = Apply<ParamsOf<N>> & Apply & { readonly op: { readonly name: N } };
 
+const BUILT_IN: ReadonlySet<unknown> = new Set(Object.values(OPS));
+
 /** Whether the record is one of ours, and not a custom op. */
 export function isBuiltIn(def: OpDef): boolean {
-  return Object.hasOwn(OPS, def.name) && (OPS[def.name as OpName] as unknown) === def;
+  return BUILT_IN.has(def);
 }
 
 /** Whether the node applies this built-in op. It narrows the type of the parameters. */

@@ -138,7 +138,11 @@ export class Op<P = Params> {
 
   /** The same for ops that are equal, within one process. */
   get key(): string {
-    this.#key ??= `${this.name}${keyOf([this.def.types, this.params])}`;
+    if (this.#key === undefined) {
+      const parts = [this.name, keyOf(this.def.types)];
+      for (const name in this.def.params) parts.push(keyOf(this.params[name]));
+      this.#key = parts.join();
+    }
     return this.#key;
   }
 

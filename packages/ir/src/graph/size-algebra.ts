@@ -9,13 +9,16 @@ export type SizeTerm =
   | { readonly kind: "value"; readonly variable: Variable }
   | { readonly kind: SizeOperator; readonly left: Extent; readonly right: Extent };
 
-let sizesMade = 0;
+let sizesMade = 1;
 
 /** A size that is not known until the call. An expression is made once, so `===` proves equality. */
 export class SymbolicSize {
   readonly id: number = sizesMade++;
   readonly term: SizeTerm;
   #derived: Map<string, SymbolicSize> | undefined;
+
+  /** @internal What it gives when broadcast with an older size, by that one's id: negated if that one comes first. */
+  broadcasts: Map<number, SymbolicSize> | undefined;
 
   constructor(term: SizeTerm) {
     this.term = term;
@@ -247,7 +250,7 @@ function partsOf(whole: SymbolicSize): SymbolicSize[] {
 }
 
 /** Orders the parts, so that sizes give one result in whatever order they meet. */
-function broadcastSymbols(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
+function joined(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
   if (a.term.kind === "broadcast" && (a.term.left === b || a.term.right === b)) return a;
   const left = partsOf(a);
   const right = partsOf(b);
@@ -256,6 +259,15 @@ function broadcastSymbols(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
   if (parts.length === right.length || right.includes(a)) return b;
   const join = (x: SymbolicSize, y: SymbolicSize): SymbolicSize => (x.id > y.id ? x : y).derive("broadcast", x, y);
   return parts.length > PARTS_ORDERED ? join(a, b) : parts.sort((x, y) => x.id - y.id).reduce(join);
+}
+
+/** Each layer of a deep graph asks about the same few pairs, so the newer size remembers the answer. */
+function broadcastSymbols(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
+  const keeper = a.id > b.id ? a : b;
+  const key = keeper === a ? b.id : -a.id;
+  keeper.broadcasts ??= new Map();
+  if (!keeper.broadcasts.has(key)) keeper.broadcasts.set(key, joined(a, b));
+  return keeper.broadcasts.get(key) as SymbolicSize;
 }
 
 /** The size that two broadcastable sizes give. It does not check that they are. */

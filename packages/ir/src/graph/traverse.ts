@@ -1,3 +1,4 @@
+import { sameShape } from "../arrays/ndarray.ts";
 import { blame } from "../base/errors.ts";
 import { withOrigin } from "../base/origin.ts";
 import { Apply } from "./apply.ts";
@@ -70,8 +71,7 @@ export function leavesOf(outputs: readonly Variable[], boundary?: Boundary): Var
 
 /** The outputs of `node` on other inputs, with its origin and names. The node itself serves if they are its own. */
 export function reapply(node: Apply, inputs: readonly Variable[], op = node.op): readonly Variable[] {
-  if (op === node.op && inputs.length === node.inputs.length && inputs.every((v, i) => v === node.inputs[i]))
-    return node.outputs;
+  if (op === node.op && sameShape(inputs, node.inputs)) return node.outputs;
   const { outputs } = new Apply(op, inputs, node.origin);
   for (const output of outputs) output.name = node.outputs[output.index]?.name;
   return outputs;

@@ -8,7 +8,7 @@ import type { FilterOptions } from "../graph/type.ts";
 import type { CompileLog } from "./compiles.ts";
 import { withComplexValues } from "./complex-values.ts";
 import { Linker, type LinkOptions, type Placement, type Run } from "./linker.ts";
-import { lower } from "./lower.ts";
+import { areLowered, lower } from "./lower.ts";
 
 /** A program joined to a backend. */
 export interface Runner<Async extends boolean = boolean> {
@@ -70,7 +70,9 @@ export function link<Async extends boolean>(
   }
   const reference = options.fallback === false ? undefined : options.reference;
   const real = lowerComplex(program);
-  const lowered = real.program.withResults(lower(real.program.results, backend.capabilities, reference?.capabilities));
+  const lowered = areLowered(real.program.nodes, backend.capabilities)
+    ? real.program
+    : real.program.withResults(lower(real.program.results, backend.capabilities, reference?.capabilities));
   const linker = new Linker(backend, options);
   const linked = linker.link(lowered);
   const direct = real.program === program ? linked : withComplexValues(linked, program, real);

@@ -51,6 +51,8 @@ export type Run = (args: readonly NDArray[], into?: readonly (NDArray | undefine
 export class Linker {
   readonly #backend: Backend;
   readonly #options: LinkOptions;
+  #nodes: readonly Apply[] = [];
+  /** Of the nodes that the chosen backend does not run. */
   readonly #placements = new Map<Apply, Placement>();
   readonly #hostSteps = new Map<Apply, Step>();
   readonly compiles: CompileLog;
@@ -63,19 +65,23 @@ export class Linker {
 
   /** One for each node. A refusal that depends on sizes shows after the call that met them. */
   get placements(): Placement[] {
-    return [...this.#placements.values()];
+    return Array.from(new Set([...this.#nodes, ...this.#placements.keys()]), (node) => this.#placementOf(node));
   }
 
   link(program: Program): Run {
-    for (const node of allNodes(program.nodes)) {
-      if (isStructural(node) || claims(this.#backend.capabilities, node)) this.#place(node, this.#backend.name, false);
-      else this.#hostStep(node);
+    this.#nodes = allNodes(program.nodes);
+    for (const node of this.#nodes) {
+      if (!isStructural(node) && !claims(this.#backend.capabilities, node)) this.#hostStep(node);
     }
     return this.#interprets ? this.#interpretWithState(program) : this.#stage(program);
   }
 
   get #interprets(): boolean {
     return "kernels" in this.#backend || this.#options.intercept !== undefined;
+  }
+
+  #placementOf(node: Apply): Placement {
+    return this.#placements.get(node) ?? { node, backend: this.#backend.name, fallback: false };
   }
 
   #place(node: Apply, backend: string, fallback: boolean): void {
@@ -143,7 +149,7 @@ export class Linker {
   #step(node: Apply): Step {
     const step = this.#ownStep(node) ?? this.#hostStep(node);
     const { intercept } = this.#options;
-    return intercept ? (inputs) => intercept(this.#placements.get(node) as Placement, inputs, step) : step;
+    return intercept ? (inputs) => intercept(this.#placementOf(node), inputs, step) : step;
   }
 
   #ownStep(node: Apply): Step | undefined {
