@@ -1,9 +1,15 @@
-
-import { type Apply, isBuiltIn, isConstant, isOp, TensorloomError, type Variable, VariableMap } from "@tensorloom/ir/internal";
+import {
+  type Apply,
+  isBuiltIn,
+  isConstant,
+  isOp,
+  TensorloomError,
+  type Variable,
+  VariableMap,
+} from "@tensorloom/ir/internal";
 import { levelOf, type Polynomial, type Size } from "../sizes/index.ts";
 import { type Sizes, sameSizes } from "../steps/index.ts";
 import { type Assumptions, Unplannable } from "./assumptions.ts";
-
 
 import { type BranchSizes, branchSizes, type LoopSizes, loopSizes } from "./control.ts";
 import { NodeRequirements } from "./requirements.ts";
