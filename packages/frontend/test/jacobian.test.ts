@@ -67,7 +67,7 @@ describe.each(BACKENDS)("on $name", (backend) => {
 
   test("one function takes either mode, and no elements", () => {
     const f = tl.compile([x, t], tl.jacobian(x.pow(2).sum().mul(t), x), { backend });
-    expect(f([3], [1, 2]).toArray()).toEqual([[6], [12]]);
+    expect(f([3], [1, 2, 3]).toArray()).toEqual([[6], [12], [18]]);
     expect(f([3, 4], [2]).toArray()).toEqual([[12, 16]]);
     expect(f([], [1, 2]).shape).toEqual([2, 0]);
     expect(f([1, 2], []).shape).toEqual([0, 2]);
@@ -75,7 +75,7 @@ describe.each(BACKENDS)("on $name", (backend) => {
 
   test("the result has derivatives of its own", () => {
     const slopes = tl.jacobian(x.pow(3).sum().mul(t), x);
-    expect(run([x, t], tl.jacobian(slopes, x), [2], [1, 2])).toEqual([[[12]], [[24]]]);
+    expect(run([x, t], tl.jacobian(slopes, x), [2], [1, 2, 3])).toEqual([[[12]], [[24]], [[36]]]);
     expect(run([x, t], tl.grad(slopes.sum(), t), [1, 2], [5])).toEqual([15]);
   });
 
@@ -85,18 +85,18 @@ describe.each(BACKENDS)("on $name", (backend) => {
   });
 
   test("a clipped gradient is clipped whatever the sizes", () => {
-    expect(run([x, t], tl.jacobian(tl.clipGradient(x, -2, 2).mul(t), x), [1], [1, 5])).toEqual([[1], [2]]);
+    expect(run([x, t], tl.jacobian(tl.clipGradient(x, -2, 2).mul(t), x), [1], [1, 5, -7])).toEqual([[1], [2], [-2]]);
   });
 
   test.each([
-    ["grad", [1], [1, 2]],
+    ["grad", [1], [1, 2, 3]],
     ["jvp", [1, 1], [1]],
   ])("an op whose %s cannot be transposed takes the mode that it has", (rule, ...args) => {
     const doubling = { inputs: 1, types: ([type]) => [type], perform: ([v]) => [tl.array(v.data.map((c) => 2 * c))] };
     const opaque = tl.defineOp({ ...doubling, name: "opaque" });
     const twice = tl.defineOp({ ...doubling, name: "twice", [rule]: (_, [d]) => [opaque(d)] });
     const slopes = tl.jacobian(twice(x).sum().mul(t), x);
-    expect(run([x, t], slopes, ...args)).toEqual(rule === "grad" ? [[2], [4]] : [[2, 2]]);
+    expect(run([x, t], slopes, ...args)).toEqual(rule === "grad" ? [[2], [4], [6]] : [[2, 2]]);
     expect(() => tl.jacobian(opaque(x), x)).toThrow(/the derivative of opaque is not implemented/);
   });
 });

@@ -70,13 +70,17 @@ function modesMayDiffer(y: Variable, wrt: readonly Variable[]): boolean {
   return allNodes(toposort([y], builtBefore(wrt))).some(({ op }) => (op.def as unknown) === overrideOp);
 }
 
-/** Above 0 if forward mode is to be preferred, which is if it has fewer unit tensors to map. */
+/** Forward mode must transpose its result, which on a small one costs as much as mapping up to this many more units. */
+const TRANSPOSITION_COST = 16;
+
+/** Above 0 if forward mode is to be preferred, which is if it has clearly fewer unit tensors to map. */
 function forwardAdvantage(y: Variable, wrt: readonly Variable[]): Extent {
   const shapes = new SymbolicShapes();
   const rows = size.product(shapes.of(y));
   const columns = wrt.reduce<Extent>((total, x) => size.add(total, size.product(shapes.of(x))), 0);
   if (isFew(rows) || modesMayDiffer(y, wrt)) return 0;
-  return isFew(columns) ? 1 : size.sub(rows, columns);
+  if (isFew(columns) && typeof rows !== "number") return 1;
+  return size.sub(rows, size.add(columns, size.minimum(columns, TRANSPOSITION_COST)));
 }
 
 /** By the cheaper of the methods that work. If only the call knows the sizes, the call chooses. */
