@@ -1,5 +1,5 @@
-// Makes the repository itself installable as one package, `tensorloom`: the front end at its root, every other package
-// as a subpath, and the commands. The packages go whole into dist/node_modules, where they find one another as usual.
+// Makes the repository itself installable as one package, `tensorloom`: the front end at its root, every other public
+// entry as a subpath, and the commands. The packages go whole into dist/node_modules, where they find one another.
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
@@ -29,13 +29,13 @@ await import(existsSync(new URL("${inCheckout}", import.meta.url)) ? "${inChecko
 `;
 
 rmSync(join(ROOT, "dist"), { recursive: true, force: true });
-for (const { name, folder, manifest, modules } of PACKAGES) {
+for (const { name, folder, manifest, publicModules } of PACKAGES) {
   const home = join(ROOT, "dist/node_modules", manifest.name);
   const excluded = manifest.files.filter((path) => path.startsWith("!")).map((path) => join(folder, path.slice(1)));
   for (const path of ["package.json", ...manifest.files.filter((each) => !each.startsWith("!"))]) {
     cpSync(join(folder, path), join(home, path), { recursive: true, filter: (source) => !excluded.includes(source) });
   }
-  for (const [subpath, { types }] of modules) {
+  for (const [subpath, { types }] of publicModules) {
     const specifier = manifest.name + subpath.slice(1);
     const file = `./dist/${name}${subpath.slice(1)}`;
     const hasDefault = /^export default /m.test(readFileSync(join(folder, types), "utf8"));

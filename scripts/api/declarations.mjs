@@ -10,15 +10,13 @@ const isDeprecated = ({ declarations = [] }) =>
 export class Declarations {
   /** `edit(path, text)` changes a file as it is read, so that a test can plant a fault. */
   constructor(packages, edit = (_path, text) => text) {
-    this.entries = packages.flatMap(({ name, folder, manifest, modules }) =>
-      modules
-        .filter(([subpath]) => !subpath.endsWith("/internal"))
-        .map(([subpath, { types }]) => ({
-          page: `${name}.md`,
-          specifier: manifest.name + subpath.slice(1),
-          file: join(folder, types),
-          folder: folder.replaceAll("\\", "/"),
-        })),
+    this.entries = packages.flatMap(({ name, folder, manifest, publicModules }) =>
+      publicModules.map(([subpath, { types }]) => ({
+        page: `${name}.md`,
+        specifier: manifest.name + subpath.slice(1),
+        file: join(folder, types),
+        folder: folder.replaceAll("\\", "/"),
+      })),
     );
     const host = ts.createCompilerHost(OPTIONS);
     host.readFile = (path) => edit(path, ts.sys.readFile(path));
