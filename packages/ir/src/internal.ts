@@ -41,7 +41,7 @@ export * from "./graph/shape-rules.ts";
 export * from "./graph/shared.ts";
 export type { Extent, Size, SizeLike } from "./graph/size.ts";
 export * as size from "./graph/size.ts";
-export { evaluateOnSizes } from "./graph/size-evaluator.ts";
+export { evaluateOnSizes, isNeverNegative } from "./graph/size-evaluator.ts";
 export * from "./graph/traverse.ts";
 export * from "./graph/type.ts";
 export * from "./graph/variable.ts";

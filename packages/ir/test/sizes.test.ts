@@ -1,5 +1,14 @@
 import { js } from "@tensorloom/backend-js";
-import { link, literal, Program, prim, reapply, SymbolicShapes, size, sliceRange } from "@tensorloom/ir/internal";
+import {
+  isNeverNegative,
+  link,
+  Program,
+  prim,
+  reapply,
+  SymbolicShapes,
+  size,
+  sliceRange,
+} from "@tensorloom/ir/internal";
 import { describe, expect, test } from "vitest";
 import { variable } from "./support/mocks.ts";
 
@@ -23,16 +32,17 @@ describe.each(DIFFERENCES)("%s is %d", (_, expected, sides) => {
     expect(size.sub(a, b)).toBe(expected);
   });
 
-  test.each(["int64", "int32"])("between %s scalars", (dtype) => {
-    const [a, b] = sides(prim, variable("t", [], dtype), variable("u", [], dtype));
-    const wide = (x) => prim.cast(x, "int64");
-    expect(size.sub(size.from(wide(a)), size.from(wide(b)))).toBe(expected);
-    for (const difference of [wide(prim.sub(a, b)), prim.sub(wide(a), wide(b))]) {
-      expect(size.from(difference)).toBe(expected);
-      expect(new SymbolicShapes().sizeIn(difference)).toBe(expected);
-      expect(prim.iota(prim.mul(difference, difference)).type.shape).toEqual([expected ** 2]);
-    }
+  test("between int64 scalars", () => {
+    const difference = prim.sub(...sides(prim, variable("t", [], "int64"), variable("u", [], "int64")));
+    expect(new SymbolicShapes().sizeIn(difference)).toBe(expected);
+    expect(new SymbolicShapes().of(prim.iota(prim.mul(difference, difference)))).toEqual([expected ** 2]);
   });
+});
+
+test("a choice between sizes follows a comparison that is settled", () => {
+  const length = size.of(variable("x"), 0);
+  const held = prim.sizeVariable(length);
+  expect(new SymbolicShapes().sizeIn(prim.where(prim.eq(held, -1), 7, held))).toBe(length);
 });
 
 test("what is left of a sum is the size that it was made of", () => {
@@ -56,7 +66,8 @@ test("int32 arithmetic that wraps keeps its value", () => {
   const wide = size.from(prim.cast(t, "int64"));
   const sizes = [size.floorDiv(hash, 65536), size.sub(size.add(size.add(hash, wide), 1), wide)];
   expect(run([t], prim.sizeVariables(sizes), 65537)).toEqual([1, 65537]);
-  expect(size.from(prim.mul(literal(65536, "int32"), 65537))).toBe(65536);
+  const span = new SymbolicShapes().sizeIn(prim.sub(prim.cast(prim.add(t, 5), "int64"), prim.cast(t, "int64")));
+  expect(run([t], [prim.sizeVariable(span)], 2 ** 31 - 3)).toEqual([5 - 2 ** 32]);
 });
 
 test("numbers too large to be exact do not cancel", () => {
@@ -86,7 +97,7 @@ test("a chain of 100,000 additions cancels", () => {
   const t = variable("t", [], "int64");
   let end = t;
   for (let i = 0; i < 100_000; i++) end = prim.add(end, 1);
-  expect(size.from(prim.sub(end, t))).toBe(100_000);
+  expect(new SymbolicShapes().sizeIn(prim.sub(end, t))).toBe(100_000);
 });
 
 test("random expressions keep the values that the reference backend gives their graphs", () => {
@@ -112,6 +123,6 @@ test("random expressions keep the values that the reference backend gives their 
     const values = run(inputs, pool, ...args);
     expect(run(inputs, prim.sizeVariables(inferred), ...args)).toEqual(values);
     expect(run(inputs, prim.sizeVariables(pool.map(size.from)), ...args)).toEqual(values);
-    expect(values.filter((value, i) => value < 0 && size.isNatural(size.from(pool[i])))).toEqual([]);
+    expect(values.filter((value, i) => value < 0 && isNeverNegative(size.from(pool[i])))).toEqual([]);
   }
 });

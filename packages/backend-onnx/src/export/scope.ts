@@ -7,12 +7,12 @@ import {
   type Graph,
   graphsOf,
   isConstant,
+  isNeverNegative,
   onBehalfOf,
   prim,
   ShapeError,
   type SizeCondition,
   SymbolicShapes,
-  size,
   toposort,
   type Variable,
 } from "@tensorloom/ir/internal";
@@ -104,4 +104,5 @@ export class Scope {
   }
 }
 
-const isEvident = ({ relation, a, b }: SizeCondition): boolean => relation === "atMost" && a === 0 && size.isNatural(b);
+const isEvident = ({ relation, a, b }: SizeCondition): boolean =>
+  relation === "atMost" && a === 0 && isNeverNegative(b);

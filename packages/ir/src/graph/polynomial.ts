@@ -15,15 +15,18 @@ export interface Monomial<U> {
 export type Polynomial<U> = ReadonlyMap<string, Monomial<U>>;
 
 /** Past these, a result is `undefined`, so that an operation takes bounded time. */
-const MOST = { terms: 64, degree: 16 };
+const MOST = { terms: 16, degree: 16 };
 const CONSTANT = "";
 
 const isInBounds = ({ coefficient, factors }: Monomial<unknown>): boolean =>
   Number.isSafeInteger(coefficient) && factors.length <= MOST.degree;
 
-/** The sum of the terms, if it is small and its coefficients are exact. */
-export function sumOf<U extends Unknown>(terms: readonly Monomial<U>[]): Polynomial<U> | undefined {
-  const sum = new Map<string, Monomial<U>>();
+/** The sum of the terms and `start`, if it is small and its coefficients are exact. */
+export function sumOf<U extends Unknown>(
+  terms: readonly Monomial<U>[],
+  start?: Polynomial<U>,
+): Polynomial<U> | undefined {
+  const sum = new Map<string, Monomial<U>>(start);
   for (const term of terms) {
     const key = term.factors.map(({ id }) => id).join();
     const total = { ...term, coefficient: term.coefficient + (sum.get(key)?.coefficient ?? 0) };
@@ -37,7 +40,7 @@ export function sumOf<U extends Unknown>(terms: readonly Monomial<U>[]): Polynom
 /** `a + sign * b`. */
 export function plus<U extends Unknown>(a: Polynomial<U>, b: Polynomial<U>, sign: 1 | -1): Polynomial<U> | undefined {
   const signed = [...b.values()].map((term) => ({ ...term, coefficient: sign * term.coefficient }));
-  return sumOf([...a.values(), ...signed]);
+  return sumOf(signed, a);
 }
 
 /** `a * b`. */

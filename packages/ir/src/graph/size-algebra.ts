@@ -65,23 +65,20 @@ export function shapeOf(x: Variable): Extent[] {
   return x.type.shape.map((size, axis) => size ?? leaf(x, axis));
 }
 
-/** A size multiplied out. */
-interface Expansion {
-  readonly polynomial: Polynomial<SymbolicSize>;
-  /** It went through int32 arithmetic, which wraps, so it may only show that two sizes differ by a number. */
-  readonly narrow: boolean;
+/** The size that stands for an integer scalar, whatever computes it. */
+export function heldBy(variable: Variable): SymbolicSize {
+  return leaf(variable, VALUE);
 }
 
+/** A size multiplied out. */
+type Expansion = Polynomial<SymbolicSize>;
+
 const expansions = new WeakMap<SymbolicSize, Expansion>();
-const meanings = new WeakMap<SymbolicSize, SymbolicSize>();
 
 /** A size that cannot be multiplied out is an unknown itself. */
 function expansionOf(size: Extent): Expansion | undefined {
-  const known = typeof size !== "number" && expansions.get(size);
-  if (known) return known;
-  const term = typeof size === "number" ? { coefficient: size, factors: [] } : { coefficient: 1, factors: [size] };
-  const polynomial = sumOf(term.coefficient === 0 ? [] : [term]);
-  return polynomial && { polynomial, narrow: false };
+  if (typeof size === "number") return sumOf([{ coefficient: size, factors: [] }]);
+  return expansions.get(size) ?? sumOf([{ coefficient: 1, factors: [size] }]);
 }
 
 function expand(kind: SizeOperator, a: Extent, b: Extent): Expansion | undefined {
@@ -89,25 +86,7 @@ function expand(kind: SizeOperator, a: Extent, b: Extent): Expansion | undefined
   const left = expansionOf(a);
   const right = expansionOf(b);
   if (!left || !right) return undefined;
-  const polynomial =
-    kind === "mul"
-      ? times(left.polynomial, right.polynomial)
-      : plus(left.polynomial, right.polynomial, kind === "add" ? 1 : -1);
-  return polynomial && { polynomial, narrow: left.narrow || right.narrow };
-}
-
-/**
- * The size that stands for an integer scalar as the graph computes it. What it comes to, its `meaning`, serves only
- * to cancel terms and to tell the sign.
- */
-export function heldBy(variable: Variable, meaning: SymbolicSize | null): SymbolicSize {
-  const size = leaf(variable, VALUE);
-  if (meaning === null) return size;
-  const { polynomial, narrow } = expansionOf(meaning) as Expansion;
-  const isWide = variable.type.dtype === "int64";
-  expansions.set(size, { polynomial, narrow: narrow || !isWide });
-  if (isWide) meanings.set(size, meaning);
-  return size;
+  return kind === "mul" ? times(left, right) : plus(left, right, kind === "add" ? 1 : -1);
 }
 
 /** Arithmetic that gives `null` only when it is given `null`. */
@@ -187,9 +166,7 @@ function sizeFor(polynomial: Polynomial<SymbolicSize>): Extent {
 function cancelled(kind: "add" | "sub", a: Extent, b: Extent): Extent | undefined {
   const sum = typeof a !== "number" && typeof b !== "number" && expand(kind, a, b);
   if (!sum) return undefined;
-  const constant = constantIn(sum.polynomial);
-  if (constant !== undefined || sum.narrow) return constant;
-  return losesTerm((expansionOf(b) as Expansion).polynomial, sum.polynomial) ? sizeFor(sum.polynomial) : undefined;
+  return constantIn(sum) ?? (losesTerm(expansionOf(b) as Expansion, sum) ? sizeFor(sum) : undefined);
 }
 
 function signedSum(kind: "add" | "sub", a: Size, b: Size): Size {
@@ -199,8 +176,8 @@ function signedSum(kind: "add" | "sub", a: Size, b: Size): Size {
 /** `a / b`, where every term of `a` is a multiple of `b`. */
 function exactQuotient(a: Size, b: number): Extent | undefined {
   const expansion = a === null ? undefined : expansionOf(a);
-  if (!expansion || expansion.narrow) return undefined;
-  const terms = [...expansion.polynomial.values()];
+  if (!expansion) return undefined;
+  const terms = [...expansion.values()];
   if (terms.some(({ coefficient }) => coefficient % b !== 0)) return undefined;
   const quotient = sumOf(terms.map((term) => ({ ...term, coefficient: term.coefficient / b })));
   return quotient && sizeFor(quotient);
@@ -284,8 +261,6 @@ export const broadcast: SizeFunction = operator(
 /** Whether the size is at least 0 whatever the call. It looks only `depth` operations deep. */
 export function isNatural(size: Extent, depth = 10): boolean {
   if (typeof size === "number") return size >= 0;
-  const meaning = meanings.get(size);
-  if (meaning) return depth > 0 && isNatural(meaning, depth - 1);
   const { term } = size;
   if (term.kind === "dim" || term.kind === "broadcast") return true;
   if (term.kind === "value" || term.kind === "sub" || depth === 0) return false;

@@ -103,50 +103,30 @@ export function evaluateSize({ op: { def, params }, inputs, outputs }: Apply, op
   return evaluateOnSizes(def, values);
 }
 
-/** The ops whose result wraps to the same int32 whether or not their operands were wrapped first. */
-const MODULAR: readonly string[] = ["add", "sub", "mul", "neg"];
-
-/** The scalars that `from` must know before it can tell what this one holds. */
-function operandsOf(variable: Variable): readonly Variable[] {
-  const node = variable.owner;
-  if (!node || !isPrimitive(node.op.def)) return [];
-  const { inputs, op } = node;
-  if (isScalarOf(variable, ["int32"])) return MODULAR.includes(op.name) ? inputs : [];
-  if (!takesPartInSizes(variable)) return [];
-  if (op.name === "cast")
-    return variable.type.dtype === "int64" && isScalarOf(inputs[0], ["int32", "bool"]) ? inputs : [];
-  return operationOf(op.def) && inputs.every(takesPartInSizes) ? inputs : [];
-}
-
-const sizesHeld = new WeakMap<Variable, Extent>();
-
-function settle(variable: Variable, operands: readonly Extent[]): Extent {
-  if (isConstant(variable)) return Number(variable.value.data[0]);
-  const node = variable.owner;
-  if (node?.op.name === "dim" && isPrimitive(node.op.def))
-    return size.of(node.inputs[0], node.op.params.axis as number);
-  if (!node || operands.length === 0) return size.heldBy(variable, null);
-  const meaning = node.op.name === "cast" ? operands[0] : evaluateOnSizes(node.op.def, operands);
-  if (!isNumber(meaning)) return size.heldBy(variable, meaning);
-  return variable.type.dtype === "int32" ? meaning | 0 : meaning;
-}
-
-/** The size that an integer scalar holds. It is a number where the arithmetic in the graph cancels to one. */
+/**
+ * The size that an integer scalar holds. It does not look into arithmetic, since a user may yet replace any part of
+ * that, with `givens` or by making it an input. `SymbolicShapes` does, for a graph as it stands.
+ */
 export function from(held: SizeLike): Extent {
   if (typeof held === "number" || held instanceof size.SymbolicSize) return held;
   if (isConstant(held)) return Number(held.value.data[0]);
-  const pending = [held];
-  while (!sizesHeld.has(held)) {
-    const variable = pending.at(-1) as Variable;
-    const inputs = operandsOf(variable);
-    const unknown = inputs.find((input) => !sizesHeld.has(input));
-    if (unknown) {
-      pending.push(unknown);
-      continue;
-    }
-    const operands = inputs.map((input) => sizesHeld.get(input) as Extent);
-    sizesHeld.set(variable, settle(variable, operands));
-    pending.pop();
-  }
-  return sizesHeld.get(held) as Extent;
+  const node = held.owner;
+  const isDim = node?.op.name === "dim" && isPrimitive(node.op.def);
+  return isDim ? size.of(node.inputs[0], node.op.params.axis as number) : size.heldBy(held);
+}
+
+/** What a size comes to through the last `depth` scalar ops that compute it. */
+function seenThrough(extent: Extent, depth: number): Extent {
+  if (typeof extent === "number" || depth === 0) return extent;
+  const { term } = extent;
+  const deeper = (part: SizeLike): Extent => seenThrough(from(part), depth - 1);
+  if ("left" in term) return size.ARITHMETIC.get(term.kind)?.(deeper(term.left), deeper(term.right)) ?? extent;
+  const node = term.kind === "value" ? term.variable.owner : undefined;
+  if (!node || !operationOf(node.op.def) || !node.inputs.every(takesPartInSizes)) return extent;
+  return evaluateOnSizes(node.op.def, node.inputs.map(deeper)) ?? extent;
+}
+
+/** As `size.isNatural`, but it also looks a little way into the graph, so it knows that `x.shape[0] * 2` is. */
+export function isNeverNegative(extent: Extent): boolean {
+  return size.isNatural(seenThrough(extent, 6));
 }

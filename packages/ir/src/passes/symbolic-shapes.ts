@@ -20,7 +20,7 @@ const NONE: readonly never[] = [];
 
 const holdsSize = ({ type }: Variable): boolean => type.dtype === "int64" && type.shape.length === 0;
 const isOpen = (variable: Variable): boolean =>
-  variable.type.shape.includes(null) || (holdsSize(variable) && !isConstant(variable));
+  variable.type.shape.includes(null) || (takesPartInSizes(variable) && !isConstant(variable));
 
 /** Whether `whole` came of broadcasting `part`. The node that did so has the condition that they fit. */
 const includes = (whole: Size, part: Size): boolean =>
@@ -137,7 +137,7 @@ export class SymbolicShapes {
     for (const output of node.outputs) {
       if (this.#boundary.has(output)) continue;
       this.#shapes.set(output, common ?? completed(output, shapes?.[output.index] ?? NONE));
-      const value = holdsSize(output) ? this.#computed(node) : undefined;
+      const value = takesPartInSizes(output) ? this.#computed(node) : undefined;
       if (value !== undefined) this.#values.set(output, value);
     }
   }

@@ -1,6 +1,6 @@
 import { GraphError } from "../base/errors.ts";
 import { apply } from "../graph/apply.ts";
-import { type Extent, from, type SizeLike, SymbolicSize } from "../graph/size.ts";
+import { type Extent, type SizeLike, SymbolicSize } from "../graph/size.ts";
 import { postorder } from "../graph/traverse.ts";
 import { literal, type StaticShape, type Type } from "../graph/type.ts";
 import { isVariable, type Variable } from "../graph/variable.ts";
@@ -19,10 +19,7 @@ const ARITHMETIC = {
 
 /** An int64 scalar that holds the size. Pass `built` to share nodes between calls. */
 export function sizeVariable(size: SizeLike, built: Map<Extent, Variable> = new Map()): Variable {
-  if (isVariable(size)) {
-    const held = size.owner && from(size);
-    return Number.isSafeInteger(held) ? literal(held as number, "int64") : cast(size, "int64");
-  }
+  if (isVariable(size)) return cast(size, "int64");
   if (typeof size === "number") return literal(size, "int64");
   const operandsOf = (part: Extent): Extent[] =>
     part instanceof SymbolicSize && "left" in part.term && !built.has(part) ? [part.term.left, part.term.right] : [];

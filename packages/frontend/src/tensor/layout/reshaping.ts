@@ -1,6 +1,7 @@
 import {
   describeValue,
   type Extent,
+  isNeverNegative,
   LIMITS,
   NEW_AXIS,
   param,
@@ -46,7 +47,7 @@ function resolved(source: readonly Extent[], asked: readonly Extent[]): Extent[]
   if (asked.some((extent) => isKnown(extent) && extent < -1)) throw new ShapeError("a size cannot be negative");
   if (free >= 0) return asked.with(free, remainingSize(source, asked.toSpliced(free, 1)));
   return asked.map((extent, axis) => {
-    if (size.isNatural(extent)) return extent;
+    if (isNeverNegative(extent)) return extent;
     const rest = size.floorDiv(size.product(source), size.product(asked.toSpliced(axis, 1)));
     const [given, inferred] = prim.sizeVariables([extent, rest]);
     return size.from(prim.where(prim.eq(given, -1), inferred, given));
