@@ -92,6 +92,39 @@ describe("compile and load", () => {
   });
 });
 
+describe("a function that only draws", () => {
+  const loc = tl.scalar("loc");
+  const sampler = (length, options) => {
+    const rng = new tl.RandomStream(1);
+    return tl.compile([loc], [rng.normal({ loc, size: [length] }), rng.poisson(3)], options);
+  };
+  const differences = (f, g) => {
+    const expected = g(2)[0].data;
+    return f(2)[0].data.filter((value, i) => value !== expected[i]).length;
+  };
+
+  test.each([1000, 100_001])("gives %d values as js does, also once saved", (length) => {
+    const onJs = () => sampler(length, { backend: js() });
+    expect(differences(sampler(length, { backend: wasm() }), onJs())).toBeGreaterThan(0);
+    for (const f of [sampler(length), sampler(length, { fallback: false }), tl.load(tl.save(sampler(length)))]) {
+      expect(differences(f, onJs())).toBe(0);
+      expect(reasonOf(f)).toMatch(/a seed keeps its values/);
+    }
+  });
+
+  test("is not one that computes with its draws, takes a tensor, or draws only integers", () => {
+    const rng = new tl.RandomStream(1);
+    const total = tl.shared(0);
+    const others = [
+      tl.compile([], rng.normal({ size: [9] }).sum()),
+      tl.compile([x], rng.normal({ loc: x })),
+      tl.compile([x], rng.normal(), { updates: [[total, x.sum()]] }),
+      tl.compile([], rng.permutation(9)),
+    ];
+    for (const f of others) expect(reasonOf(f)).toBe("wasm-simd is the default.");
+  });
+});
+
 describe("an engine that refuses", () => {
   const refuse = () => {
     throw new tl.BackendError("not here");

@@ -72,7 +72,7 @@ export function makeCallable(
   // A default is not the caller's to lend.
   const borrowed = spread(signature.parameters).map(({ borrow }, i) => borrow === true && !program.defaults[i]);
   const { profiler } = pipeline;
-  const choice = pipeline.choose(program);
+  const choice = pipeline.choose(program, signature.givesDraws);
   const { backend } = choice;
   const prepared = pipeline.prepare(program, backend);
   const runner = pipeline.link(prepared, backend, borrowed);

@@ -3,12 +3,17 @@ import {
   type Backend,
   BackendError,
   elementCount,
+  isConstant,
   isFloat,
+  isVariable,
+  leavesOf,
   type NDArray,
   type Program,
   type Variable,
 } from "@tensorloom/ir/internal";
+import type { Composite } from "../core/composite.ts";
 import { config } from "../core/config.ts";
+import { RandomState } from "../random/state.ts";
 
 /** The backend of a function that was given none. */
 export interface Choice {
@@ -23,6 +28,8 @@ export interface Needs {
   readonly fallback?: boolean;
   /** Whether its mode looks at each node's values. A compiler would have to compile the nodes one by one. */
   readonly isWatched: boolean;
+  /** Whether its results are plain draws, whose values a seed fixes to the last bit. */
+  readonly givesDraws?: boolean;
 }
 
 /** What the names in `config.backend` mean once wasm is at hand. The front end alone has only js. */
@@ -57,6 +64,11 @@ export function chooseBackend(options?: Needs): Choice {
   if (setting === "auto" && options?.isWatched) {
     return { backend: js(), reason: "js is the default of a mode that watches each node." };
   }
+  if (setting === "auto" && installed && options?.givesDraws) {
+    const reason =
+      "js computes the floats of plain draws, so that a seed keeps its values. For speed, pass { backend: wasm() }.";
+    return { backend: options.fallback === false ? js() : backendOfDraws(options.program.outputs), reason };
+  }
   if (setting === "auto") {
     const reason = `js is the front end's default. It is slow: for speed, pass { backend: wasm() }, or ${WHERE_WASM_IS}.`;
     return installed?.fastest(options) ?? { backend: js(), reason };
@@ -67,11 +79,23 @@ export function chooseBackend(options?: Needs): Choice {
 }
 
 /**
- * A backend that gives a draw exactly the values that js does. `helper`, or the default, makes the random bits, which
+ * Whether these are all draws, some of floats, with parameters from constants and scalars alone. Other parameters may
+ * come from a whole network, too slow for js.
+ */
+export function arePlainDraws(outputs: readonly (Variable | Composite)[]): boolean {
+  const draws = outputs.filter((output): output is Variable => isVariable(output) && "rng" in output);
+  if (draws.length < outputs.length || !draws.some(({ type }) => isFloat(type.dtype))) return false;
+  return leavesOf(draws).every((leaf) => isConstant(leaf) || leaf instanceof RandomState || leaf.ndim === 0);
+}
+
+/**
+ * A backend that gives draws exactly the values that js does. `helper`, or the default, makes the random bits, which
  * are most of the work and the same everywhere. Floats stay on js, since each backend rounds `log` and `cos` its own way.
  */
-export function backendOfDraw({ type: { shape } }: Variable, helper?: Backend): Backend<false> {
-  if (shape.every((size) => size !== null) && elementCount(shape) < LARGE_DRAW) return js();
+export function backendOfDraws(draws: readonly Variable[], helper?: Backend): Backend<false> {
+  const isSmall = ({ type: { shape } }: Variable): boolean =>
+    shape.every((size) => size !== null) && elementCount(shape) < LARGE_DRAW;
+  if (draws.every(isSmall)) return js();
   const backend = helper?.capabilities.async === false ? (helper as Backend<false>) : chooseBackend().backend;
   if ("kernels" in backend) return js();
   const dtypes = backend.capabilities.dtypes.filter((dtype) => !isFloat(dtype));

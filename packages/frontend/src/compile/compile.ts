@@ -18,6 +18,7 @@ import { isRecord, readOptions } from "../core/options.ts";
 import { flatten, type Tree } from "../core/tree.ts";
 import { assemble, GRAPH_OPTIONS, type GraphOptions } from "./assemble.ts";
 import { type CompiledFunction, makeCallable } from "./callable.ts";
+import { arePlainDraws } from "./choice.ts";
 import { Input } from "./input.ts";
 import { Pipeline, RUN_OPTIONS, type RunOptions } from "./pipeline.ts";
 import { LAYOUT_DEPTH, type Signature, slotOf } from "./signature.ts";
@@ -84,6 +85,7 @@ export function defineFunction(
     })),
     results: given.map(slotOf),
     layout,
+    ...(arePlainDraws(given) && !options.givens && !options.updates && { givesDraws: true }),
   };
   return { original: assemble(taken, given, signature, options), signature };
 }

@@ -3,7 +3,6 @@ import {
   describeValue,
   type Eventually,
   GraphError,
-  isConstant,
   isVariable,
   leavesOf,
   type NDArray,
@@ -16,7 +15,7 @@ import { isRecord, readOptions, suggest, unchecked } from "../core/options.ts";
 import { pairsSpec } from "./assemble.ts";
 import { compileBySize } from "./by-size.ts";
 import type { Call } from "./callable.ts";
-import { backendOfDraw, defaultsInForce } from "./choice.ts";
+import { arePlainDraws, backendOfDraws, defaultsInForce } from "./choice.ts";
 import { compile } from "./compile.ts";
 
 /** A value for each input: pairs, a `Map`, or a record by the inputs' names. */
@@ -54,17 +53,10 @@ function pairsOf(values: InputValues): (readonly [Variable | Composite | string,
   throw new ValueError(`takes [variable, value] pairs or a record by name, got ${describeValue(values)}`);
 }
 
-/** Whether `x` is a draw with constant parameters. Other parameters may come from a whole network, too slow for js. */
-function isPlainDraw(x: Variable | Composite): x is Variable {
-  return isVariable(x) && "rng" in x && leavesOf([x]).every((leaf) => isConstant(leaf) || leaf === x.rng);
-}
-
 /** Compiles `x` for the backend that was given, or else for the default. */
 function callableFor(inputs: readonly (Variable | Composite)[], x: Variable | Composite, given?: Backend): Call {
   const defaults = given !== undefined ? undefined : defaultsInForce();
-  if (!defaults) return compile(inputs, x, { name: "eval", backend: given });
-  // A seed gives a draw the same values, whether or not wasm is loaded.
-  if (isPlainDraw(x)) return compile(inputs, x, { name: "eval", backend: backendOfDraw(x) });
+  if (!defaults || arePlainDraws([x])) return compile(inputs, x, { name: "eval", backend: given });
   return compileBySize(inputs, x, defaults);
 }
 
@@ -100,5 +92,5 @@ export function evaluateAny(
 
 /** The value of a random `x` that needs no input, exactly as js gives it, with the help of `backend` or the default. */
 export function evaluateDraw(x: Variable, backend?: Backend): NDArray {
-  return compile([], x, { name: "eval", backend: backendOfDraw(x, backend) })();
+  return compile([], x, { name: "eval", backend: backendOfDraws([x], backend) })();
 }

@@ -89,10 +89,10 @@ export class Pipeline {
   }
 
   /** The backend that was given, or else the default for this program and the reason for it. */
-  choose(program: Program): { readonly backend: Backend; readonly reason?: string } {
+  choose(program: Program, givesDraws?: boolean): { readonly backend: Backend; readonly reason?: string } {
     return this.#given
       ? { backend: this.#given }
-      : chooseBackend({ program, fallback: this.#fallback, isWatched: this.isWatched });
+      : chooseBackend({ program, fallback: this.#fallback, isWatched: this.isWatched, givesDraws });
   }
 
   /** Whether the mode looks at each node's values. */

@@ -21,6 +21,8 @@ export interface Signature {
   readonly results: readonly Slot[];
   /** Over the positions in `results`. */
   readonly layout: Layout;
+  /** Set if the results are plain draws, which the default keeps on js. The graph itself does not show that. */
+  readonly givesDraws?: true;
 }
 
 const METADATA_KEY = "tensorloom.signature";
@@ -50,10 +52,12 @@ export function leafPaths(layout: Layout, path?: string, named = false): (string
 }
 
 /** The metadata that carries a signature through a saved file. */
-export function signatureMetadata({ parameters, results, layout }: Signature): Record<string, string> {
+export function signatureMetadata({ parameters, results, ...others }: Signature): Record<string, string> {
   const saved = ({ composite, ...rest }: Slot): object =>
     composite ? { ...rest, composite: { ...composite, kind: composite.kind.name } } : rest;
-  return { [METADATA_KEY]: JSON.stringify({ parameters: parameters.map(saved), results: results.map(saved), layout }) };
+  return {
+    [METADATA_KEY]: JSON.stringify({ parameters: parameters.map(saved), results: results.map(saved), ...others }),
+  };
 }
 
 function demand(holds: unknown, what: string): asserts holds {
@@ -94,6 +98,7 @@ export function signatureOf({ metadata, inputs, outputs }: Program): Signature {
     parameters: readSlots(saved.parameters, inputs.length, "parameters"),
     results,
     layout: saved.layout as Layout,
+    ...(saved.givesDraws === true && { givesDraws: true }),
   };
 }
 
