@@ -41,3 +41,24 @@ test("each step of a fused float32 loop rounds", () => {
   const got = tl.compile([x], x.mul(x).sub(x), { backend: js() })(values).data;
   expect(got).toEqual(values.map((value) => Math.fround(value * value) - value));
 });
+
+describe.each(["uint32", "int32", "uint16"])("two shifts of %s joined by or", (dtype) => {
+  const bits = Number(/\d+/.exec(dtype));
+  const wrap = (value) => (dtype.startsWith("u") ? BigInt.asUintN(bits, value) : BigInt.asIntN(bits, value));
+
+  test.each([
+    [13, 19],
+    [1, 31],
+    [0, 32],
+    [32, 0],
+    [13, 18],
+  ])("by %i and %i", (left, right) => {
+    const x = tl.vector("x", { dtype });
+    const up = tl.leftShift(x, left);
+    const joined = tl.bitwiseOr(tl.rightShift(x, right), up);
+    const values = scattered(BLOCK + 1).map(wrap);
+    const got = tl.compile([x], joined.add(up), { backend: js() })(tl.array(values, { dtype })).data;
+    const expected = values.map((v) => wrap(((v >> BigInt(right)) | (v << BigInt(left))) + (v << BigInt(left))));
+    expect(Array.from(got, BigInt)).toEqual(expected);
+  });
+});

@@ -7,12 +7,14 @@ import {
   OPS,
   type Op,
   type Perform,
+  postorder,
   type ScalarPrimitiveName,
   type Shape,
   type Variable,
   workingDType,
 } from "@tensorloom/ir/internal";
 import type { Register } from "./registers.ts";
+import { rotationIn } from "./rotations.ts";
 import { LOOP_NAMES, type LoopName, Routine } from "./routine.ts";
 
 type Kernel = (inputs: readonly NDArray[], shape: Shape) => NDArray;
@@ -31,15 +33,22 @@ function kernelOfOp(name: LoopName, operands: readonly DType[], dtype: DType): K
   return (inputs, shape) => routine.run(inputs, output, dtype, shape);
 }
 
-function kernelOfGraph({ inputs, nodes, outputs: [result] }: Graph): Kernel {
+function kernelOfGraph({ inputs, outputs: [result] }: Graph): Kernel {
   const routine = new Routine();
-  const constants = [...new Set([...nodes.flatMap((node) => node.inputs), result])].filter(isConstant);
+  const operandsOf = ({ owner }: Variable): readonly Variable[] => {
+    const rotation = owner && rotationIn(owner);
+    return rotation ? [rotation.word] : (owner?.inputs ?? []);
+  };
+  const variables = postorder([result], operandsOf);
+  const constants = variables.filter(isConstant);
   const registers = new Map([...inputs, ...constants].map((leaf) => [leaf, routine.input(leaf.type.dtype)]));
   const registerOf = (variable: Variable): Register => registers.get(variable) as Register;
-  for (const node of nodes) {
-    const [output] = node.outputs;
-    const operands = node.inputs.map(registerOf);
-    registers.set(output, routine.apply(node.op.name as LoopName, operands, workingDType(node), output.type.dtype));
+  for (const variable of variables) {
+    const node = variable.owner;
+    if (!node) continue;
+    const op = rotationIn(node)?.loop ?? (node.op.name as LoopName);
+    const operands = operandsOf(variable).map(registerOf);
+    registers.set(variable, routine.apply(op, operands, workingDType(node), variable.type.dtype));
   }
   const values = constants.map(({ value }) => value);
   return (given, shape) => routine.run([...given, ...values], registerOf(result), result.type.dtype, shape);

@@ -12,7 +12,7 @@ import { bigIntegerLoops } from "./big-integers.ts";
 import { castLoop, narrowingLoop } from "./casts.ts";
 import { floatLoops } from "./floats.ts";
 import { booleanLoops, integerLoops, uint32Loops } from "./integers.ts";
-import type { LoopTable } from "./loop.ts";
+import type { Loop, LoopTable } from "./loop.ts";
 import { BLOCK, type Register, registerAllocator } from "./registers.ts";
 
 /** A new scalar primitive fails to compile in the table of kernels until some table of loops has it. */
@@ -52,10 +52,11 @@ export class Routine {
     return register;
   }
 
-  /** Appends an op that computes on `working` and gives `dtype`, and returns the register of its result. */
-  apply(name: ScalarPrimitiveName, operands: readonly Register[], working: DType, dtype: DType): Register {
+  /** Appends an op, or a loop, that computes on `working` and gives `dtype`, and returns the register of its result. */
+  apply(op: ScalarPrimitiveName | Loop<number>, operands: readonly Register[], working: DType, dtype: DType): Register {
     const out = this.#allocate(dtype);
-    this.#append(name === "cast" ? castLoop(working, dtype) : loopsOf(working)[name], out, operands);
+    if (typeof op === "function") this.#append(op, out, operands);
+    else this.#append(op === "cast" ? castLoop(working, dtype) : loopsOf(working)[op], out, operands);
     const narrow = narrowingLoop(dtype);
     if (narrow) this.#append(narrow, out, [out]);
     return out;
