@@ -176,7 +176,7 @@ test("a shared variable copies its value in and out, unless it is borrowed", () 
   w.setValue(data, { borrow: true });
   expect(w.getValue({ borrow: true }).data).toBe(data);
   expect(() => w.setValue([[5]])).toThrow(/setValue of w: .*got shape \[1, 1\]/);
-  expect(() => w.setValue([5], { borow: true })).toThrow(/takes the options .* got borow: true/);
-  expect(() => w.getValue(true)).toThrow(/takes the options/);
+  expect(() => w.setValue([5], { borow: true })).toThrow('setValue: unknown option "borow"; did you mean "borrow"?');
+  expect(() => w.getValue(true)).toThrow("getValue: options go in one object, { borrow }, got true");
   expect(w.getValue().item()).toBe(2);
 });

@@ -1,6 +1,8 @@
 import { type Cell, inOrder } from "../arrays/cell.ts";
 import { NDArray } from "../arrays/ndarray.ts";
-import { BackendError, blameCaller, describeValue, TensorloomError, ValueError } from "../base/errors.ts";
+import { BackendError, blameCaller, TensorloomError } from "../base/errors.ts";
+import { checkOptions } from "./options.ts";
+import { boolean } from "./params.ts";
 import type { FilterOptions, TensorType } from "./type.ts";
 import { Variable } from "./variable.ts";
 
@@ -23,7 +25,7 @@ export class SharedVariable extends Variable {
 
   /** A copy of the value. While an asynchronous backend holds it, the result must be awaited. */
   getValue(options: BorrowOption = {}): NDArray {
-    checkFlags("getValue", options, ["borrow"]);
+    checkOptions(options, { borrow: boolean }, { owner: "getValue" });
     const value = this.cell.pendingCalls ? undefined : this.cell.fetch();
     if (value === undefined || value instanceof Promise) return mustBeAwaited(this.#fetchInOrder(value));
     return options.borrow ? value : copyOf(value);
@@ -44,7 +46,7 @@ export class SharedVariable extends Variable {
 
   /** Replaces the value with a copy of `data`, after every call made so far. */
   setValue(data: unknown, options: BorrowOption & FilterOptions = {}): void {
-    checkFlags("setValue", options, ["borrow", "strict", "allowDowncast"]);
+    checkOptions(options, { borrow: boolean, strict: boolean, allowDowncast: boolean }, { owner: "setValue" });
     let value: NDArray;
     try {
       value = this.type.filter(data, options);
@@ -56,17 +58,6 @@ export class SharedVariable extends Variable {
     if (this.cell.pendingCalls) inOrder([this.cell], () => this.cell.write(owned));
     else this.cell.write(owned);
   }
-}
-
-function checkFlags(method: string, options: object, known: readonly string[]): void {
-  const misfit =
-    typeof options === "object" && options !== null
-      ? Object.entries(options)
-          .find(([name, flag]) => !known.includes(name) || (flag !== undefined && typeof flag !== "boolean"))
-          ?.join(": ")
-      : describeValue(options);
-  if (misfit)
-    throw new ValueError(`${method} takes the options { ${known.join(", ")} }, each true or false, got ${misfit}`);
 }
 
 function copyOf(value: NDArray): NDArray {

@@ -1,7 +1,7 @@
 import { describeValue, ValueError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
-import { type ParamSpec, spec } from "../graph/params.ts";
-import { suggest } from "./suggest.ts";
+import { suggest } from "../base/suggest.ts";
+import { type ParamSpec, spec } from "./params.ts";
 
 /** What each option may be. */
 export type OptionSpecs<O> = { readonly [K in keyof O]-?: ParamSpec<unknown> };
