@@ -82,6 +82,11 @@ describe("the comparison of backends", () => {
     expect(firstFailure([changingFloats(change)])).toMatch(message);
   });
 
+  test("catches an int64 that went through a double", () => {
+    const inDoubles = planted((run) => run().map(({ data }) => tl.array(data.map((x) => BigInt(Number(x))))));
+    expect(checkGraph(graphOf([at], at.add(1), [2n ** 60n]), [inDoubles]).message).toMatch(/planted: output 0 has/);
+  });
+
   test("catches a lost IndexError", () => {
     const zeros = (_, outputs) => outputs.map(({ type }) => tl.NDArray.zeros(type.dtype, type.shape));
     expect(firstFailure([onIndexError(zeros)], { family: "indexed" })).toMatch(/planted: hid IndexError/);
@@ -144,6 +149,7 @@ describe("the comparison of rewrites", () => {
   test.each([
     ["a factor of 0 that cancels", graphOf([v, w], v.mul(w).div(w), [5], [0])],
     ["a NaN that cancels", graphOf([v, w], v.add(w.sqrt()).sub(w.sqrt()), [5], [-1])],
+    ["a count that a cancelled NaN changes", graphOf([v, w], v.mul(w).div(w).gt(0).sum(), [5], [0])],
     ["an overflow", graphOf([v], v.exp().add(1).log(), [800])],
     ["a cancellation", graphOf([v], tl.sub(1, v.sigmoid()).log(), [100])],
     ["an IndexError in a value that nothing reads", outOfRange(tl.onesLike(v.at(at)))],

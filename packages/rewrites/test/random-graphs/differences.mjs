@@ -28,7 +28,7 @@ export const within = (tolerance) => (a, b, dtype) =>
 
 /** The element of a difference in each run that has it. */
 function cellsAt({ output, at, type }, runs) {
-  return runs.flatMap(({ values }) => (`${values?.[output]}` === type ? [Number(values[output].data[at])] : []));
+  return runs.flatMap(({ values }) => (`${values?.[output]}` === type ? [values[output].data[at]] : []));
 }
 
 /** Whether the runs come to what was got: a shape, NaN or infinity exactly, and a number as near as they are spread. */
@@ -36,14 +36,16 @@ export function reaches(runs, difference, tolerance) {
   if (difference.at === undefined)
     return runs.some(({ values }) => `${values?.[difference.output]}` === difference.got);
   const got = Number(difference.got);
-  const cells = cellsAt(difference, runs);
+  const cells = cellsAt(difference, runs).map(Number);
   if (!Number.isFinite(got)) return cells.includes(got);
   const finite = cells.filter(Number.isFinite);
   const spread = Math.max(...finite) - Math.min(...finite);
+  if (!difference.type.startsWith("float") && spread === 0) return cellsAt(difference, runs).includes(difference.got);
   return finite.some((cell) => Math.abs(cell - got) <= MARGIN * spread + tolerance * (1 + Math.abs(cell)));
 }
 
 /** Whether the element is finite in some runs and not in others, so that they say nothing of its right value. */
 export function isLost(runs, difference) {
-  return new Set(cellsAt(difference, runs).map((cell) => (Number.isFinite(cell) ? 0 : cell))).size > 1;
+  const cells = cellsAt(difference, runs).map(Number);
+  return new Set(cells.map((cell) => (Number.isFinite(cell) ? 0 : cell))).size > 1;
 }
