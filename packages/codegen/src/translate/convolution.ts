@@ -1,8 +1,17 @@
 import { type ConvParams, isFloat, NEW_AXIS, range } from "@tensorloom/ir/internal";
 import type { BlockBuilder } from "../plan/block-builder.ts";
-import { add, and, ceilDiv, le, maximum, mul, sub } from "../sizes/index.ts";
+import { add, and, ceilDiv, le, maximum, mul, product, type Size, sub } from "../sizes/index.ts";
 import { broadcast, flipped, literalView, shuffled, type View, windowed } from "../steps/index.ts";
-import { axesFrom, correlate, filterGradient, grouped, newAxes, settled, sweepOf } from "./correlation.ts";
+import {
+  axesFrom,
+  correlate,
+  filterGradient,
+  grouped,
+  isWorthPacking,
+  newAxes,
+  settled,
+  sweepOf,
+} from "./correlation.ts";
 import type { Rule, Rules, Site } from "./rule.ts";
 
 const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
@@ -76,6 +85,12 @@ function bySpreading(site: Site<ConvParams>, g: View, w: View): View {
   return padBefore.reduce((view, start, i) => windowed(view, 2 + i, start, shape[2 + i]), result);
 }
 
+/** Whether the padding that correlations need is little enough for them to beat spreading. */
+function isMostlyData(site: Site<ConvParams>, g: View, w: View): Size {
+  const advantage = isWorthPacking(site, w.shape[1]) ? 64 : 4;
+  return le(product(site.shape.slice(2)), product([...g.shape.slice(2), ...site.params.strides, advantage]));
+}
+
 /** Correlations meet the filters with padding, whose zeros would turn an infinite weight into NaNs that are not due. */
 function inputGradient(site: Site<ConvParams>, g: View, w: View): View {
   const { walk, block, dtype, shape } = site;
@@ -85,7 +100,7 @@ function inputGradient(site: Site<ConvParams>, g: View, w: View): View {
   const result = block.allocate(dtype, shape);
   const by = (method: typeof bySpreading) => (arm: BlockBuilder) =>
     arm.finish([[result, method({ ...site, block: arm }, g, w)]]);
-  block.branch(areFinite, by(byCorrelations), by(bySpreading));
+  block.branch(and(areFinite, isMostlyData(site, g, w)), by(byCorrelations), by(bySpreading));
   return result;
 }
 

@@ -81,7 +81,7 @@ function patchesOf(site: Site<unknown>, x: View, window: Sizes, places: Sizes, s
 export const axesFrom = (first: number, count: number): number[] => range(count).map((i) => first + i);
 export const newAxes = (count: number): number[] => range(count).map(() => NEW_AXIS);
 
-function isWorthPacking(site: Site<unknown>, filters: Size): boolean {
+export function isWorthPacking(site: Site<unknown>, filters: Size): boolean {
   return isFloat(site.dtype) && settled(site, le(FEWEST_FILTERS, filters), true);
 }
 
