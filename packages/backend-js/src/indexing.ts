@@ -19,6 +19,7 @@ import { broadcastStrides, broadcastTo, offsetsOf, pick } from "./strides.ts";
 
 function windowOffsets(whole: Shape, part: Shape, start: NDArray, { axis, step }: WindowParams): Uint32Array {
   const first = Number(start.data[0]);
+  if (!Number.isSafeInteger(first) && part[axis] > 0) throw indexOutOfRange(start.data[0], whole[axis]);
   checkWindow(first, part[axis], step, whole[axis]);
   const strides = stridesOf(whole);
   return offsetsOf(part, withSize(strides, axis, step * strides[axis]), first * strides[axis]);

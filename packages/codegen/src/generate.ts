@@ -6,7 +6,7 @@ import { Frame } from "./memory/frame.ts";
 import { placeBuffers } from "./memory/placement.ts";
 import { BlockBuilder } from "./plan/block-builder.ts";
 import { Assumptions, Scope } from "./shapes/index.ts";
-import { eq, levelOf } from "./sizes/index.ts";
+import { eq, levelOf, type Size } from "./sizes/index.ts";
 import {
   type Block,
   Buffer,
@@ -98,6 +98,9 @@ export function plan(program: Program, target: Target, occasion?: Occasion): Pla
   const resizing = program.updates.filter((_, i) => !keepsShape[i]);
   const wanted = [...program.outputs, ...resizing.map(([, value]) => value)];
   const results = walk.evaluate(wanted).map((view) => builder.claim(view));
+  // A formula on measured sizes may wrap around in int64, so the caller is told its value.
+  const reported = (size: Size): Size => (levelOf(size) > 0 ? walk.measured(builder.scalar("int64", size)) : size);
+  const shapes = wanted.map((variable) => scope.shapeOf(variable).map(reported));
   // The last node of each update comes after all else, so that it can overwrite the old value.
   const newValues = overwriting.map(([, value]) => value);
   walk.evaluate(newValues.flatMap((value) => value.owner?.inputs ?? []));
@@ -108,9 +111,9 @@ export function plan(program: Program, target: Target, occasion?: Occasion): Pla
   for (const { reads } of unplaced.steps) for (const buffer of reads) used.add(buffer);
   const given = args.map(({ buffer }) => buffer as Buffer);
   const block = placeBuffers(unplaced, frame, { inputs: given.filter((buffer) => used.has(buffer)), outputs: results });
-  const portOf = (variable: Variable, { root }: Buffer): Port => ({
-    dtype: variable.type.dtype,
-    shape: scope.shapeOf(variable).map(assumptions.pin),
+  const portOf = ({ type }: Variable, shape: Sizes, { root }: Buffer): Port => ({
+    dtype: type.dtype,
+    shape: shape.map(assumptions.pin),
     place: root.place,
   });
   return {
@@ -118,8 +121,8 @@ export function plan(program: Program, target: Target, occasion?: Occasion): Pla
     frame,
     assumptions,
     residents: Array.from(residents, ([source, { buffer }]) => ({ source, ...(buffer?.place as { entry: number }) })),
-    inputs: given.map((buffer, i) => (used.has(buffer) ? portOf(program.inputs[i], buffer) : undefined)),
-    outputs: results.map((buffer, i) => portOf(wanted[i], buffer)),
+    inputs: given.map((buffer, i) => (used.has(buffer) ? portOf(program.inputs[i], args[i].shape, buffer) : undefined)),
+    outputs: results.map((buffer, i) => portOf(wanted[i], shapes[i], buffer)),
     updated: overwriting.map(([{ cell }]) => cell),
     resized: resizing.map(([{ cell }]) => cell),
   };

@@ -13,7 +13,16 @@ import {
 } from "../code/index.ts";
 import { ENTRY_BYTES, type Frame } from "../memory/frame.ts";
 import { and, le, lt, type Size } from "../sizes/index.ts";
-import type { Block, Commit, Failure, GuardStep, ReserveStep, ScanStep, Step } from "../steps/index.ts";
+import {
+  type Block,
+  type Commit,
+  type Failure,
+  type GuardStep,
+  MOST_DETAILS,
+  type ReserveStep,
+  type ScanStep,
+  type Step,
+} from "../steps/index.ts";
 import { type Launch, launchOf } from "./launches.ts";
 import { Operands, type Surroundings } from "./operands.ts";
 
@@ -24,9 +33,6 @@ const WORTH_THREADS = 60_000;
 const STEPS_PER_FUNCTION = 128;
 /** A branch of no more steps than this is written where it stands. */
 const STEPS_INLINED = 4;
-
-/** The most numbers that a failure shows: the sizes of a tensor of the highest rank. */
-export const MOST_DETAILS = 32;
 
 /** Writes the functions that run a program's blocks, each of which takes the address of the frame. */
 export class Driver implements Surroundings {

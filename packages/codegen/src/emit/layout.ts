@@ -52,7 +52,7 @@ export class Layout {
   readonly #regions: readonly Region[];
   readonly #tableOffset: number;
   readonly #tableEnd: number;
-  /** The atoms that the shapes settle, each after its operands; and those that the results' shapes need besides. */
+  /** The atoms that the shapes settle, each after its operands; and the measured sizes of the results. */
   readonly #settled: readonly Atom[];
   readonly #measured: readonly Atom[];
   /** The settled atoms that the results' shapes need. */
@@ -139,10 +139,7 @@ export class Layout {
       outputs: isSettled ? outputs.map(placed) : undefined,
       outputsAfter: (read) => {
         for (const [i, { id }] of this.#inShapes.entries()) values[id] = kept[i];
-        for (const atom of this.#measured) {
-          if (atom.kind === "measured") values[atom.id] = read(this.positionOf(this.#entries.get(atom) as number));
-        }
-        evaluate(this.#measured, values);
+        for (const atom of this.#measured) values[atom.id] = read(this.positionOf(this.#entries.get(atom) as number));
         return outputs.map(placed);
       },
     };

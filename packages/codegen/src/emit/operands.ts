@@ -101,7 +101,8 @@ export class Operands {
     if (kind === "where") return select(i32.wrap(a), b, c);
     if (kind !== "floorDiv") return select(kind === "minimum" ? i64.ltS(a, b) : i64.ltS(b, a), a, b);
     const [dividend, divisor] = operands;
-    if (typeof divisor === "number" && Number.isInteger(Math.log2(divisor))) return i64.shrS(a, Math.log2(divisor));
+    const shift = typeof divisor === "number" ? Math.round(Math.log2(divisor)) : Number.NaN;
+    if (2 ** shift === divisor) return i64.shrS(a, shift);
     const isPlain = leastOf(dividend) >= 0 && leastOf(divisor) > 0;
     return isPlain ? i64.divU(a, b) : integerRoutine(unit, "floorDiv", true)(a, b);
   }

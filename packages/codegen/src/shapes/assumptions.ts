@@ -2,9 +2,11 @@ import type { Shape, StaticShape } from "@tensorloom/ir/internal";
 import {
   type Atom,
   add,
+  and,
   atomsOf,
   eq,
   LONGEST_AXIS,
+  le,
   mul,
   not,
   type Polynomial,
@@ -61,9 +63,10 @@ export class Assumptions {
     });
   }
 
-  /** Whether a size that the shapes settle is small enough to compute with in floating point. */
+  /** Whether a size that the shapes settle is small enough for floating point. If so, it must be in every call. */
   isExact(size: Size): boolean {
-    return Number.isSafeInteger(this.#atHand.of(size));
+    const most = Number.MAX_SAFE_INTEGER;
+    return Number.isSafeInteger(this.#atHand.of(size)) && this.decide(and(le(-most, size), le(size, most)));
   }
 
   /** Whether a condition on the shapes holds. The code then serves only calls that agree. */

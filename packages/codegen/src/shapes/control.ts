@@ -7,7 +7,7 @@ import {
   type Variable,
 } from "@tensorloom/ir/internal";
 import { LONGEST_AXIS, levelOf, maximum, minimum, type Polynomial, type Size, where } from "../sizes/index.ts";
-import type { Sizes } from "../steps/index.ts";
+import { mismatch, type Sizes } from "../steps/index.ts";
 import { Unplannable } from "./assumptions.ts";
 import { NodeRequirements } from "./requirements.ts";
 import type { Scope } from "./scope.ts";
@@ -90,7 +90,8 @@ export function loopSizes(scope: Scope, node: NodeOf<"scan">, must: NodeRequirem
   const closing = new NodeRequirements(scope.assumptions);
   const carried = results.carries.map((next, i) => {
     const shape = body.shapeOf(params.body.inputs[i]);
-    for (const [axis, size] of next.entries()) closing.equal(shape[axis], size, CARRY_CHANGED_SHAPE);
+    const complaint = mismatch(CARRY_CHANGED_SHAPE, shape, next);
+    for (const [axis, size] of next.entries()) closing.equal(shape[axis], size, complaint);
     return shape;
   });
 

@@ -1,13 +1,11 @@
 import { LIMITS } from "@tensorloom/ir/internal";
 import { and, eq, le, levelOf, mul, or, type Size, where } from "../sizes/index.ts";
-import type { Fault, Sizes } from "../steps/index.ts";
+import { type Complaint, type Fault, MOST_DETAILS, type Sizes } from "../steps/index.ts";
 import { type Assumptions, Unplannable } from "./assumptions.ts";
 
 /** Something that only the running code can check. */
-export interface Check {
+export interface Check extends Complaint {
   readonly condition: Size;
-  readonly fault: Fault;
-  readonly details: Sizes;
 }
 
 /** For a size that came of broadcasting measured ones, those sizes. */
@@ -55,6 +53,16 @@ export class NodeRequirements {
     this.#require(condition, { error: "shape", message }, [a, b]);
   }
 
+  /** Ends each check's message with a remark, which adds the sizes that it shows to the details. */
+  remark(text: (details: Size[]) => string): void {
+    for (const [i, { condition, fault, details: own }] of this.checks.entries()) {
+      if (!("message" in fault)) continue;
+      const details = [...own];
+      const message = `${fault.message}; ${text(details)}`;
+      if (details.length <= MOST_DETAILS) this.checks[i] = { condition, fault: { ...fault, message }, details };
+    }
+  }
+
   /** Takes two sizes for one from here on. */
   #identify(a: Size, b: Size): Size {
     const [left, right] = [a, b].map(this.spelled);
@@ -70,11 +78,12 @@ export class NodeRequirements {
     return true;
   }
 
-  equal(left: Size, right: Size, why: string): Size {
+  equal(left: Size, right: Size, why: string | Complaint): Size {
     const a = this.spelled(left);
     const b = this.spelled(right);
     if (a === b || this.#areEqual(a, b)) return this.spelled(a);
-    this.#requireOfPair(eq(a, b), `${why} ({0} and {1})`, a, b);
+    if (typeof why === "string") this.#requireOfPair(eq(a, b), `${why} ({0} and {1})`, a, b);
+    else this.#require(eq(a, b), why.fault, why.details);
     return this.#identify(a, b);
   }
 

@@ -8,9 +8,8 @@ import {
   VariableMap,
 } from "@tensorloom/ir/internal";
 import { levelOf, type Polynomial, type Size } from "../sizes/index.ts";
-import { type Sizes, sameSizes } from "../steps/index.ts";
+import { placeholder, type Sizes, sameSizes, shapePlaceholder } from "../steps/index.ts";
 import { type Assumptions, Unplannable } from "./assumptions.ts";
-
 import { type BranchSizes, branchSizes, type LoopSizes, loopSizes } from "./control.ts";
 import { NodeRequirements } from "./requirements.ts";
 import { isManageable, isSizeLike, operationOf } from "./scalar-arithmetic.ts";
@@ -119,7 +118,18 @@ export class Scope {
     const must = new NodeRequirements(this.assumptions);
     const shapes = this.#shapesOf(node, must);
     for (const output of node.outputs) this.#record(output, shapes?.[output.index], must);
+    if (must.checks.length) must.remark((details) => this.#operandsOf(node, details));
     if (!must.isEmpty) this.requirements.set(node, must);
+  }
+
+  /** What a node was given, in the words of the interpreter's errors. */
+  #operandsOf({ op, inputs, origin }: Apply, details: Size[]): string {
+    const shown = inputs.map((input) => {
+      const { dtype, ndim } = input.type;
+      if (ndim > 0) return `${dtype}${shapePlaceholder(details, this.shapeOf(input))}`;
+      return dtype === "int64" ? placeholder(details, this.sizeIn(input)) : dtype;
+    });
+    return `${origin?.name === op.name ? "" : `${op.name} `}got ${shown.join(", ")}`;
   }
 
   /** Gives nothing where the types say it all. */

@@ -7,6 +7,7 @@ import {
   buffersOf,
   byteSize,
   effectsOf,
+  mismatch,
   reserveStep,
   shuffled,
   type View,
@@ -14,10 +15,7 @@ import {
 } from "../steps/index.ts";
 import type { Rules, Site } from "./rule.ts";
 
-const ROWS_DIFFER = {
-  error: "shape",
-  message: "every step must emit the same shape, but they differ ({0} and {1})",
-} as const;
+const ROWS_DIFFER = "every step must emit the same shape, but they differ";
 
 const rowOf = (view: View, position: Size): View =>
   shuffled(windowed(view, 0, position, 1), range(view.shape.length).slice(1));
@@ -59,7 +57,8 @@ class Stack {
     const isFirst = eq(counter, 0);
     for (const { outer, inner } of this.#escaping) {
       const size = this.#site.walk.scope.assumptions.resolve(inner[0]);
-      body.guard(or(isFirst, eq(outer, size)), ROWS_DIFFER, [outer, size]);
+      const { fault, details } = mismatch(ROWS_DIFFER, shape.slice(1), row.shape);
+      body.guard(or(isFirst, eq(outer, size)), fault, details);
       body.measure(outer, { value: size });
     }
     if (this.#buffer.isSelfReserving) {
