@@ -2,7 +2,7 @@
 import { js } from "@tensorloom/backend-js";
 import { wasm } from "@tensorloom/backend-wasm-simd";
 import * as tl from "@tensorloom/frontend";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 
 const x = tl.vector("x");
 const y = tl.vector("y");
@@ -305,4 +305,48 @@ describe.each(["fast_run", "fast_compile"])("%s", (mode) => {
     expect(expected.join()).toContain("gives");
     expect(historyOf(PROGRAMS[name], wasm(), mode)).toEqual(expected);
   });
+});
+
+test("rows of a measured size are refused for a number of steps that would wrap their bytes around", () => {
+  const [, rows] = tl.scan((v) => [v.add(1), positive(v)], x, null, { steps: n });
+  const f = tl.compile([x, n], rows, { backend: wasm() });
+  for (const count of [2n ** 61n + 1n, 2n ** 63n - 1n]) expect(() => f([1], count)).toThrow("more elements than");
+});
+
+test("an empty array of very many rows takes no work", () => {
+  const empty = tl.ones([n, k]);
+  const f = tl.compile([n, k], [tl.argsort(empty), empty.cumsum({ axis: 1 })], { backend: wasm() });
+  expect(f(2 ** 31 - 1, 0).map(shown)).toEqual(["int64[2147483647,0] ", "float64[2147483647,0] "]);
+});
+
+test.each([
+  ["in one module", (v) => v],
+  ["after a custom op", (v) => twice(v).at("::2")],
+])("`into` takes a result of a measured size, %s", (_, last) => {
+  const historyOn = (backend) => {
+    const calls = tl.shared(0);
+    const f = tl.compile([x], last(positive(x).mul(2)), { backend, updates: [[calls, calls.add(1)]] });
+    return [[1, 2], [1, -2], [3, 4], [], [-1, 5, 6]].map((values) => {
+      const given = Float64Array.from(values);
+      const out = values.length === 2 ? given : new Float64Array(2);
+      return [outcomeOf(() => [f.into(out, given)]), [...out], calls.getValue().item()];
+    });
+  };
+  expect(historyOn(wasm())).toEqual(historyOn(js()));
+});
+
+test("`print` shows each value once and in order, from loops and branches too", () => {
+  const shownOn = (backend) => {
+    const log = vi.spyOn(console, "log").mockImplementation(() => {});
+    const step = (total, each) => tl.ifelse(each.gt(2), tl.print(total.add(each), { message: "added" }), total);
+    const total = tl.reduce(step, 0, tl.print(positive(x), { message: "picked" }));
+    const f = tl.compile([x], tl.print(total, { message: "total" }).mul(x), { backend });
+    const results = VECTORS.map((v) => shown(f(v)));
+    const lines = log.mock.calls.flat();
+    log.mockRestore();
+    return { results, lines };
+  };
+  const expected = shownOn(js());
+  expect(expected.lines.join()).toContain("added");
+  expect(shownOn(wasm())).toEqual(expected);
 });

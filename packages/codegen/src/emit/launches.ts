@@ -9,7 +9,7 @@ import { offsetsKernel } from "../kernels/pack.ts";
 import type { Kernel } from "../kernels/routine.ts";
 import { sortKernel } from "../kernels/sort.ts";
 import { totalsKernel } from "../kernels/totals.ts";
-import { mul, product } from "../sizes/index.ts";
+import { minimum, mul, product } from "../sizes/index.ts";
 import type { Cost, CustomStep, Step, View } from "../steps/index.ts";
 import { Interner } from "./interner.ts";
 
@@ -24,6 +24,11 @@ export interface Launch {
 }
 
 const perElement = ({ shape }: View, cyclesEach: number): Cost => ({ count: product(shape), cyclesEach });
+
+/** An empty array may have billions of rows, for which no task need run. */
+function onElements(kernel: Kernel, views: readonly View[], cost: Cost, result: View = views[0]): Launch {
+  return { kernel: { ...kernel, tasks: mul(kernel.tasks, minimum(product(result.shape), 1)) }, views, cost };
+}
 
 function customKernel(unit: Unit, { node, views }: CustomStep): Kernel {
   const operands = views.map(({ dtype, shape }) => ({ dtype, shape: shape as Shape }));
@@ -65,7 +70,7 @@ export function launchOf(unit: Unit, step: KernelStep): Launch {
     case "offsets":
       return { kernel: offsetsKernel(unit, step.side), views: [step.table], cost: perElement(step.side, 20) };
     case "cumulative":
-      return { kernel: cumulativeKernel(unit, step), views: step.views, cost: perElement(step.views[0], 3) };
+      return onElements(cumulativeKernel(unit, step), step.views, perElement(step.views[0], 3));
     case "compaction":
       return {
         kernel: compactionKernel(unit, step.views[0].shape[0]),
@@ -73,11 +78,11 @@ export function launchOf(unit: Unit, step: KernelStep): Launch {
         cost: perElement(step.views[0], 2),
       };
     case "sort":
-      return { kernel: sortKernel(unit, step), views: step.views, cost: perElement(step.views[0], 40) };
+      return onElements(sortKernel(unit, step), step.views, perElement(step.views[0], 40));
     case "factorization": {
       const { shape } = step.views[step.method === "lu" ? 0 : step.views.length - 1];
       const cost = { count: mul(product(shape), shape[shape.length - 2]), cyclesEach: 1 / 3 };
-      return { kernel: factorizationKernel(unit, step), views: step.views, cost };
+      return onElements(factorizationKernel(unit, step), step.views, cost, step.views.at(-1));
     }
     case "custom":
       return { kernel: customKernel(unit, step), views: step.views, cost: { count: 0, cyclesEach: 0 } };

@@ -32,6 +32,8 @@ function resultsOf({ walk, block, node }: Site<unknown>, { arms, escaping }: Bra
     const position = updatedArgument(graphs, i);
     if (args[position] && !taken.has(position) && sameSizes(args[position].shape, shape)) {
       taken.add(position);
+      for (const [other, arg] of args.entries())
+        if (!taken.has(other)) args[other] = walk.setAside(arg, [args[position]]);
       args[position] = walk.successorOf(args[position]);
       return args[position];
     }

@@ -1,6 +1,6 @@
 import { bodyOutputs, range, type ScanParams, scanInputs } from "@tensorloom/ir/internal";
 import type { BlockBuilder } from "../plan/block-builder.ts";
-import type { Escaping, LoopSizes } from "../shapes/index.ts";
+import { type Escaping, type LoopSizes, NodeRequirements } from "../shapes/index.ts";
 import { add, eq, or, type Size, sub } from "../sizes/index.ts";
 import {
   type Buffer,
@@ -62,6 +62,9 @@ class Stack {
       body.measure(outer, { value: size });
     }
     if (this.#buffer.isSelfReserving) {
+      const must = new NodeRequirements(this.#site.walk.scope.assumptions);
+      if (!this.#grows) must.addressable(shape);
+      for (const { condition, fault, details } of must.checks) body.guard(condition, fault, details);
       const height = this.#grows ? add(counter, 1) : shape[0];
       body.push(reserveStep(this.#buffer, byteSize(dtype, shape.with(0, height)), this.#grows));
       const cleared = (arm: BlockBuilder) => {
@@ -85,13 +88,16 @@ export const loopRules = {
     const position = params.reverse ? sub(sub(end, 1), counter) : counter;
     const results = bodyOutputs(params.body.outputs, params);
     const operands = scanInputs(inputs, params);
+    const [sequences, captured] = [operands.sequences, operands.captured].map((views) =>
+      views.map((view) => walk.setAside(view, operands.carries)),
+    );
     const carries = operands.carries.map((carry) => walk.successorOf(carry));
     const stacks = results.emitted.map((_, i) => new Stack(site, loop, i));
     const done = results.done && block.allocate("bool", []);
 
     const body = block.nested();
-    const slices = operands.sequences.map((sequence) => rowOf(sequence, position));
-    const inner = walk.enter(body, loop.body, params.body, [...carries, ...slices, ...operands.captured]);
+    const slices = sequences.map((sequence) => rowOf(sequence, position));
+    const inner = walk.enter(body, loop.body, params.body, [...carries, ...slices, ...captured]);
     // Old values are emitted first, so that their successors can be computed in their place.
     const isComputed = (i: number): number => Number(results.emitted[i].owner !== undefined);
     for (const i of range(stacks.length).sort((a, b) => isComputed(a) - isComputed(b))) {

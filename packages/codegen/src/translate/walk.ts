@@ -136,13 +136,18 @@ export class Walk {
     }
     for (const variable of viewers) {
       const old = this.#viewOf(variable);
-      const isPiece = old.buffer === view.buffer && byteSize(old.dtype, old.shape) !== old.buffer?.bytes;
       const isAwaited = this.#readers?.get(variable)?.some((reader) => !reader || !this.#isStarted(reader));
-      if (isPiece && isAwaited && !old.strides.some((stride, axis) => stride === 0 && old.shape[axis] !== 1)) {
-        this.#views.set(variable, this.block.copy(old));
-      }
+      if (isAwaited) this.#views.set(variable, this.setAside(old, [view]));
     }
     return this.block.copy(view, true);
+  }
+
+  /** In the body of a loop or branch, a copy of `view` if it is a piece of something that is about to be updated. */
+  setAside(view: View, updated: readonly View[]): View {
+    const { buffer, dtype, shape, strides } = view;
+    if (!this.#readers || !buffer || !updated.some((each) => each.buffer === buffer)) return view;
+    const isStretched = strides.some((stride, axis) => stride === 0 && shape[axis] !== 1);
+    return isStretched || byteSize(dtype, shape) === buffer.bytes ? view : this.block.copy(view);
   }
 
   #isStarted(node: Apply): boolean {
