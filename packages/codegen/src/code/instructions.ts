@@ -1,4 +1,9 @@
 // The instructions that a printer must know. Where one has a name of WebAssembly's, it has that meaning too.
+// The interpreter in `test/support` runs each of them at any width.
+//
+// Memory and the lanes of a vector are little-endian, and a vector's bits may be read as lanes of any type. An access
+// needs no alignment, and lies at its address plus its offset, which may be negative. Floats round to the nearest, keep
+// subnormals, and are never reordered or contracted. A NaN that arithmetic gives may have any sign and payload.
 import type { Action, Condition, Expr, I32, ResultType, ValueType, Vector, Word } from "./syntax.ts";
 
 /** An expression, or a number that becomes a constant of the type expected. */
@@ -7,7 +12,7 @@ export type Arg<T extends ValueType> = Expr<T> | (T extends "vector" ? never : n
 /** The width of a lane in bytes. */
 export type LaneBytes = 1 | 2 | 4 | 8;
 
-/** The detail of an instruction that reads or writes part of a vector in memory. */
+/** The detail of an instruction that moves only `bytes` of a vector. `lane` counts in parts of that size. */
 export interface PartDetail {
   readonly bytes: number;
   readonly lane: number;
@@ -71,6 +76,7 @@ function family<const K extends string, F>(group: string, form: Form<F>, ...name
   return Object.fromEntries(names.map((name) => [name, form(`${group}.${name}`)])) as Record<K, F>;
 }
 
+/** A comparison gives 1 or 0. An integer constant is taken modulo its type's range, and a float32 one is rounded. */
 function scalars<T extends Exclude<ValueType, "vector">>(type: T) {
   return {
     const: (value: number | bigint): Expr<T> => instruction(type, "constant", NO_ARGS, value),
@@ -81,7 +87,10 @@ function scalars<T extends Exclude<ValueType, "vector">>(type: T) {
   };
 }
 
-/** `S` and `U` mark signed and unsigned forms. Arithmetic wraps around, and nothing is divided by 0. */
+/**
+ * `S` and `U` mark signed and unsigned forms. Arithmetic wraps around, division rounds toward 0, and a shift takes its
+ * count modulo the number of bits. Nothing is divided by 0, nor the least integer by -1 in `divS`; `remS` gives 0 there.
+ */
 function integers<T extends "i32" | "i64" | "word">(type: T) {
   return {
     ...scalars(type),
@@ -103,10 +112,11 @@ export const i64 = {
   ...integers("i64"),
   ...family("i64", unary("i32", "i64"), "extendS", "extendU"),
   ...family("i64", unary("word", "i64"), "fromWord"),
+  /** Toward 0, to the nearest end of the range if that is passed, and 0 for NaN. */
   ...family("i64", unary("f64", "i64"), "truncSatS", "truncSatU"),
 };
 
-/** Addresses and counts. Conversions to and from them are unsigned. */
+/** Addresses and counts. A conversion to or from them keeps the low bits, or extends with zeros. */
 export const word = {
   ...integers("word"),
   ...family("word", unary("i32", "word"), "fromI32"),
@@ -119,6 +129,7 @@ function floats<T extends "f32" | "f64">(type: T) {
     ...family(type, unary(type, type), "abs", "sqrt"),
     ...family(type, binary(type, type), "div"),
     ...family(type, binary(type, "i32"), "lt", "le", "gt"),
+    /** With one rounding. */
     ...family(type, unary("i64", type), "convertS", "convertU"),
   };
 }
@@ -141,26 +152,30 @@ export const vec = {
   ...family("vec", load("vector"), "load"),
   ...family("vec", store("vector"), "store"),
   ...family("vec", vectorUnary, "not"),
+  /** `andNot(a, b)` is `a & ~b`. */
   ...family("vec", vectorBinary, "and", "andNot", "or", "xor"),
   /** Bits of the first where the third has ones, else of the second. */
   ...family("vec", ternary, "bitselect"),
+  /** 1 if any bit is set, else 0. */
   ...family("vec", unary("vector", "i32"), "anyTrue"),
-  /** The first `bytes` of a vector, a power of two from 4 on, with zeros after them. */
+  /** The first `bytes` of a vector, a power of two from 4 to half its width, with zeros after them. */
   loadLow: (bytes: number, address: Word, offset = 0): Vector =>
     instruction("vector", "vec.loadLow", [address], { bytes, lane: 0, offset }),
+  /** The same `bytes` in every lane of that size. */
   loadSplat: (bytes: LaneBytes, address: Word, offset = 0): Vector =>
     instruction("vector", "vec.loadSplat", [address], { bytes, lane: 0, offset }),
+  /** A copy of `into` with one lane from memory. */
   loadLane: (bytes: LaneBytes, address: Word, into: Vector, lane: number, offset = 0): Vector =>
     instruction("vector", "vec.loadLane", [address, into], { bytes, lane, offset }),
   /** A lane of any power of two of `bytes`, short of the whole vector. */
   storeLane: (bytes: number, address: Word, from: Vector, lane: number, offset = 0): Action =>
     instruction("void", "vec.storeLane", [address, from], { bytes, lane, offset }),
-  /** Picks lanes of `bytes` each from `a` followed by `b`. The picks repeat until the vector is full. */
+  /** Picks lanes of `bytes` each from `a` followed by `b`, across their whole width. The picks repeat until the vector is full. */
   shuffle: (bytes: LaneBytes, a: Vector, b: Vector, picks: readonly number[]): Vector =>
     instruction("vector", "vec.shuffle", [a, b], { bytes, picks }),
 };
 
-/** A comparison of lanes gives a mask. */
+/** A comparison of lanes gives a mask: all ones in a lane where it holds, else zeros. Integers wrap, in `abs` too. */
 function lanes<T extends ValueType>(group: string, type: T) {
   const extract = `${group}.extract`;
   const replace = `${group}.replace`;
@@ -174,9 +189,10 @@ function lanes<T extends ValueType>(group: string, type: T) {
   };
 }
 
-/** They widen the low half of a vector whose lanes are half as wide. */
+/** They widen the low half of the whole vector, whose lanes are half as wide. */
 const extensions = (group: string) => family(group, vectorUnary, "extendS", "extendU");
 
+/** The count is a constant, less than a lane's bits. */
 const shift: Form<(vector: Vector, count: number) => Vector> = (op) => (vector, count) =>
   instruction("vector", op, [vector, exprOf("i32", count)]);
 
@@ -199,6 +215,7 @@ export const vi64 = integerLanes("vi64", "i64");
 function floatLanes<T extends "f32" | "f64">(group: string, type: T) {
   return {
     ...lanes(group, type),
+    /** `nearest` goes from halfway to the even number. */
     ...family(group, vectorUnary, "sqrt", "ceil", "floor", "trunc", "nearest"),
     /** From 32-bit integers: for float64, those of the low half. */
     ...family(group, vectorUnary, "convertS", "convertU"),
@@ -210,11 +227,11 @@ function floatLanes<T extends "f32" | "f64">(group: string, type: T) {
   };
 }
 
-/** `demote` fills the low half, and `promote` reads it. */
+/** `demote` fills the low half and clears the high one. `promote` reads the low half. */
 export const vf32 = { ...floatLanes("vf32", "f32"), ...family("vf32", vectorUnary, "demote") };
 export const vf64 = { ...floatLanes("vf64", "f64"), ...family("vf64", vectorUnary, "promote") };
 
-/** Copying and clearing runs of bytes. */
+/** Copying and clearing runs of bytes. The two runs of a copy do not overlap, and one of no bytes touches nothing. */
 export const memory = {
   copy: (to: Word, from: Word, bytes: Arg<"word">): Action =>
     instruction("void", "memory.copy", [to, from, exprOf("word", bytes)]),

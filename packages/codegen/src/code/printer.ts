@@ -3,7 +3,7 @@ import type { Definition, Signature } from "./syntax.ts";
 
 /** What generated code asks of the runtime around it. */
 export const HOST_FUNCTIONS = {
-  /** For the rare cases that need more precision than vector code has. */
+  /** For the rare cases that need more precision than vector code has. `remainder` is C's `fmod`. */
   pow: { params: ["f64", "f64"], result: "f64" },
   atan2: { params: ["f64", "f64"], result: "f64" },
   remainder: { params: ["f64", "f64"], result: "f64" },
@@ -35,8 +35,9 @@ export interface Printer {
   define(definition: Definition): number;
   host(name: HostName): number;
   /**
-   * A function `(cycles: f64, tasks, ...args)` that calls `kernel(task, thread, ...args)` for each task, on several
-   * threads. `cycles` is about how long that would take on one. The other arguments are words.
+   * A function `(cycles: f64, tasks, ...args)` that calls `kernel(task, thread, ...args)` for each task, in any order
+   * and on threads numbered below `target.threads`. `cycles` is about how long that would take on one. The other
+   * arguments are words.
    */
   parallel(kernel: number, argumentCount: number): number;
   /** A custom op's own code, as a function of the addresses of its inputs and outputs. */

@@ -7,10 +7,10 @@ export type ResultType = ValueType | "void";
 /** An instruction on its operands. Using it twice computes it twice. */
 export interface Expr<T extends ResultType = ValueType> {
   readonly type: T;
-  /** The name that `instructions.ts` gives it, such as "vf32.add"; or "constant", "local" or "call". */
+  /** The name that `instructions.ts` gives it, such as "vf32.add"; or "constant", "local", "select" or "call". */
   readonly op: string;
   readonly args: readonly Expr[];
-  /** What is settled when the code is written: a constant's value, a local's number, an offset, a lane. */
+  /** What is settled when the code is written: a constant's value, a local's or function's number, an offset, a lane. */
   readonly detail: unknown;
 }
 
@@ -43,7 +43,7 @@ export interface Signature {
 }
 
 export interface Definition extends Signature {
-  /** The types of the variables, numbered on from the parameters. */
+  /** The types of the variables, numbered on from the parameters. Each is set before it is read; a parameter may be set too. */
   readonly locals: readonly ValueType[];
   readonly body: Body;
 }
