@@ -18,6 +18,7 @@ import {
   type Commit,
   type Failure,
   type GuardStep,
+  isIdle,
   MOST_DETAILS,
   type ReserveStep,
   type ScanStep,
@@ -111,7 +112,7 @@ class StepWriter {
       const address = operands.address(step.scalar);
       const value = operands.value(step.value);
       f.do(step.scalar.dtype === "bool" ? i32.store8(address, i32.wrap(value)) : i64.store(address, value));
-    } else if (!(step.kind === "loop" && step.isCopy && step.reads[0].root === step.writes[0].root)) {
+    } else if (!isIdle(step)) {
       this.#launch(launchOf(this.#unit, step));
       const { timed } = this.#driver;
       if (timed) f.do(this.#unit.host("lap")(timed.push(step) - 1));

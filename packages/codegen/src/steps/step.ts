@@ -246,6 +246,11 @@ export function effectsOf(blocks: readonly Block[]): Effects & { readonly blocks
   };
 }
 
+/** Whether a step is a copy that the memory planner has done without, by making its two buffers one. */
+export function isIdle(step: Step): boolean {
+  return step.kind === "loop" && step.isCopy && step.reads[0].root === step.writes[0].root;
+}
+
 export function reserveStep(buffer: Buffer, bytes: Size, keeps: boolean): ReserveStep {
   return { kind: "reserve", buffer, bytes, keeps, reads: [], writes: [buffer] };
 }
