@@ -14,7 +14,7 @@ const TARGETS = [
 ].map((target) => ({ ...target, pointerBytes: 8, cacheBytes: 2 ** 20, threads: 3 }));
 
 const STEP_KINDS =
-  "loop totals product offsets cumulative sort factorization custom guard measure assign reserve scan branch".split(
+  "loop totals product offsets cumulative sort compaction factorization custom guard measure assign reserve scan branch".split(
     " ",
   );
 /** Only a profile calls `lap`. */

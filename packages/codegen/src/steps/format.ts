@@ -25,6 +25,7 @@ function summaryOf(step: Step): (Size | string)[] {
       return [shapeText(step.side.shape)];
     case "cumulative":
     case "sort":
+    case "compaction":
     case "factorization":
     case "custom":
       return step.views.map(({ shape }) => shapeText(shape));

@@ -161,9 +161,11 @@ export class Interpreter {
   #block(body, result) {
     const statements = body.map((statement) => this.#statement(statement, result));
     return (variables) => {
-      let returned;
-      for (let i = 0; !returned && i < statements.length; i++) returned = statements[i](variables);
-      return returned;
+      for (const statement of statements) {
+        const returned = statement(variables);
+        if (returned) return returned;
+      }
+      return undefined;
     };
   }
 }

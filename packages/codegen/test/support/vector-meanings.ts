@@ -98,7 +98,7 @@ export function vectorMeanings(memory, { vectorBytes: width, fma }) {
 
   const integerLanes = (bits, integer) => {
     const shift = (kind, compute) => {
-      let count;
+      let count = integer(0);
       const [, run] = within(kind, (a) => compute(a, count));
       const shifted = (vector, given) => {
         count = integer(checked(given, bits));
