@@ -17,10 +17,11 @@ function nameDTypes(dtypes) {
 }
 
 function cell(row, tested) {
-  if (!row) return "no work";
+  const asked = tested.filter((dtype) => row?.[dtype]);
+  if (!asked.length) return "no work";
   const named = Object.entries(MARKS).flatMap(([status, mark]) => {
-    const dtypes = tested.filter((dtype) => row[dtype] === status);
-    return (dtypes.length === tested.length ? ["all"] : nameDTypes(dtypes)).map((name) => name + mark);
+    const dtypes = asked.filter((dtype) => row[dtype] === status);
+    return (dtypes.length === asked.length ? ["all"] : nameDTypes(dtypes)).map((name) => name + mark);
   });
   return named.join(", ") || "none";
 }
@@ -64,7 +65,8 @@ A check counts for a backend only if the backend ran a part of it. The last colu
 is refused when the graph is built, or a shape that the runtime works out.
 
 Each cell below lists the dtypes on which values, shapes and derivatives are all right; "all" is every dtype in the second
-column. \\* marks one where some checks are unsupported and the rest pass, as when a backend has no NaN or no huge integers.
+column that gave the backend work. \\* marks one where some checks are unsupported and the rest pass, as when a backend
+has no NaN or no huge integers.
 
 ${markdown(["op", "dtypes checked", ...reports.map(({ backend }) => backend)], rows)}
 ${limited.length ? `\n## Declared limitations\n\n${[...new Set(limited)].join("")}` : ""}`;
