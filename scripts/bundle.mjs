@@ -13,6 +13,14 @@ const asciiOnly = {
   },
 };
 
+/** The entry for our own packages may export more than it lists, so it can hold what it shares with the public one. */
+const internalEntry = (id) => ({
+  name: "internal-entry",
+  buildStart() {
+    this.emitFile({ type: "chunk", id, fileName: "internal.js", preserveSignature: "allow-extension" });
+  },
+});
+
 const wanted = process.argv.slice(2).map((folder) => basename(folder));
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
@@ -24,13 +32,26 @@ for (const { name, folder, modules } of PACKAGES) {
   const lastChange = Math.max(...sources.map(changedAt));
   if (entries.every((entry) => changedAt(join(folder, entry.node)) > lastChange)) continue;
   const { build } = await import("rolldown");
+  const { internal, ...input } = Object.fromEntries(
+    entries.map((entry) => [entry.node.slice("./dist/node/".length, -3), entry.default]),
+  );
   await build({
     cwd: folder,
-    input: Object.fromEntries(entries.map((entry) => [entry.node.slice("./dist/node/".length, -3), entry.default])),
+    input,
     platform: "node",
     resolve: { conditionNames: ["node", "default"] },
-    plugins: [asciiOnly],
+    plugins: [asciiOnly, internal && internalEntry(join(folder, internal))],
     external: /^(?![./#]|\w:)/,
-    output: { dir: join(folder, "dist/node"), cleanDir: true, comments: { jsdoc: false }, minify: false },
+    output: {
+      dir: join(folder, "dist/node"),
+      cleanDir: true,
+      comments: { jsdoc: false },
+      // Short variable names are quicker to parse, and a `var` needs no check before each use. Functions, classes and
+      // public methods keep their names and statements their lines, so a stack trace stays readable.
+      minify: { compress: false, mangle: { keepNames: true }, codegen: { removeWhitespace: false } },
+      topLevelVar: true,
+      // Three entries or more would otherwise get a file for each subset of them that shares something.
+      codeSplitting: entries.length > 2 ? { groups: [{ name: "shared", minShareCount: 2 }] } : undefined,
+    },
   });
 }
