@@ -95,7 +95,8 @@ export function nodeRule<const N extends string = string>(
   if (typeof ops !== "function" && !Array.isArray(ops)) {
     throw new ValueError(`rule "${name}": expected a list of op names, got ${describeValue(ops)}`);
   }
-  const tracks = typeof ops === "function" ? ops : (def: OpDef): boolean => ops.some((op) => isNamed(def, op));
+  const tracks =
+    typeof ops === "function" ? ops : (def: OpDef): boolean => ops.includes(def.name as N) && isNamed(def, def.name);
   return { ...named(name, apply, options), tracks, apply: apply as NodeRule["apply"] };
 }
 

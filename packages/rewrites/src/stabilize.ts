@@ -18,11 +18,25 @@ const TELLTALES = [
   "cholesky",
   "diagonal",
 ];
-/** A product needs one only beside these, from which matrices of known structure are made. */
-const STRUCTURED = ["diagonalMatrix", "kron", "blockDiag", "iota"];
+const STRUCTURED = ["diagonalMatrix", "kron", "blockDiag"];
 
-const applies = ({ op }: Apply, names: readonly string[]): boolean =>
-  names.includes(op.name) || graphsOf(op).some((graph) => graph.nodes.some((node) => applies(node, names)));
+/** Whether the test holds for one of the nodes, or for one in a graph within. */
+const holdsWithin = (nodes: readonly Apply[], test: (node: Apply) => boolean): boolean =>
+  nodes.some((node) => test(node) || graphsOf(node.op).some((graph) => holdsWithin(graph.nodes, test)));
+
+const applies = (nodes: readonly Apply[], names: readonly string[]): boolean =>
+  holdsWithin(nodes, ({ op }) => names.includes(op.name));
+
+/** Whether the node could make a diagonal or a triangle from a range: as a mask, or by scattering. */
+const mayLayOut = ({ op, inputs, outputs }: Apply): boolean =>
+  op.name === "scatter" ||
+  (outputs[0].type.dtype === "bool" && outputs[0].ndim > 1 && inputs[0]?.type.dtype === "int64");
+
+/** A product is a telltale only beside what matrices of known structure are made from. */
+function telltalesAmong(nodes: readonly Apply[]): readonly string[] {
+  const hasStructure = applies(nodes, STRUCTURED) || (applies(nodes, ["iota"]) && holdsWithin(nodes, mayLayOut));
+  return hasStructure ? [...TELLTALES, "matmul"] : TELLTALES;
+}
 
 /** The rules to run, and the names of those that make it worth keeping their result. */
 function chooseRules(): { rules: readonly Rule[]; worthwhile: ReadonlySet<string> } {
@@ -46,14 +60,15 @@ export function stabilize(
   const fixed = new Set(wrt);
   const varying = new Set(wrt);
   const nodes = toposort(outputs, fixed);
-  const telltales = nodes.some((node) => applies(node, STRUCTURED)) ? [...TELLTALES, "matmul"] : TELLTALES;
+  const telltales = telltalesAmong(nodes);
+  if (!applies(nodes, telltales)) return outputs;
   let suspect = false;
   for (const node of nodes) {
     // A copy of an effectful node would run a second time, beside the user's own.
     if (isEffectful(node.op)) for (const output of node.outputs) fixed.add(output);
     if (!node.inputs.some((input) => varying.has(input))) continue;
     for (const output of node.outputs) varying.add(output);
-    suspect ||= applies(node, telltales);
+    suspect ||= applies([node], telltales);
   }
   if (!suspect) return outputs;
 

@@ -71,8 +71,10 @@ export function mul(a: Size, b: Size): Size {
 }
 
 function multipliedOut(a: Polynomial, b: Size): Size {
+  if (typeof b === "number")
+    return a.space.sum(a.terms.map((term) => ({ ...term, coefficient: term.coefficient * b })));
   const terms = a.terms.flatMap((left) =>
-    termsOf(b).map((right) =>
+    b.terms.map((right) =>
       termOf(
         left.coefficient * right.coefficient,
         [...left.atoms, ...right.atoms].sort((x, y) => x.id - y.id),
@@ -80,8 +82,8 @@ function multipliedOut(a: Polynomial, b: Size): Size {
     ),
   );
   const isSmall = terms.length <= MOST_TERMS && terms.every(({ atoms }) => atoms.length <= MOST_FACTORS);
-  if (isSmall || typeof b === "number") return a.space.sum(terms);
-  const [least, most] = productRange([a.least, a.most], [b.least, b.most]);
+  if (isSmall) return a.space.sum(terms);
+  const { least, most } = productRange(a, b);
   const isBounded = Math.max(-least, most) < 2 ** 62;
   return operation("mul", sorted(a, b), isBounded ? least : -(2 ** 63), isBounded ? most : 2 ** 63);
 }

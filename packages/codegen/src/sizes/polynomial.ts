@@ -107,16 +107,16 @@ export class Polynomial implements Facts {
     this.id = id;
     this.terms = terms;
     for (const { coefficient, atoms } of terms) {
-      let ends = [coefficient, coefficient];
+      let ends: Range = { least: coefficient, most: coefficient };
       let typical = coefficient;
       for (const atom of atoms) {
-        ends = productRange(ends, [atom.least, atom.most]);
+        ends = productRange(ends, atom);
         typical *= atom.typical;
         this.level = Math.max(this.level, atom.level);
         this.height = Math.max(this.height, atom.height);
       }
-      this.least += ends[0];
-      this.most += ends[1];
+      this.least += ends.least;
+      this.most += ends.most;
       this.typical += typical;
     }
     if (mayWrap(this)) {
@@ -141,8 +141,10 @@ export function termOf(coefficient: number, atoms: readonly Atom[]): Term {
   return { coefficient, atoms, key: atoms.map(({ id }) => id).join(".") };
 }
 
-export function productRange([a, b]: readonly number[], [c, d]: readonly number[]): number[] {
-  return [Math.min(a * c, a * d, b * c, b * d), Math.max(a * c, a * d, b * c, b * d)];
+type Range = Pick<Facts, "least" | "most">;
+
+export function productRange({ least: a, most: b }: Range, { least: c, most: d }: Range): Range {
+  return { least: Math.min(a * c, a * d, b * c, b * d), most: Math.max(a * c, a * d, b * c, b * d) };
 }
 
 export const termsOf = (size: Size): readonly Term[] => (typeof size === "number" ? [termOf(size, [])] : size.terms);

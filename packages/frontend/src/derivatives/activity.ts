@@ -19,11 +19,12 @@ export const isContinuous = ({ type }: Variable): boolean => !(type instanceof T
 /** The variables on the way to `outputs` that vary smoothly with `sources`, and the sources themselves. */
 export function activeVariables(outputs: readonly Variable[], sources: readonly Variable[]): Set<Variable> {
   const active = new Set(sources);
+  const isActive = (variable: Variable): boolean => active.has(variable);
   for (const node of toposort(outputs, builtBefore(sources))) {
-    const inputs = node.inputs.map((input) => active.has(input));
+    const inputs = node.inputs.map(isActive);
     if (!inputs.includes(true)) continue;
     const reached = activeOutputs(node, inputs);
-    for (const [i, output] of node.outputs.entries()) if (reached[i] && isContinuous(output)) active.add(output);
+    for (const output of node.outputs) if (reached[output.index] && isContinuous(output)) active.add(output);
   }
   return active;
 }
