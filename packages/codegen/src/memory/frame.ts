@@ -19,6 +19,8 @@ export interface Region {
   readonly sizes: Set<Size>;
 }
 
+const pileOf = ({ grows, sizes }: Region): string => `${grows} ${[...sizes]}`;
+
 /** Hands out the places of one program's frame. */
 export class Frame {
   readonly regions: Region[] = [];
@@ -28,7 +30,8 @@ export class Frame {
   entries = 0;
   readonly #pin: (size: Size) => Size;
   readonly #fixed = new Allocator(0);
-  readonly #idle: Region[] = [];
+  /** Idle regions that have held the same sizes are alike, and a deep graph has thousands, so they are kept in piles. */
+  readonly #idle = new Map<string, Region[]>();
   readonly #regionAt = new Map<number, Region>();
 
   constructor(pin: (size: Size) => Size) {
@@ -70,19 +73,24 @@ export class Frame {
 
   release({ place, bytes }: Buffer): void {
     if ("offset" in place) this.#fixed.free(place.offset, this.#pin(bytes) as number);
-    else this.#idle.push(this.#regionAt.get(place.entry) as Region);
+    else this.#makeIdle(this.#regionAt.get(place.entry) as Region);
+  }
+
+  #makeIdle(region: Region): void {
+    const key = pileOf(region);
+    if (!this.#idle.get(key)?.push(region)) this.#idle.set(key, [region]);
   }
 
   /** The idle region that has held the most similar size. */
   #takeIdle(bytes: Size, grows: boolean): Region | undefined {
     const mismatch = ({ sizes }: Region): number =>
       sizes.has(bytes) ? -1 : Math.abs(Math.max(...Array.from(sizes, typicalOf)) - typicalOf(bytes));
-    let best: Region | undefined;
-    for (const region of this.#idle) {
-      if (region.grows === grows && (!best || mismatch(region) <= mismatch(best))) best = region;
+    let best: Region[] | undefined;
+    for (const pile of this.#idle.values()) {
+      if (pile[0].grows === grows && (!best || mismatch(pile[0]) <= mismatch(best[0]))) best = pile;
     }
-    if (best) this.#idle.splice(this.#idle.indexOf(best), 1);
-    return best;
+    if (best?.length === 1) this.#idle.delete(pileOf(best[0]));
+    return best?.pop();
   }
 
   #addRegion(grows: boolean): Region {

@@ -32,8 +32,7 @@ export interface Boundary {
 
 let walksMade = 0;
 
-/** The nodes that `outputs` need, each after the nodes that it needs. */
-export function toposort(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
+function walkFrom(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
   const walk = ++walksMade;
   const order: Apply[] = [];
   // The nodes that wait for their inputs, and where the walk of each level goes on.
@@ -56,6 +55,23 @@ export function toposort(outputs: readonly Variable[], boundary?: Boundary): App
       next = resumeAt.pop() as number;
     }
   }
+}
+
+/** A graph with this many nodes no longer fits the caches, so that walking it costs far more than copying its order. */
+const WORTH_REMEMBERING = 1000;
+
+/** By the newest output, so that an order keeps no later graph alive. Nodes never change, so it stays right. */
+const orders = new WeakMap<Variable, { readonly outputs: readonly Variable[]; readonly nodes: readonly Apply[] }>();
+
+/** The nodes that `outputs` need, each after the nodes that it needs. */
+export function toposort(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
+  if (boundary || outputs.length === 0) return walkFrom(outputs, boundary);
+  const newest = outputs.reduce((a, b) => (b.id > a.id ? b : a));
+  const known = orders.get(newest);
+  if (known && sameShape(known.outputs, outputs)) return [...known.nodes];
+  const nodes = walkFrom(outputs);
+  if (nodes.length >= WORTH_REMEMBERING) orders.set(newest, { outputs: [...outputs], nodes: [...nodes] });
+  return nodes;
 }
 
 /** Where the graph of `outputs` starts: inputs, constants, shared variables and the boundary, in order of use. */
