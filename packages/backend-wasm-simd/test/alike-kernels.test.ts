@@ -2,7 +2,7 @@
 import { wasm } from "@tensorloom/backend-wasm-simd";
 import { link, NDArray, Program, prim, TensorType, Variable } from "@tensorloom/ir";
 import { expect, test } from "vitest";
-import { Interner } from "../../codegen/src/emit/interner.ts";
+import { Interner } from "../../codegen/src/lower/interner.ts";
 import { SizeSpace } from "../../codegen/src/sizes/index.ts";
 
 test("equal records become one, and no others", () => {

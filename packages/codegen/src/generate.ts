@@ -2,6 +2,7 @@ import type { Cell, DType, NDArray, Occasion, Program, Variable } from "@tensorl
 import { type Printer, type Target, Unit } from "./code/index.ts";
 import { Driver } from "./emit/driver.ts";
 import { Layout, type Port } from "./emit/layout.ts";
+import { Interner } from "./lower/index.ts";
 import { Frame } from "./memory/frame.ts";
 import { placeBuffers } from "./memory/placement.ts";
 import { BlockBuilder } from "./plan/block-builder.ts";
@@ -88,7 +89,7 @@ export function plan(program: Program, target: Target, occasion?: Occasion): Pla
     return residents.get(source) as View;
   };
   const constant = (value: NDArray): View => resident(value, value.dtype, value.shape);
-  const builder = new BlockBuilder({ target, pin: assumptions.pin, constant });
+  const builder = new BlockBuilder({ target, pin: assumptions.pin, constant, kernels: new Interner() });
   const walk = new Walk(builder, scope, ruleFor);
 
   const args = program.inputs.map((input) => builder.allocate(input.type.dtype, scope.shapeOf(input)));

@@ -11,7 +11,6 @@ import { sortKernel } from "../kernels/sort.ts";
 import { totalsKernel } from "../kernels/totals.ts";
 import { minimum, mul, product } from "../sizes/index.ts";
 import type { Cost, CustomStep, Step, View } from "../steps/index.ts";
-import { Interner } from "./interner.ts";
 
 /** The steps that are done by a kernel. */
 export type KernelStep = Exclude<Step, { kind: "guard" | "measure" | "assign" | "reserve" | "scan" | "branch" }>;
@@ -39,12 +38,6 @@ function customKernel(unit: Unit, { node, views }: CustomStep): Kernel {
   return { func, sizes: [], tasks: 1 };
 }
 
-/** Writes a kernel unless one with an equal record has been written. Most layers of a deep graph are alike. */
-function once(unit: Unit, record: object, write: () => Kernel): Kernel {
-  const records = unit.once(Interner, () => new Interner());
-  return unit.once(records.of(record), write);
-}
-
 /** Writes the kernel of a step. */
 export function launchOf(unit: Unit, step: KernelStep): Launch {
   switch (step.kind) {
@@ -52,13 +45,13 @@ export function launchOf(unit: Unit, step: KernelStep): Launch {
       return {
         views: step.views,
         cost: step.cost,
-        kernel: once(unit, step.kernel, () => loopKernel(unit, step.kernel)),
+        kernel: unit.once(step.kernel, () => loopKernel(unit, step.kernel)),
       };
     case "product":
       return {
         views: step.views,
         cost: step.cost,
-        kernel: once(unit, step.kernel, () => productKernel(unit, step.kernel)),
+        kernel: unit.once(step.kernel, () => productKernel(unit, step.kernel)),
       };
     case "totals": {
       const { partials, out, combine } = step;

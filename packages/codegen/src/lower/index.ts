@@ -4,6 +4,7 @@ import type { Lowering } from "./lowering.ts";
 import { productSteps } from "./product.ts";
 import { sortSteps } from "./sort.ts";
 
+export { Interner } from "./interner.ts";
 export { type Context, Lowering } from "./lowering.ts";
 
 /** The steps that do one piece of fused work. */

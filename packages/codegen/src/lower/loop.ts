@@ -90,7 +90,7 @@ function tiledSteps(lowering: Lowering, loop: Loop, builder: NestBuilder, order:
 
   const direct: LoopStep = {
     kind: "loop",
-    kernel: { nest, dimensions: tiled },
+    kernel: lowering.context.kernels.of({ nest, dimensions: tiled }),
     views,
     cost: { count: product(dimensions.map(({ size }) => size)), cyclesEach: nest.cycles / nest.laneCount },
     isCopy: loop.instructions.length === 1 && isBareCopy(loop.instructions[0]),

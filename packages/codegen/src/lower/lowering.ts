@@ -2,6 +2,7 @@ import type { DType, NDArray } from "@tensorloom/ir/internal";
 import type { Target } from "../code/index.ts";
 import type { Size } from "../sizes/index.ts";
 import { effectsOf, type Sizes, type Step, temporary, type View } from "../steps/index.ts";
+import type { Interner } from "./interner.ts";
 
 /** What all the blocks of a program share. */
 export interface Context {
@@ -10,6 +11,8 @@ export interface Context {
   pin(size: Size): Size;
   /** A view of constant data, which stays in memory between calls. */
   constant(value: NDArray): View;
+  /** Most layers of a deep graph are alike. Their steps share one record of the kernel, which is then written once. */
+  readonly kernels: Interner;
 }
 
 /**

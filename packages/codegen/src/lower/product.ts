@@ -175,7 +175,7 @@ function packedSteps(lowering: Lowering, work: Product, depthPerPart?: Size): St
   const cyclesEach = (1 + builder.nest.cycles / blocking.most.depth) / (target.vectorBytes / bytes);
   const step: Step = {
     kind: "product",
-    kernel,
+    kernel: lowering.context.kernels.of(kernel),
     views: [...operands, ...builder.views],
     cost: { count: multiplications, cyclesEach },
     reads: [...buffersOf(operands), ...builder.buffersFor("load")],

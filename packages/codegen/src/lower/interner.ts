@@ -39,11 +39,11 @@ export class Interner {
   readonly #byHash = new Map<number, object[]>();
 
   /** The first record given that equals this one. */
-  of(record: object): object {
+  of<T extends object>(record: T): T {
     const hash = hashOf(record);
     const alike = this.#byHash.get(hash) ?? [];
     const first = alike.find((other) => areEqual(other, record));
     if (!first) this.#byHash.set(hash, [...alike, record]);
-    return first ?? record;
+    return (first as T | undefined) ?? record;
   }
 }
