@@ -204,6 +204,31 @@ const PROGRAMS = {
     [[[1, 2]], [[1, -2]], [[]], [[-1]]],
     () => [[tl.reduce((v) => positive(v), x, null, { steps: 2 })]],
   ],
+  "a carry that outgrows its room": [
+    [x, n],
+    pairs([ramp(2)], [2, 100, 2, 100_000, 2, 2 ** 24]),
+    (s) => [[tl.reduce((v) => tl.arange(n.add(v.gt(99).sum())).mul(v.sum()), x, null, { steps: 2 }), s], s.add(1)],
+  ],
+  "the same negative indices into a vector and its start": [
+    [x, n],
+    pairs([ramp(9), ramp(5)], [3, 4, 9]),
+    () => {
+      const indices = tl.arange(n.mod(4)).sub(2);
+      return [[x.at(indices).sub(head(x, n).at(indices)), x.at(indices).sub(x.at(":3").at(indices))]];
+    },
+  ],
+  "a convolution of a mask's picks": [
+    [x, y],
+    pairs(VECTORS, [[1], [1, 2], [-1], ramp(5)]),
+    () => [withGradients(tl.convolve(positive(x), positive(y)), x, y)],
+  ],
+  "a loop over picks that goes backward, in segments": [
+    [x],
+    EACH_VECTOR,
+    () => [
+      withGradients(tl.scan((c, v) => [c.add(v), c.mul(v)], 0, positive(x), { reverse: true, checkpoint: 2 })[1], x),
+    ],
+  ],
   "old values of a carry that is updated": [
     [x],
     EACH_VECTOR,

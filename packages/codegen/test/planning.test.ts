@@ -58,6 +58,19 @@ describe("a step of a loop neither copies its carry nor walks it", () => {
     expect(wholePasses((x) => tl.grad(last(x).sin().sum(), x))).toEqual([]);
   });
 
+  test.each(Object.keys(STEPS))("%s, on a carry of a measured size", (name) => {
+    const last = (picks) => tl.reduce(STEPS[name], picks, positions(picks));
+    const lines = linesOf([[1000]], (x) =>
+      tl.grad(
+        last(x.at(x.gt(0)))
+          .sin()
+          .sum(),
+        x,
+      ),
+    );
+    expect(lines.filter((line) => /^ +(commit|reserve)/.test(line))).toEqual([]);
+  });
+
   test("unless it needs all of the old value after the write", () => {
     const step = (s, t) => s.at(t).set(1).add(s.at("::-1"));
     expect(wholePasses((x) => tl.reduce(step, x, positions(x)))).not.toEqual([]);

@@ -89,6 +89,16 @@ describe.each(TARGETS)("vectors of $vectorBytes bytes in $vectorRegisters regist
     }
   });
 
+  test.each(["reductions in float32", "sums in parts, on threads in float32", "matrix products in float32"])(
+    "%s: pinned and varying sizes give the same bits",
+    (name) => {
+      const { inputs, outputs, calls } = referenceFor(name);
+      const [pinned, varying] = [0, 1].map(() => tl.compile(inputs, outputs, { backend }));
+      varying(...calls[0]);
+      expect(varying(...calls[1])).toEqual(pinned(...calls[1]));
+    },
+  );
+
   test("those programs use every kind of step, and every instruction on vectors or memory", () => {
     const names = Object.keys(new Interpreter(target).meanings).filter((name) => /^v|load|store|memory/.test(name));
     const wanted = [...STEP_KINDS.map((kind) => `${kind} step`), ...HOST_NAMES, "parallel", "select", ...names];

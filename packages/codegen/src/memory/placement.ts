@@ -1,3 +1,4 @@
+import { levelOf } from "../sizes/index.ts";
 import { type Block, type Buffer, type Commit, reserveStep, type Step } from "../steps/index.ts";
 import type { Frame } from "./frame.ts";
 
@@ -71,6 +72,8 @@ class Placement {
 
   /** Computes the new value in its target, through a chain of in-place steps, if the old one is done with by then. */
   #commitInPlace({ target, source }: Commit, earliest: number): void {
+    // Measured sizes are compared only at the block's end, too late to keep a larger value out of the target.
+    if (source.bytes !== target.bytes && levelOf(source.bytes) + levelOf(target.bytes) > 0) return;
     let link: Buffer | undefined = source;
     while (link && !link.isSelfReserving && this.#spanOf(link).first >= earliest) {
       const candidates = this.#dying(link);

@@ -94,7 +94,7 @@ export function literalView(dtype: DType, literal: number | bigint, shape: Sizes
 export function keyOf(view: View): string {
   if (view.literal !== undefined) return `${view.dtype} ${Object.is(view.literal, -0) ? "-0" : view.literal}`;
   const key = `${view.buffer?.id ?? view.dtype}+${view.offset}:${view.strides}`;
-  return view.index ? `${key}[${keyOf(view.index.positions)}]*${view.index.stride}` : key;
+  return view.index ? `${key}[${keyOf(view.index.positions)}]*${view.index.stride}/${view.index.length}` : key;
 }
 
 /** Whether views of one shape have the same key. */
