@@ -18,6 +18,9 @@ import type { MutableGraph } from "./mutable-graph.ts";
 export const PHASES = ["merge", "canonicalize", "stabilize", "specialize", "fuse"] as const;
 export type Phase = (typeof PHASES)[number];
 
+/** The tag of a node rule that is also tried before the graphs nested in its node are rewritten. */
+export const OUTER_FIRST = "outer_first";
+
 /** Computes a node whose inputs are all constants. */
 export type Evaluator = (node: Apply) => readonly NDArray[];
 

@@ -123,6 +123,13 @@ const CASES = [
   [({ d, b }) => iterate((x) => solve(diag(d), diag(d.exp()).matmul(x)), b), []],
   [({ A, B, b }) => iterate((x) => solve(kron(A, B), x), b), [2, 3]],
   [({ P, b }) => iterate((x) => solve(assume(P, { positiveDefinite: true }), x), b), [6]],
+  [({ p, d, b }) => iterate((x) => solve(diag(p).add(diag(d.exp())), x), b), []],
+  [({ p, b }) => iterate((x) => solve(diag(x.exp()).add(diag(p)), x), b), []],
+  [({ b }) => iterate((x) => solve(tl.eye(b.size).mul(x.sum().exp()), x), b), []],
+  [({ A, B, b }) => iterate((x) => iterate((z) => kron(A, B).matmul(z).div(30), x), b), []],
+  [({ d, b }) => iterate((x) => iterate((z) => solve(diag(d), z), x), b), []],
+  [({ d, X }) => tl.einsum("ij,jk", diag(d), X), []],
+  [({ A, B, X }) => tl.einsum("jk,ji->ki", X, kron(A, B)), []],
   [({ X, b }) => tl.vectorize((row) => solve(diag(row), b))(X.T), []],
   [({ A, B, b, d }) => tl.vectorize((scale) => solve(kron(A.mul(scale), B), b))(d), [2, 3]],
 ].map(([build, factored]) => [String(build).replace(/\s+/g, " ").split("=> ").slice(1).join("=> "), build, factored]);
@@ -189,6 +196,10 @@ describe.each([true, false])("with sizes known: %s", (isStatic) => {
       ["log det", det(diag(d)).log(), 0, 1],
       ["cholesky", cholesky(diag(d)).matmul(b).sum(), 3 * n, 1.5],
       ["trace", trace(diag(d).matmul(diag(b))), 3 * n, 3],
+      ["einsum", tl.einsum("ij,j->i", diag(d), b).sum(), 3 * n, 3],
+      ["einsum's trace", tl.einsum("ii", diag(d)), n, 1],
+      ["a square root", diag(d).sqrt().matmul(b).sum(), 3 * n, 1.5],
+      ["a sum in a loop", tl.reduce((x) => solve(diag(d).add(diag(x)), b), b, tl.arange(1)).sum(), 0.75 * n, -3 / 16],
       ["a loop", tl.reduce((x) => solve(diag(d), x), b, tl.arange(2)).sum(), 3 * n, -6],
     ])("%s", (_, cost, value, slope) => {
       const outputs = [cost, tl.grad(cost, d), tl.jvp(cost, d, 1), tl.hvp(cost, d, b)];
@@ -196,6 +207,20 @@ describe.each([true, false])("with sizes known: %s", (isStatic) => {
       expect([results[0].item(), results[1].data[0], results[2].item()]).toEqual([value, slope, slope * n]);
       expect(largest).toBeLessThanOrEqual(3 * n);
     });
+  });
+
+  test("nor is it built for nested loops", () => {
+    const n = 100_000;
+    const d = vector("d", n);
+    const b = vector("b", n);
+    const twice = (step, start) => tl.reduce((x) => step(x), start, tl.arange(2));
+    const cost = twice((x) => twice((z) => solve(diag(d), z), x), b).sum();
+    const args = [filled(2, n), filled(32, n)];
+    const value = watched([d, b], [cost], ...args);
+    const slope = watched([d, b], [tl.grad(cost, d)], ...args);
+    // Each element is b / d ** 4, and the gradient may keep a vector for each of the four steps.
+    expect([value.results[0].item(), slope.results[0].data[0], value.largest]).toEqual([2 * n, -4, n]);
+    expect(slope.largest).toBeLessThanOrEqual(4 * n);
   });
 
   test("a Kronecker product of 10,000 rows is never built, nor its gradient", () => {
@@ -281,6 +306,28 @@ describe.each(BACKENDS)("on $name", (backend) => {
     const outputs = [det(sum), trace(sum), sum.matmul([1, 1]), tl.grad(det(sum), w)];
     expectClose(run([v, w], outputs, [3, 4], [1]), [5, 5, 1, 2, -7]);
     expect(() => run([v, w], [det(sum)], [3, 4], [1, 2, 3])).toThrow(/do not broadcast/);
+  });
+
+  test("einsum stretches a diagonal matrix that turns out to be 1 by 1", () => {
+    const products = [tl.einsum("ij,jk", diag(w), a), tl.einsum("jk,ji->ki", a, diag(w))];
+    expect(run([w, a], products, [2], [[1], [3]])).toEqual([[[8]], [[8]]]);
+  });
+
+  test("a NaN in a constant is no zero", () => {
+    expect(run([v], [solve(tl.constant(entries(2, 2, (i, j) => (i === j ? 1 : NaN))), v)], [1, 2])).toEqual([
+      [NaN, NaN],
+    ]);
+  });
+
+  test.each([NaN, Infinity])("a root with %d below its diagonal gives no Cholesky factor", (cell) => {
+    const root = entries(2, 2, (i, j) => (i > j ? cell : 1));
+    expect(run([a], [cholesky(gram(tril(a)))], root).flat(2)).toEqual([NaN, NaN, NaN, NaN]);
+  });
+
+  test("the slope of a singular log-determinant is not finite at the zero", () => {
+    const slopes = [tl.grad(logDet(diag(w)), w), tl.diagonal(tl.grad(logDet(tril(a)), a))];
+    const triangle = entries(2, 2, (i, j) => i + j);
+    for (const slope of run([w, a], slopes, [0, 2], triangle)) expect(slope).toEqual([NaN, 0.5]);
   });
 
   test("the gradient of a singular determinant is still the cofactors", () => {

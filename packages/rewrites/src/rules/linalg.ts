@@ -1,8 +1,9 @@
-import { type Apply, ownerIf, prim, type Variable } from "@tensorloom/ir/internal";
+import { type Apply, isOp, ownerIf, prim, type Variable } from "@tensorloom/ir/internal";
 import { applyLike } from "../inspect.ts";
 import { patternRule } from "../pattern.ts";
-import { graphPass, nodeRule, type Rule, type RuleContext } from "../rule.ts";
-import { loopPass } from "./loops/loop.ts";
+import { graphPass, nodeRule, OUTER_FIRST, type Rule, type RuleContext } from "../rule.ts";
+import { changed, loopOf, loopPass } from "./loops/loop.ts";
+import { captureParts } from "./matrices/captured-parts.ts";
 import { diagonalFromOperands } from "./matrices/diagonals.ts";
 import { useOuterStructure } from "./matrices/in-loops.ts";
 import { byStructure, replaceNode } from "./matrices/methods.ts";
@@ -65,10 +66,22 @@ export function structureRules(isForDerivative: boolean): Rule[] {
       (node, context) => bySizesOfTerms(node, analysis(context)),
       SPECIALIZE,
     ),
-    loopPass("structureInLoops", (loop, _, context) => useOuterStructure(loop, analysis(context)), {
-      ...SPECIALIZE,
-      tags: [],
-    }),
+    // An inner loop would otherwise have factored the matrix before its structure came in.
+    nodeRule(
+      "structureInNestedLoops",
+      ["scan"],
+      (node, context) => {
+        const nests = node.op.params.body.nodes.some((inner) => isOp(inner, "scan"));
+        const changes = nests && captureParts(loopOf(node), analysis(context));
+        return changes && changed(node, changes);
+      },
+      { tags: [OUTER_FIRST] },
+    ),
+    loopPass(
+      "structureInLoops",
+      (loop, _, context) => useOuterStructure(loop, analysis(context)) ?? captureParts(loop, analysis(context)),
+      { ...SPECIALIZE, tags: [] },
+    ),
 
     // A pass, so that it comes after the rules that do without an inverse altogether.
     graphPass(

@@ -18,7 +18,7 @@ import { outerValues } from "../loops/inputs.ts";
 import { assemble, type Changes, type Loop, substitute, valuesOf } from "../loops/loop.ts";
 import { byStructure } from "./methods.ts";
 import { byFactors } from "./sharing.ts";
-import type { Analysis } from "./structure.ts";
+import { type Analysis, isCompact } from "./structure.ts";
 
 const appliesMatrix = (node: Apply): boolean =>
   isOp(node, "matmul") || isOp(node, "solve") || isOp(node, "solveTriangular");
@@ -53,7 +53,8 @@ export function useOuterStructure(loop: Loop, analysis: Analysis): Changes | und
     if (!candidates.has(old) || !inputs.some((input) => outer.has(input))) return undefined;
     const operands = inputs.map((input) => outer.get(input) ?? input);
     const node = applyLike(old, operands)[0].owner as Apply;
-    const mayFactor = isOp(node, "solve") && outer.has(inputs[0]) && !analysis.isForDerivative;
+    const isGeneral = outer.has(inputs[0]) && !isCompact(analysis.of(operands[0]));
+    const mayFactor = isOp(node, "solve") && isGeneral && !analysis.isForDerivative;
     const results = byStructure(node, analysis) ?? (mayFactor ? byFactors(node, analysis) : undefined);
     return results?.map((result, i) => prim.narrow(result, old.outputs[i].type));
   });

@@ -75,7 +75,8 @@ export function zerosOfConstant(x: Variable, negated = false): Zeros {
   const [rows, columns] = x.value.shape.slice(-2);
   const clear = (side: number): boolean =>
     x.value.data.every(
-      (cell, i) => !cell !== negated || Math.sign((i % columns) - (Math.floor(i / columns) % rows)) !== side,
+      (cell, i) =>
+        (Number(cell) === 0) !== negated || Math.sign((i % columns) - (Math.floor(i / columns) % rows)) !== side,
     );
   return { lower: clear(1), upper: clear(-1) };
 }

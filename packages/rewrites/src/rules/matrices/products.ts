@@ -1,7 +1,7 @@
 // Products with a matrix of known structure, which is never built.
-import { type Extent, matrices, prim, size, type Variable } from "@tensorloom/ir/internal";
+import { type Extent, matrices, ownerIf, prim, sameShape, size, type Variable } from "@tensorloom/ir/internal";
 import type { Site } from "./site.ts";
-import { type Form, isAssembled, isDiagonal } from "./structure.ts";
+import { type Form, isAssembled, isCompact, isDiagonal } from "./structure.ts";
 import { isSquare, resized, sidesOf } from "./views.ts";
 
 const { asColumn, asRow, batchOf, columnCount, rowCount } = matrices;
@@ -59,6 +59,24 @@ function scaled(x: Variable, axis: -1 | -2, diagonal: Variable, site: Site): Var
   return resized(prim.mul(factors, reached), axis, sides[2 + axis], context);
 }
 
+/** The compact matrix that `x` is, but for a broadcast along the axis that a product sums, as `einsum` makes one. */
+function unstretched(x: Variable, axis: -1 | -2, site: Site): Variable | undefined {
+  const source = ownerIf(x, "broadcast")?.inputs[0];
+  if (source?.ndim !== x.ndim || !isCompact(site.structureOf(source))) return undefined;
+  const [own, stretched] = [source, x].map((each) => site.context.shapeOf(each).with(axis, 1));
+  return sameShape(own, stretched) ? source : undefined;
+}
+
+/** Where the compact matrix is stretched, the other operand is summed instead. */
+function withoutStretching(a: Variable, b: Variable, site: Site): Variable | undefined {
+  const summed = (x: Variable, axis: -1 | -2, length: Extent): Variable =>
+    prim.sumTo(site.checked(x), site.context.shapeOf(x).with(axis, length));
+  const left = unstretched(a, -1, site);
+  if (left) return matmul(left, summed(b, -2, site.columnsOf(left)));
+  const right = unstretched(b, -2, site);
+  return right && matmul(summed(a, -1, site.rowsOf(right)), right);
+}
+
 /** `a @ b` by a shorter way, if either has the structure for one. */
 export function multiply(a: Variable, b: Variable, site: Site): Variable | undefined {
   const { context } = site;
@@ -76,6 +94,6 @@ export function multiply(a: Variable, b: Variable, site: Site): Variable | undef
   if (scalesRows) return scaled(site.checked(b), -2, a, site);
   if (scalesColumns) return scaled(site.checked(a), -1, b, site);
   if (isAssembled(left.form)) return byParts(left.form, site.checked(b), matmul);
-  if (!isAssembled(right.form)) return undefined;
+  if (!isAssembled(right.form)) return withoutStretching(a, b, site);
   return T(byParts({ ...right.form, parts: right.form.parts.map(T) }, T(site.checked(a)), matmul));
 }

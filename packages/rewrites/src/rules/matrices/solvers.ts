@@ -115,5 +115,6 @@ export function cholesky(a: Variable, site: Site): Variable | undefined {
   if (!root?.lower) return undefined;
   // A column may have either sign in the root, but the factor's diagonal is positive.
   const entries = diagonal(root.factor);
-  return prim.mul(root.factor, spoiledUnless(alongDiagonal(prim.lt(0, prim.abs(entries))), asRow(prim.sign(entries))));
+  const isSound = prim.and(alongDiagonal(prim.ne(entries, 0)), perMatrix(matrices.isFiniteMatrix(root.factor)));
+  return prim.mul(root.factor, spoiledUnless(isSound, asRow(prim.sign(entries))));
 }

@@ -53,6 +53,9 @@ export const assemble = ({ kind }: Form, parts: readonly Variable[]): Variable =
 
 export const isDiagonal = ({ lower, upper }: Structure): boolean => Boolean(lower && upper);
 export const isTriangular = ({ lower, upper }: Structure): boolean => Boolean(lower || upper);
+/** Whether something much smaller than the matrix describes it. */
+export const isCompact = (own: Structure): boolean =>
+  isDiagonal(own) || isAssembled(own.form) || own.form?.kind === "diagonalSum";
 
 const factsWhere = (facts: readonly Fact[], holds: (fact: Fact) => unknown): Structure =>
   Object.fromEntries(facts.filter(holds).map((fact) => [fact, true]));
@@ -192,6 +195,8 @@ const TRANSFERS: { readonly [N in OpName]?: Transfer<N> } = {
     ...inAll(ZEROS, own),
     semidefinite: from.type.dtype === "bool" && isDiagonal(own) && isSquare(x, context),
   }),
+  abs: (_, { operands }) => inAll(ZEROS, ...operands),
+  sqrt: (_, { operands }) => inAll(ZEROS, ...operands),
   neg: (node, known) => scaled(node, 0, known),
   mul(node, known) {
     const factor = node.inputs.findIndex(isPerMatrix);
