@@ -100,3 +100,14 @@ describe.each(BACKENDS)("on $name", (backend) => {
     expect(() => tl.jacobian(opaque(x), x)).toThrow(/the derivative of opaque is not implemented/);
   });
 });
+
+test.each([[30], [null]])("a masked value at an infinite slope has a slope of 0, with %s rows", (rows) => {
+  const x = tl.tensor("x", { shape: [1] });
+  const t = tl.tensor("t", { shape: [rows] });
+  const times = Array.from({ length: 30 }, (_, i) => (i % 2 ? 4 : -4));
+  const masks = [tl.maximum(t.mul(x), 0), tl.where(t.gt(0), t.mul(x), 0)];
+  const slopes = masks.flatMap((masked) => [masked.sqrt(), masked.pow(0.5)]).map((y) => tl.jacobian(y, x));
+  // The slope of sqrt(4 x) at 1 is 1.
+  for (const slope of tl.compile([x, t], slopes)([1], times))
+    expect([...slope.data]).toEqual(times.map((time) => Number(time > 0)));
+});

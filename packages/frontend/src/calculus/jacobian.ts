@@ -30,6 +30,7 @@ import {
 import { overrideOp } from "../derivatives/markers.ts";
 import { pullBack } from "../derivatives/reverse.ts";
 import { isFew, onBasis } from "./basis.ts";
+import { masksSteepSlope } from "./steep-slopes.ts";
 
 export interface JacobianOptions extends GradOptions {
   /**
@@ -70,6 +71,16 @@ function modesMayDiffer(y: Variable, wrt: readonly Variable[]): boolean {
   return allNodes(toposort([y], builtBefore(wrt))).some(({ op }) => (op.def as unknown) === overrideOp);
 }
 
+/** Forward mode, but reverse mode in a call where that may avoid a NaN of the mode's own making. */
+const byColumnsIfSound: Method = (y, wrt) => {
+  const columns = byColumns(y, wrt);
+  const rows = masksSteepSlope(y, wrt) && attempt(byRows, y, wrt);
+  if (!rows || rows instanceof GradientError) return columns;
+  const hasNaN = (x: Variable): Variable => prim.any(prim.isnan(x));
+  const isSpoiled = columns.map(hasNaN).reduce((a, b) => prim.or(a, b));
+  return prim.ifelse(prim.and(isSpoiled, prim.not(hasNaN(y))), rows, columns);
+};
+
 /** Forward mode must transpose its result, which on a small one costs as much as mapping up to this many more units. */
 const TRANSPOSITION_COST = 16;
 
@@ -87,7 +98,7 @@ function forwardAdvantage(y: Variable, wrt: readonly Variable[]): Extent {
 const byCheaper: Method = (y, wrt) => {
   const advantage = forwardAdvantage(y, wrt);
   const isKnown = typeof advantage === "number";
-  const methods = isKnown && advantage > 0 ? [byColumns, byRows] : [byRows, byColumns];
+  const methods = isKnown && advantage > 0 ? [byColumnsIfSound, byRows] : [byRows, byColumnsIfSound];
   const first = attempt(methods[0], y, wrt);
   if (isKnown && !(first instanceof GradientError)) return first;
   const second = attempt(methods[1], y, wrt);
