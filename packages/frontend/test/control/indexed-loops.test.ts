@@ -1,7 +1,8 @@
 // Loops that read and write parts of large tensors. Their costs are counted in elements, never timed.
 import { js } from "@tensorloom/backend-js";
+import { wasm } from "@tensorloom/backend-wasm-simd";
 import * as tl from "@tensorloom/frontend";
-import { describe, expect, test, vi } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { BACKENDS } from "../../../../test/support/backends.ts";
 import { expectClose, expectDerivatives, wavy } from "../support/differences.ts";
 import { loopCosts } from "../support/loop-costs.ts";
@@ -22,6 +23,7 @@ const isOdd = (t) => t.mod(2).eq(1);
 const next = (s, v, t) => s.at(t).set(mix(s.at(t.sub(1)), v.at(t)));
 const before = (s, t) => s.at(tl.slice(0, t));
 const five = (t) => tl.slice(t, t.add(5));
+const updating = (place, start) => total(over((m, t) => m.at(...place(t)).set(m.at(...place(t.sub(1))).sin()), start));
 
 /** Each takes a vector whose length is a square. */
 const PROGRAMS = {
@@ -70,6 +72,11 @@ const PROGRAMS = {
       }, v),
     ),
   "m[i, j] = ...": (v) => total(over((m, t) => m.at(t, 2).set(mix(m.at(t.sub(1), 2), m.at(1, t))), square(v))),
+  "m[i, j] of a computed matrix": (v) => {
+    const m = square(v).cos();
+    return over((c, t) => mix(c, m.at(t, order.at(t))), 0.1);
+  },
+  "m[i:i + 5, j] = ...": (v) => updating((t) => [five(t), t.neg()], square(v)),
   "m[t] = ...": (v) =>
     total(over((m, t) => m.at(t).set(m.at(t.sub(1)).mul(m.at(t)).sin()), tl.stack([v, v.cos()], { axis: 1 }))),
   "s[t:t + 5] = ...": (v) => total(over((s, t) => s.at(five(t)).set(s.at(five(t.sub(1))).sin()), v)),
@@ -125,6 +132,9 @@ function derivativesOf(cost, v, direction) {
   return [cost, ...first, ...second, reverse(second[0])];
 }
 
+/** For each of those derivatives, the position of what it is the derivative of. */
+const DERIVED_FROM = [0, 0, 1, 1, 2, 2, 3];
+
 const compiled = (inputs, outputs) => tl.compile(inputs, outputs, { backend: js() });
 
 /** How many elements the function copies whole when it is called. */
@@ -137,26 +147,79 @@ function elementsCopied(f, ...args) {
 }
 
 describe.each(Object.entries(PROGRAMS))("%s", (_, cost) => {
-  test.each(BACKENDS)("has derivatives that match differences on $name", (backend) => {
-    expectDerivatives(cost, [wavy([144])], backend);
+  const v = tl.vector("v");
+  const direction = tl.vector("direction");
+  // Building and compiling take nearly all the time, so the tests share them.
+  let outputs: tl.Variable[];
+  let f: ReturnType<typeof compiled>;
+  beforeAll(() => {
+    outputs = derivativesOf(cost(v), v, direction);
+    f = compiled([v, direction], outputs);
+  });
+
+  test("has derivatives that match differences, up to the third order", () => {
+    const [point, along] = [wavy([144]), wavy([144], 2)];
+    const h = 1e-5;
+    const moved = (t) => point.data.map((x, k) => x + t * along.data[k]);
+    const [here, ahead, behind] = [0, h, -h].map((t) => f(moved(t), along));
+    for (const [i, source] of DERIVED_FROM.entries()) {
+      expectClose(here[i + 1], (ahead[source].item() - behind[source].item()) / (2 * h), 1e-6);
+    }
+  });
+
+  test("has the same derivatives on wasm, up to the second order", () => {
+    const args = [wavy([144]), wavy([144], 2)];
+    const expected = f(...args);
+    const results = tl.compile([v, direction], outputs.slice(0, -1), { backend: wasm() })(...args);
+    for (const [i, result] of results.entries()) expectClose(result, expected[i]);
   });
 
   test("costs no more a step for a larger tensor, in derivatives up to the third order", () => {
-    const v = tl.vector("v");
-    const direction = tl.vector("direction");
-    const f = compiled([v, direction], derivativesOf(cost(v), v, direction));
     const [small, large] = [144, 1600].map((n) => loopCosts(f, wavy([n]), wavy([n], 2)));
     expect(large.largest).toBe(small.largest);
   });
 
   test("does the same where the size is known, also without rewrites", () => {
     const [small, large] = [144, 1600].map((n) => {
-      const v = tl.tensor("v", { shape: [n] });
-      const outputs = [tl.grad(cost(v), v), tl.jvp(cost(v), v, v)];
+      const u = tl.tensor("u", { shape: [n] });
+      const y = cost(u);
+      const both = [tl.grad(y, u), tl.jvp(y, u, u)];
       const modes = ["fast_run", new tl.Mode({ including: [] })];
-      return modes.map((mode) => loopCosts(tl.compile([v], outputs, { backend: js(), mode }), wavy([n])).largest);
+      return modes.map((mode) => loopCosts(tl.compile([u], both, { backend: js(), mode }), wavy([n])).largest);
     });
     expect(large).toEqual(small);
+  });
+});
+
+test("m[i, idx] = ... has derivatives that match differences, and once rewritten they cost no row", () => {
+  const cost = (u) => updating((t) => [t, t.add(ints([0, -7, 0]))], square(u));
+  expectDerivatives(cost, [wavy([144])], js());
+  const v = tl.vector("v");
+  const f = compiled([v], tl.grad(cost(v), v));
+  expect(loopCosts(f, wavy([1600])).largest).toBe(loopCosts(f, wavy([144])).largest);
+});
+
+describe("m[i, j] outside a loop", () => {
+  const v = tl.vector("v");
+  const [i, j] = ["i", "j"].map((name) => tl.scalar(name, { dtype: "int64" }));
+
+  test("computes one element of elementwise work", () => {
+    // The whole product has 10^10 elements.
+    const f = compiled([v, i, j], tl.outer(v, v).at(i, j));
+    expect(
+      f(
+        Float64Array.from({ length: 1e5 }, (_, k) => k),
+        3,
+        -1,
+      ).item(),
+    ).toBe(299997);
+  });
+
+  test("of a loop's last row stores no other row", () => {
+    const [, rows] = tl.scan((c) => [c.add(1), c.add(1)], v, null, { steps: 100 });
+    const f = compiled([v, j], rows.at(-1, j));
+    expect(f([1, 2], 1).item()).toBe(102);
+    expect(loopCosts(f, [1, 2], 1).stored).toBeLessThan(10);
   });
 });
 
@@ -253,7 +316,28 @@ describe.each(BACKENDS)("m[i, j] on $name", (backend) => {
     expect(run(m.at(i, tl.slice(j, null)).set(0).flatten(), -2, 2)).toEqual([1, 2, 0, 4, 5, 6]);
   });
 
+  test("takes a part of a column, and a list from a row", () => {
+    expect(run(m.at(tl.slice(i, 9), j), 0, -1)).toEqual([3, 6]);
+    expect(run(m.at(tl.slice(i, null, -1), j), 1, 1)).toEqual([5, 2]);
+    expect(run(m.at(tl.slice(i, null), j), 2, 1)).toEqual([]);
+    expect(run(m.at(tl.slice(i, null), j).inc(10).flatten(), -1, 0)).toEqual([1, 2, 3, 14, 5, 6]);
+    expect(run(m.at(i, j.add(ints([0, -3]))), -1, 1)).toEqual([5, 5]);
+    expect(
+      run(
+        m
+          .at(i.add(ints([1, 0])), j)
+          .set([7, 8])
+          .flatten(),
+        0,
+        -1,
+      ),
+    ).toEqual([1, 2, 8, 4, 5, 7]);
+  });
+
   test("checks each index against its own axis", () => {
+    expect(() => run(m.at(tl.slice(i, 1), j), 0, 3)).toThrow("index 3 is out of range for an axis of size 3");
+    expect(() => run(m.at(i, j.add(ints([0, 1]))), 0, 2)).toThrow("index 3 is out of range for an axis of size 3");
+    expect(() => run(m.at(i, j.add(ints([0, 1]))), -3, 0)).toThrow("index -3 is out of range for an axis of size 2");
     expect(() => run(m.at(i, j), 0, 3)).toThrow("index 3 is out of range for an axis of size 3");
     expect(() => run(m.at(i, j).set(0), 1, -4)).toThrow("index -4 is out of range for an axis of size 3");
     expect(() => run(m.at(i, tl.slice(0, j)), 2, 0)).toThrow(tl.IndexError);

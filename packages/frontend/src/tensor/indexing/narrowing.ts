@@ -48,17 +48,15 @@ function picked(outer: View, axis: number, index: Extent): View {
   return part(outer, prim.window(x, axis, start, 1), (values, mode) => prim.putWindow(x, values, axis, start, 1, mode));
 }
 
+function progression(start: Extent, count: Extent, step: Extent): Variable {
+  return prim.add(prim.sizeVariable(start), prim.mul(prim.iota(count), prim.sizeVariable(step)));
+}
+
 function sliced(outer: View, axis: number, slice: Slice): View {
   const x = outer.value;
   const { constant, step } = slice;
   const [start, count] = slice.rangeIn(size.of(x, axis));
-  if (typeof step !== "number") {
-    return gathered(
-      outer,
-      axis,
-      prim.add(prim.sizeVariable(start), prim.mul(prim.iota(count), prim.sizeVariable(step))),
-    );
-  }
+  if (typeof step !== "number") return gathered(outer, axis, progression(start, count, step));
   const value = constant
     ? prim.slice(x, axis, constant.start, constant.stop, step)
     : prim.window(x, axis, start, count, step);
@@ -72,7 +70,7 @@ export interface Narrowing {
 }
 
 /** The position that an index stands for, or an error if it is out of range. */
-function checkedPosition(index: Extent, length: Extent): Extent {
+export function checkedPosition(index: Extent, length: Extent): Extent {
   const position = positionOf(index, length);
   if (typeof index === "number" && typeof length === "number") return position;
   const [i, n] = prim.sizeVariables([position, length]);
@@ -117,14 +115,29 @@ function narrowedJointly(outer: View, run: readonly Narrowing[]): View {
   return reshaped(taken, shape.toSpliced(axis, axes.length, ...counts));
 }
 
-function takesAll({ by }: Narrowing): boolean {
+/** `m[a:b, j]` as positions on the merged axes. They are a row apart, which a window's fixed step cannot say. */
+function partOfColumn(outer: View, axis: number, rows: Slice, column: Extent): View {
+  const shape = size.shapeOf(outer.value);
+  const [height, width] = shape.slice(axis);
+  const [first, count] = rows.rangeIn(height);
+  const start = size.add(size.mul(first, width), checkedPosition(column, width));
+  const merged = reshaped(outer, shape.toSpliced(axis, 2, size.mul(height, width)));
+  const taken = gathered(merged, axis, progression(start, count, size.mul(rows.step, width)));
+  return reshaped(taken, shape.toSpliced(axis, 2, count, 1));
+}
+
+export function takesAll(by: Extent | Slice): boolean {
   return by instanceof Slice && by.start === null && by.stop === null && by.step === 1;
 }
 
 /** The view of `x` after integers and slices, given in the order of their axes. An integer leaves an axis of size 1. */
-export function narrowed(x: Variable, given: readonly Narrowing[]): View {
-  const narrowings = given.filter((each) => !takesAll(each));
-  const run = jointRun(narrowings);
+export function narrowed(x: Variable, given: readonly Narrowing[], joins: boolean): View {
+  const narrowings = given.filter(({ by }) => !takesAll(by));
+  const [first, second] = narrowings;
+  if (joins && narrowings.length === 2 && second.axis === first.axis + 1 && !(second.by instanceof Slice)) {
+    if (first.by instanceof Slice && !first.by.constant) return partOfColumn(whole(x), first.axis, first.by, second.by);
+  }
+  const run = joins ? jointRun(narrowings) : [];
   const rest = narrowings.slice(run.length);
   let view = run.length > 0 ? narrowedJointly(whole(x), run) : whole(x);
   for (const { axis, by } of rest) if (!(by instanceof Slice)) view = picked(view, axis, by);

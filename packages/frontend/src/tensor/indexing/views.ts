@@ -2,12 +2,24 @@ import { type Extent, IndexError, NEW_AXIS, prim, range, size, type Variable } f
 import { requireEqual } from "../../core/checks.ts";
 import { countOf, flat, otherAxes } from "../../core/shapes.ts";
 import { checkedIndices, type ParsedIndex, positionsOf, truePositions } from "./indices.ts";
-import { gathered, type Narrowing, narrowed, reshaped, shuffled, type View } from "./narrowing.ts";
+import { isWorthJoining } from "./joining.ts";
+import {
+  checkedPosition,
+  gathered,
+  type Narrowing,
+  narrowed,
+  reshaped,
+  shuffled,
+  takesAll,
+  type View,
+} from "./narrowing.ts";
 
 /** An index array or a mask, with the axes that it indexes. */
 interface Advanced {
   readonly value: Variable;
   readonly axes: readonly number[];
+  /** Whether it is known to be in range and counted from the start. */
+  readonly isPosition?: boolean;
 }
 
 /** `mask`, if it has the sizes of these axes. */
@@ -21,7 +33,8 @@ export function fittedMask(mask: Variable, x: Variable, axes: readonly number[])
 
 /** The row-major positions, among the indexed axes, that the indices pick together. */
 function jointPositions(x: Variable, indices: readonly Advanced[]): Variable {
-  const own = ({ value, axes }: Advanced): Variable => {
+  const own = ({ value, axes, isPosition }: Advanced): Variable => {
+    if (isPosition) return value;
     if (value.type.dtype === "bool") return truePositions(fittedMask(value, x, axes));
     return (indices.length === 1 ? checkedIndices : positionsOf)(value, size.of(x, axes[0]));
   };
@@ -56,6 +69,16 @@ export function viewOf(x: Variable, subscript: readonly ParsedIndex[]): View {
   const ellipses = subscript.filter(({ kind }) => kind === "ellipsis").length;
   if (ellipses > 1) throw new IndexError('only one "..." is allowed');
 
+  // The axes of the indices stand where the indices do if those are side by side, and otherwise first.
+  const adjacent = subscript.slice(subscript.findIndex(isPick), subscript.findLastIndex(isPick)).every(isPick);
+  const joins = isWorthJoining(x, subscript);
+  // In `m[i, idx]` the integer is one more index array. Taken first, it would make a write or a gradient cost a row.
+  const joinsIntegers =
+    joins &&
+    adjacent &&
+    subscript.some(({ kind }) => kind === "array") &&
+    subscript.every((index) => index.kind !== "slice" || takesAll(index.slice));
+
   let axis = 0;
   /** The axes that remain once the integers have dropped theirs. */
   const layout: number[] = [];
@@ -65,16 +88,17 @@ export function viewOf(x: Variable, subscript: readonly ParsedIndex[]): View {
   let lead: number | undefined;
   for (const index of ellipses ? subscript : [...subscript, { kind: "ellipsis" } as const]) {
     if (isPick(index)) lead ??= layout.length;
-    if (index.kind === "integer") narrowings.push({ axis: axis++, by: index.index });
+    if (index.kind === "integer" && joinsIntegers) {
+      const value = prim.sizeVariable(checkedPosition(index.index, size.of(x, axis)));
+      arrays.push({ value, axes: keep(1), isPosition: true });
+    } else if (index.kind === "integer") narrowings.push({ axis: axis++, by: index.index });
     else if (index.kind === "slice") narrowings.push({ axis: layout[keep(1)[0]], by: index.slice });
     else if ("value" in index) arrays.push({ value: index.value, axes: keep(axesTaken(index)) });
     else if (index.kind === "new") layout.push(NEW_AXIS);
     else keep(spare);
   }
-  const view = shuffled(narrowed(x, narrowings), layout);
+  const view = shuffled(narrowed(x, narrowings, joins), layout);
   if (arrays.length === 0) return view;
-  // The axes of the indices stand where the indices do if those are side by side, and otherwise first.
-  const adjacent = subscript.slice(subscript.findIndex(isPick), subscript.findLastIndex(isPick)).every(isPick);
   return advanced(view, arrays, adjacent ? (lead as number) : 0);
 }
 
