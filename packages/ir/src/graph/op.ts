@@ -42,6 +42,8 @@ export interface OpTraits {
    * them all, a `"strided"` one evenly spaced ones, and an `"indexed"` one any, so only the last needs a copy.
    */
   readonly view?: "whole" | "strided" | "indexed";
+  /** It states something about its operand's values. That makes it no view, since rewrites move views onto other values. */
+  readonly vouches?: boolean;
   /** It throws for some values that its shape rule accepts, such as an index out of range. */
   readonly fallible?: boolean;
   /** Its two operands may change places. */
