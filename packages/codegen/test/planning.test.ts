@@ -38,6 +38,17 @@ test("a dense layer is one product", () => {
   expect(lines).toEqual([expect.stringContaining("product [30, 100, 50] add tanh:")]);
 });
 
+test("pooling runs along the rows of a convolution's result, though that is a difference of two open sizes", () => {
+  const lines = linesOf(
+    [
+      [3, 1, 28, 48],
+      [5, 1, 9, 9],
+    ],
+    (x, w) => tl.maxPool2d(tl.conv2d(x, w), 2),
+  );
+  expect(lines.at(-1)).toMatch(/^loop \[15, 10, 2, 2, 20\] maximum-total/);
+});
+
 describe("a step of a loop neither copies its carry nor walks it", () => {
   const doubled = (s, t) => s.at(t).set(s.at(t).mul(2));
   const STEPS = {

@@ -7,7 +7,6 @@ import {
   productRange,
   type Size,
   type SizeSpace,
-  TYPICAL_SIZE,
   termOf,
   termsOf,
   typicalOf,
@@ -33,10 +32,7 @@ const spaceOf = (...sizes: Size[]): SizeSpace => (sizes.find((size) => typeof si
 function operation(kind: Operator, operands: Size[], least: number, most: number): Size {
   if (least === most) return least;
   const [a, b, c] = operands.map(typicalOf);
-  const typical = ON_NUMBERS[kind](a, b, c);
-  // The length of a slice is a clamped difference of unknowns, which equal guesses for them would make 0.
-  const guess = kind === "maximum" && most > 1 ? Math.max(typical, Math.min(most, TYPICAL_SIZE / 4)) : typical;
-  return spaceOf(...operands).operation(kind, operands, least, most, guess);
+  return spaceOf(...operands).operation(kind, operands, least, most, ON_NUMBERS[kind](a, b, c));
 }
 
 /** The operands of a symmetric operator, in one order whichever way they came. */

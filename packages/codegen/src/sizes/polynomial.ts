@@ -14,7 +14,10 @@ export interface Facts {
   readonly height: number;
   readonly least: number;
   readonly most: number;
-  /** What it would be if every unknown were fairly large. Choices that must not depend on the call go by this. */
+  /**
+   * Its magnitude if every unknown were fairly large, and no terms cancelled, as an image's size less its filter's would.
+   * Choices that must not depend on the call go by this.
+   */
   readonly typical: number;
 }
 
@@ -32,7 +35,7 @@ export interface Term {
   readonly key: string;
 }
 
-export const TYPICAL_SIZE = 256;
+const TYPICAL_SIZE = 256;
 export const LONGEST_AXIS = 2 ** 32 - 1;
 const INT64_END = 2 ** 63;
 
@@ -108,7 +111,7 @@ export class Polynomial implements Facts {
     this.terms = terms;
     for (const { coefficient, atoms } of terms) {
       let ends: Range = { least: coefficient, most: coefficient };
-      let typical = coefficient;
+      let typical = Math.abs(coefficient);
       for (const atom of atoms) {
         ends = productRange(ends, atom);
         typical *= atom.typical;
