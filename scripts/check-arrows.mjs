@@ -8,7 +8,6 @@ const BACKENDS = ["backend-js", "backend-wasm-simd", "backend-gpu", "backend-onn
 const MAY_IMPORT = {
   ir: [],
   rewrites: ["ir"],
-  codegen: ["ir"],
   frontend: ["ir", "rewrites", "backend-js"],
   defaults: ["ir", "frontend", "backend-js", "backend-wasm-simd"],
   conformance: ["ir", "frontend"],
@@ -16,7 +15,6 @@ const MAY_IMPORT = {
   viz: ["ir", "rewrites", "frontend"],
   cli: ["ir", "frontend", "defaults", "viz", ...BACKENDS],
   ...Object.fromEntries(BACKENDS.map((name) => [name, ["ir"]])),
-  "backend-wasm-simd": ["ir", "codegen"],
 };
 const IMPORT = /^(?!\s*(?:\*|\/\/)).*?\b(?:from|import)\s*\(?\s*"([^"]+)"/gm;
 

@@ -63,17 +63,16 @@ async function bundled(folder, story) {
 
 const model = join(scratch, "model.tlir");
 const frontend = ["ir", "rewrites", "backend-js", "frontend"];
-const wasm = ["codegen", "backend-wasm-simd"];
 
-const training = fromTarballs("training", ...frontend, ...wasm);
+const training = fromTarballs("training", ...frontend, "backend-wasm-simd");
 assert.deepEqual(foreignPackagesIn(training), ["fflate", "flatbuffers"]);
 tell(training, "train.mjs", model);
 
-const fast = fromTarballs("fast", ...frontend, ...wasm, "defaults");
+const fast = fromTarballs("fast", ...frontend, "backend-wasm-simd", "defaults");
 tell(fast, "with-defaults.mjs");
 tell(fast, await bundled(fast, "with-defaults.mjs"));
 
-const serving = fromTarballs("serving", "ir", ...wasm);
+const serving = fromTarballs("serving", "ir", "backend-wasm-simd");
 assert.deepEqual(foreignPackagesIn(serving), ["flatbuffers"]);
 tell(serving, "serve.mjs", model);
 
@@ -87,7 +86,7 @@ for (const heavy of ["onnxruntime-node", "webgpu", "gpu.js", "@tensorflow"])
   assert(!existsSync(join(whole, "node_modules", heavy)), heavy);
 run(whole, join(ROOT, "node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "--target", "es2023", "whole.ts");
 tell(whole, "whole.js");
-for (const hidden of ["codegen", "ir/internal", "frontend/internal"])
+for (const hidden of ["ir/internal", "frontend/internal"])
   assert(!existsSync(join(whole, "node_modules/tensorloom/dist", `${hidden}.js`)), `tensorloom/${hidden} is offered`);
 for (const story of ["only-nn.mjs", "only-compile.mjs"]) {
   tell(whole, story);

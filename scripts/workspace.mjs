@@ -6,14 +6,11 @@ export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
 export const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
 
-/** Packages that serve only our others, as every `internal` entry does. */
-const INTERNAL_PACKAGES = ["codegen"];
-
 /** Every published package: its folder's name and path, its manifest, its modules by subpath, and those for users. */
 export const PACKAGES = readdirSync(join(ROOT, "packages")).map((name) => {
   const folder = join(ROOT, "packages", name);
   const manifest = manifestIn(folder);
   const modules = Object.entries(manifest.exports ?? {}).filter(([, entry]) => entry.types);
-  const isPublic = ([subpath]) => !INTERNAL_PACKAGES.includes(name) && !subpath.endsWith("/internal");
+  const isPublic = ([subpath]) => !subpath.endsWith("/internal");
   return { name, folder, manifest, modules, publicModules: modules.filter(isPublic) };
 });

@@ -128,20 +128,6 @@ export function testBehaviour(on: Place) {
     expect(seen).toMatchObject({ readbacks: 2, bytesDownloaded: 4 + 8 + 24 });
   });
 
-  test("a loop with no bound, and its gradient, give the right values", async () => {
-    const seen = await on(async ({ tl, backend }) => {
-      const x = tl.scalar("x", { dtype: "float32" });
-      const power = tl.whileLoop(
-        (p) => p.lt(100),
-        (p) => p.mul(x),
-        1,
-      );
-      const results = await tl.compile([x], [power, tl.grad(power, x)], { backend })(3);
-      return results.map((result) => result.item());
-    });
-    expect(seen).toEqual([243, 405]);
-  });
-
   test("a bad index names the user's call, and leaves shared variables and the function as they were", async () => {
     const seen = await on(async ({ tl, backend }) => {
       const w = tl.shared(Float32Array.of(10, 20, 30));

@@ -9,7 +9,6 @@ import {
   type WindowParams,
   type WriteMode,
   withSize,
-  writable,
 } from "@tensorloom/ir/internal";
 import { combiner } from "./combiners.ts";
 import { cast } from "./elementwise/index.ts";
@@ -19,7 +18,6 @@ import { broadcastStrides, broadcastTo, offsetsOf, pick } from "./strides.ts";
 
 function windowOffsets(whole: Shape, part: Shape, start: NDArray, { axis, step }: WindowParams): Uint32Array {
   const first = Number(start.data[0]);
-  if (!Number.isSafeInteger(first) && part[axis] > 0) throw indexOutOfRange(start.data[0], whole[axis]);
   checkWindow(first, part[axis], step, whole[axis]);
   const strides = stridesOf(whole);
   return offsetsOf(part, withSize(strides, axis, step * strides[axis]), first * strides[axis]);
@@ -56,11 +54,11 @@ function write(target: NDArray, offsets: Uint32Array, { data: values }: NDArray,
 export const indexingKernels = {
   window: ([x, start], params, [shape]) => [pick(x, shape, windowOffsets(x.shape, shape, start, params))],
   putWindow: ([x, values, start], params) =>
-    write(writable(x), windowOffsets(x.shape, values.shape, start, params), values, params.mode),
+    write(x.copy(), windowOffsets(x.shape, values.shape, start, params), values, params.mode),
 
   gather: ([x, indices], { axis }, [shape]) => [pick(x, shape, indexedOffsets(x.shape, shape, indices, axis))],
   scatter: ([x, indices, values], { axis, mode }) =>
-    write(writable(x), indexedOffsets(x.shape, values.shape, indices, axis), values, mode),
+    write(x.copy(), indexedOffsets(x.shape, values.shape, indices, axis), values, mode),
 
   unfold: ([x], params, [shape]) => [pick(x, shape, patchOffsets(x.shape, shape, params))],
   fold: ([patches], params, [shape]) =>

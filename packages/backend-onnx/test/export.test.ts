@@ -28,18 +28,6 @@ function exported(build, args, opset?) {
 }
 const valuesOf = async (build, ...args) => [...(await exported(build, args).results)[0].data];
 
-test("a whileLoop and its gradient become loops with no room set aside", async () => {
-  const powerAndSlope = (x) => {
-    const power = tl.whileLoop(
-      (p) => p.lt(100),
-      (p) => p.mul(x.at(0)),
-      1,
-    );
-    return tl.stack([power, tl.grad(power, x).at(0)]);
-  };
-  expect(await valuesOf(powerAndSlope, doubles([3]))).toEqual([243, 405]);
-});
-
 describe("the model", () => {
   const x = tl.tensor("features", { dtype: "float64", shape: [null, 2] });
 

@@ -16,4 +16,4 @@ export {
   select,
   v128,
 } from "./asm/instructions.ts";
-export type { KernelOperand, WasmKernel } from "./printer/custom.ts";
+export type { KernelOperand, WasmKernel } from "./translate/custom.ts";

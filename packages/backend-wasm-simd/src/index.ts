@@ -1,17 +1,12 @@
-import { GENERATED_OPS } from "@tensorloom/codegen";
-import {
-  type CompilingBackend,
-  checkOptions,
-  compileAlsoOpen,
-  DTYPE_GROUPS,
-  opsWith,
-  param,
-} from "@tensorloom/ir/internal";
+import { type CompilingBackend, checkOptions, DTYPE_GROUPS, opsWith, param } from "@tensorloom/ir/internal";
 import { platform } from "#platform";
-import { compile, compileOpen } from "./compile.ts";
-import { customKernelOf } from "./printer/index.ts";
-import { hasFusedMultiplyAdd, WASM_MACHINE, type WasmTarget } from "./runtime/features.ts";
+import { compile } from "./compile.ts";
+import { WasmExecutable } from "./runtime/executable.ts";
+import { hasFusedMultiplyAdd } from "./runtime/features.ts";
 import { machine } from "./runtime/machine.ts";
+import { customKernelOf } from "./translate/custom.ts";
+import { RULES } from "./translate/index.ts";
+import type { Target } from "./unit.ts";
 
 export interface WasmOptions {
   /** The most threads that a call uses, the caller's included. By default one for each core that the process may use, up to 8. */
@@ -32,13 +27,12 @@ const THREADS = param.spec(
   (count) => param.positive.accepts(count) && count <= MOST_THREADS,
 );
 
-function targetFor(options: WasmOptions): WasmTarget {
+function targetFor(options: WasmOptions): Target {
   checkOptions(options, { threads: THREADS, fma: param.boolean }, { owner: "wasm" });
   const { threads = Math.min(platform.cores(), MOST_THREADS_BY_DEFAULT), fma = true } = options;
   const { pool } = machine();
   if (threads > 1) pool.testPolicy();
   return {
-    ...WASM_MACHINE,
     threads: pool.hasThreads ? threads : 1,
     sharedMemory: platform.sharesMemory,
     fma: fma && hasFusedMultiplyAdd(),
@@ -53,7 +47,7 @@ export function wasm(options: WasmOptions = {}): WasmBackend {
   const target = targetFor(options);
   const { heap, pool } = machine();
   const dtypes = DTYPE_GROUPS.real;
-  const backend: WasmBackend = {
+  return {
     name: "wasm-simd",
     get threads() {
       return pool.hasThreads ? target.threads : 1;
@@ -61,15 +55,13 @@ export function wasm(options: WasmOptions = {}): WasmBackend {
     capabilities: {
       async: false,
       dtypes,
-      ops: opsWith(GENERATED_OPS, dtypes),
+      ops: opsWith([...Object.keys(RULES), "dim"], dtypes),
       keepsNonFinite: true,
       limits: { memoryBytes: heap.maxBytes },
       supports: (node) => customKernelOf(node) && true,
     },
-    compile: (program) => compile(program, target),
+    compile: (program) => new WasmExecutable(machine(), compile(program, target), target),
   };
-  compileAlsoOpen(backend, (program, occasion) => compileOpen(program, target, occasion));
-  return backend;
 }
 
 export default wasm;

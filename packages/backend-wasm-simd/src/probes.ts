@@ -1,27 +1,38 @@
-import { emitMicrokernelLoop } from "@tensorloom/codegen";
 import type { FloatDType } from "@tensorloom/ir/internal";
-import { PAGE_BYTES } from "./asm/index.ts";
-import { WasmPrinter } from "./printer/index.ts";
+import { stripKernel, TILE_ROWS, TILE_VECTORS } from "./kernels/microkernel.ts";
 import { instantiate } from "./runtime/engine.ts";
-import { hasFusedMultiplyAdd, WASM_MACHINE } from "./runtime/features.ts";
+import { hasFusedMultiplyAdd } from "./runtime/features.ts";
+import { formatOf } from "./simd/floats.ts";
+import { Unit } from "./unit.ts";
+
+const DEPTH = 256;
+const PANELS = 2;
+const REPEATS = 200;
 
 /**
  * The matrix microkernel by itself on one thread, with operands that stay in the first-level cache: the ceiling for any
  * product on this machine. `run` does `flops` multiplications and additions.
  */
 export function microkernelLoop(dtype: FloatDType): { readonly flops: number; run(): void } {
-  const target = { ...WASM_MACHINE, threads: 1, fma: hasFusedMultiplyAdd() };
-  const printer = new WasmPrinter(false);
-  const { main, flops, bytes } = emitMicrokernelLoop(dtype, target, printer);
-  const pages = Math.ceil(bytes / PAGE_BYTES);
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-  const { exports } = instantiate(printer.encode(main), target, {
-    memory,
-    fail() {},
-    grow() {},
-    lap() {},
-    enlist() {},
-    stall() {},
-  });
-  return { flops, run: () => (exports.main as (start: number) => void)(0) };
+  const { bytes, lanes } = formatOf(dtype);
+  const unit = new Unit({ threads: 1, sharedMemory: false, fma: hasFusedMultiplyAdd() });
+  const panelBytes = DEPTH * 16 * TILE_VECTORS;
+  const layout = {
+    dtype,
+    rowStride: DEPTH * bytes,
+    depthStride: bytes,
+    panelBytes,
+    resultStride: PANELS * 16 * TILE_VECTORS,
+  };
+  const strip = stripKernel(unit, layout, TILE_ROWS, TILE_VECTORS);
+  const b = 0;
+  const a = PANELS * panelBytes;
+  const result = (PANELS + 1) * panelBytes;
+  unit.export(
+    "main",
+    unit.procedure(0, (f) => f.for(0, REPEATS, 1, () => f.do(strip(a, b, result, DEPTH, PANELS, 0)))),
+  );
+  const memory = new WebAssembly.Memory({ initial: 1, maximum: 1 });
+  const { exports } = instantiate(unit.encode(), unit.target, { memory, fail() {}, stall() {} });
+  return { flops: 2 * REPEATS * PANELS * DEPTH * TILE_ROWS * TILE_VECTORS * lanes, run: exports.main as () => void };
 }

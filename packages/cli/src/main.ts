@@ -89,7 +89,6 @@ function grammar(terminal: Terminal): Command {
     .option("-n, --calls <count>", "how often to call it", wholeFrom(1), 10)
     .option("--rows <count>", "the most rows in a table", wholeFrom(1))
     .option("--trace <file>", "also write a .json trace for Perfetto or Chrome")
-    .option("--fused", "time the kernels of the fused program instead of single nodes")
     .action(async (path, given, options) =>
       show(await (await import("./commands/profile.ts")).profile(path, given, options)),
     );

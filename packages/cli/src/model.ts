@@ -13,7 +13,7 @@ export interface BackendOptions {
   readonly backend?: BackendName;
   readonly fallback: boolean;
   readonly mode?: tl.ModeName;
-  readonly profile?: boolean | "fused";
+  readonly profile?: boolean;
 }
 
 export interface Model {

@@ -67,22 +67,4 @@ book.case("ifelse", [np.False_, x, np.array([9])], np.exp(x).sum(), name="fault 
 book.case("ifelse", [np.True_, x, np.array([9])], Raises("IndexError"), name="fault in the branch taken", build=GUARDED)
 book.case("ifelse", [np.True_, x, np.array([1, 1, 4])], x[[1, 1, 4]].sum(), build=GUARDED)
 
-TRIMMED = """(x, limit) => {
-  const loop = prim.loop({ steps: 1e12, limit, carries: [x], trimmed: true }, ([last]) => {
-    const next = prim.add(last, last);
-    return { carries: [next], emitted: [next], done: prim.gt(prim.sum(next), 90) };
-  });
-  return [...loop.emitted, loop.count];
-}"""
-TRIMMED_BACKWARD = """(xs, limit) =>
-  prim.loop({ steps: size.of(xs, 0), limit, carries: [prim.full([], 0, xs.type.dtype)], sequences: [xs], reverse: true, trimmed: true }, ([total], [x]) => {
-    const next = prim.add(total, x);
-    return { carries: [next], emitted: [next] };
-  }).emitted"""
-for limit, count in [(100, 5), (3, 3), (0, 0)]:
-    start = np.array([1, 2], F)
-    doubled = (2 ** np.arange(1, count + 1)[:, None] * start).astype(F)
-    book.case("scan", [start, size(limit)], [doubled, size(count)], name=f"trimmed to {count} steps", build=TRIMMED, dataDependent=True)
-book.case("scan", [np.array([1, 2, 4, 8], F), size(3)], np.array([7, 6, 4], F), name="trimmed backward", build=TRIMMED_BACKWARD, dataDependent=True)
-
 book.write()

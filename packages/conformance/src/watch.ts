@@ -1,10 +1,4 @@
-import {
-  type Backend,
-  type CompilingBackend,
-  compileAlsoOpen,
-  type KernelBackend,
-  openCompilerOf,
-} from "@tensorloom/ir/internal";
+import type { Backend, CompilingBackend, KernelBackend } from "@tensorloom/ir/internal";
 
 /** A backend that acts as another does, and counts the work that it is given. */
 export interface Watched {
@@ -28,7 +22,7 @@ function countingKernels({ name, capabilities, kernels }: KernelBackend, count: 
 }
 
 function countingNodes(backend: CompilingBackend, count: Count): CompilingBackend {
-  const counting: CompilingBackend = {
+  return {
     name: backend.name,
     capabilities: backend.capabilities,
     compile(program) {
@@ -36,14 +30,6 @@ function countingNodes(backend: CompilingBackend, count: Count): CompilingBacken
       return backend.compile(program);
     },
   };
-  const compileOpen = openCompilerOf(backend);
-  if (!compileOpen) return counting;
-  compileAlsoOpen(counting, (program, occasion) => {
-    const code = compileOpen(program, occasion);
-    if (code) count(program.nodes.length);
-    return code;
-  });
-  return counting;
 }
 
 export function watch(backend: Backend): Watched {

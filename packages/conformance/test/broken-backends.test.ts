@@ -2,7 +2,6 @@ import { js } from "@tensorloom/backend-js";
 import { wasm } from "@tensorloom/backend-wasm-simd";
 import { runConformance } from "@tensorloom/conformance";
 import { BackendError, link, NDArray, opsWith } from "@tensorloom/ir";
-import { compileAlsoOpen } from "@tensorloom/ir/internal";
 import { describe, expect, test } from "vitest";
 import { compatibilityPage } from "../scripts/compatibility-page.mjs";
 
@@ -119,13 +118,6 @@ describe("a backend that claims an op and gets it wrong fails", () => {
     expect(counts.failed).toBe(0);
     expect(table.sin).toEqual({ float32: "partial", float64: "unsupported" });
     expect(await messages(narrow(1.01), { ...options, checks: ["grad"] })).toMatch(/finite differences/);
-  });
-
-  test("a backend that is wrong only in its code for open sizes", async () => {
-    const wrong = tampered("add", scaling(2));
-    const backend = { name: "open", capabilities: wrong.capabilities, compile: (program) => link(program, sound) };
-    compileAlsoOpen(backend, (program) => ({ forShapes: () => link(program, wrong), dispose() {} }));
-    expect(await messages(backend, { ...ADD, checks: ["perform_static"] })).toMatch(/wrong/);
   });
 
   test("an asynchronous backend that compiles whole programs", async () => {

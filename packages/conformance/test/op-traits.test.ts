@@ -152,7 +152,7 @@ function untrueTraits(def, samples) {
   const keepsFloats = onFloats.length > 0 && onFloats.every(({ node }) => isFloat(node.outputs[0].type.dtype));
   const observed = {
     fallible: samples.some(refusesValues),
-    view: keepsFloats && !def.vouches && viewKind(onFloats),
+    view: keepsFloats && viewKind(onFloats),
     commutative: def.elementwise && samples.every(commutes),
     ...(keepsFloats && { exact: onFloats.every(roundsNothing) }),
     linear: !def.decompose && keepsFloats && onFloats.every(isAdditive),
@@ -163,9 +163,6 @@ function untrueTraits(def, samples) {
     typeof observed[trait] === "string" ? observed[trait] !== declared[trait] : !observed[trait] !== !declared[trait];
   return Object.keys(observed).filter(differs);
 }
-
-/** Like views, these do no arithmetic on the elements that they count or put in place. */
-const ONLY_PLACING = ["dim", "iota", "putWindow", "scatter"];
 
 /** These choose or run other nodes, and are as those are. */
 const CONTROL = ["scan", "ifelse", "cond", "call", "fused"];
@@ -184,8 +181,7 @@ describe.each(Object.keys(OPS).filter((name) => !CONTROL.includes(name)))("%s", 
         new Set(node.inputs),
       ),
     );
-    const computing = parts.filter(({ op }) => !op.def.view && !ONLY_PLACING.includes(op.name));
-    expect(computing.filter(({ op }) => op.def.cost !== "cheap").map(({ op }) => op.name)).toEqual([]);
+    expect(parts.filter(({ op }) => op.def.cost !== "cheap")).toEqual([]);
   });
 });
 

@@ -5,10 +5,7 @@ import {
   type Backend,
   BackendError,
   type CompilingBackend,
-  compileAlsoOpen,
   link,
-  type OpenCompiler,
-  openCompilerOf,
   Program,
   prim,
   TensorType,
@@ -46,15 +43,6 @@ const jsBecauseOf = ({ message }: Error): Choice => ({
   reason: `js was chosen because wasm, the default, cannot run this: ${message.split("\n")[0]}`,
 });
 
-function unlessRefused<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch (error) {
-    if (error instanceof BackendError) return undefined;
-    throw error;
-  }
-}
-
 /** Chooses wasm. What it refuses when it meets the shapes, such as more memory than it can address, runs on js. */
 function withJsInReserve(fast: Compiler): Choice {
   let refusal: BackendError | undefined;
@@ -67,18 +55,8 @@ function withJsInReserve(fast: Compiler): Choice {
       return link(program, js());
     }
   };
-  const backend = { ...fast, compile };
-  const compileOpen = openCompilerOf(fast);
-  // Where there is no open code for a call, the runtime turns to `compile`.
-  const guarded: OpenCompiler = (program, occasion) => {
-    const code = unlessRefused(() => compileOpen?.(program, occasion));
-    return (
-      code && { forShapes: (shapes) => unlessRefused(() => code.forShapes(shapes)), dispose: () => code.dispose() }
-    );
-  };
-  if (compileOpen) compileAlsoOpen(backend, guarded);
   return {
-    backend,
+    backend: { ...fast, compile },
     get reason() {
       const chosen = `${fast.name} is the default`;
       return refusal ? `${chosen}, but some calls run on js, since it refused them: ${refusal.message}` : `${chosen}.`;

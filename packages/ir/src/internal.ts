@@ -5,7 +5,6 @@ export * from "./arrays/dtype.ts";
 export * from "./arrays/format.ts";
 export * from "./arrays/ndarray.ts";
 export * from "./backend/contract.ts";
-export * from "./backend/open.ts";
 export * from "./base/errors.ts";
 export * from "./base/limits.ts";
 export * from "./base/origin.ts";
@@ -26,7 +25,6 @@ export {
   bodyInputs,
   bodyOutputs,
   branchesOf,
-  CARRY_CHANGED_SHAPE,
   type ScanInputs,
   type ScanParams,
   scanInputs,
@@ -52,7 +50,6 @@ export { einsum } from "./linalg/einsum.ts";
 export type { TriangularParams } from "./linalg/elimination.ts";
 export * as matrices from "./linalg/matrices.ts";
 export { matrixProduct } from "./linalg/product.ts";
-export type { Assumptions } from "./linalg/structure-ops.ts";
 export { broadcasting, type ScalarTraits, scalarOp, type Term } from "./ops/elementwise.ts";
 export { checkWindow, indexOutOfRange, type SlidingParams, type WindowParams, type WriteMode } from "./ops/indexing.ts";
 export { NEW_AXIS } from "./ops/layout.ts";
@@ -62,12 +59,10 @@ export { type CheckParams, checkFailure } from "./ops/sizes.ts";
 export { allNodes, expand } from "./passes/expand.ts";
 export * from "./passes/symbolic-shapes.ts";
 export { requireAtMost, requireEqual } from "./prim/requirements.ts";
-export type { Compile } from "./runtime/compiles.ts";
 export { scanStep } from "./runtime/control-flow.ts";
 export { filterArguments, link, type Runner } from "./runtime/link.ts";
 export type { Interceptor, LinkOptions, Placement } from "./runtime/linker.ts";
 export { lower } from "./runtime/lower.ts";
-export { writable } from "./runtime/ownership.ts";
 export { type MaybePromise, type Step, settle, type Task, wait } from "./runtime/task.ts";
 export { textEncodingOf } from "./support/encoding.ts";
 export { formatTable } from "./support/table.ts";

@@ -10,8 +10,6 @@ import { Random } from "../test/random-graphs/random.mjs";
 
 const NAMES = Object.keys(FAMILIES);
 const USAGE = `usage: fuzz.mjs [first seed] [number of seeds] [--family ${NAMES.join("|")}] [--jobs processes] [--print]`;
-/** The cheaper a family's seeds, the more turns it has. */
-const TURNS = "general shapes data general shapes general indexed shapes data general".split(" ");
 const REPORT_EVERY = 1000;
 const BATCH = 20;
 
@@ -31,7 +29,7 @@ function readArguments() {
 }
 
 const { first, count, jobs, family, print } = readArguments();
-const familyOf = (seed) => family ?? TURNS[seed % TURNS.length];
+const familyOf = (seed) => family ?? NAMES[seed % NAMES.length];
 
 /** Checks each batch of seeds that the parent sends. Between batches, the finalizers of compiled modules can run. */
 function work() {

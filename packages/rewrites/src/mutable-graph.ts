@@ -137,23 +137,11 @@ export class MutableGraph {
 
   /** @internal Visits each node after its inputs, and also each node that the visitor's replacements bring in. */
   sweep(visit?: Visitor): void {
-    const states = new VariableMap<boolean>();
-    if (visit && this.#visitInOrder(visit, states)) return;
-    const outputs = this.substitution.apply(this.#outputs, visit, states);
+    const outputs = this.substitution.apply(this.#outputs, visit);
     this.#isStale = false;
     if (outputs.every((output, i) => output === this.#outputs[i])) return;
     this.#outputs = outputs;
     this.#nodes = this.#byOp = this.#users = undefined;
-  }
-
-  /** Goes along the order that is known already, until something is replaced. Says whether that was the whole graph. */
-  #visitInOrder(visit: Visitor, states: VariableMap<boolean>): boolean {
-    if (this.#isStale || !this.#nodes || this.substitution.hasConflicts) return false;
-    return this.#nodes.every((node) => {
-      visit(node);
-      states.set(node.outputs[0], true);
-      return !this.#isStale;
-    });
   }
 
   #checked(old: Variable, given: Variable): [Variable, Variable] {

@@ -18,9 +18,6 @@ import type { MutableGraph } from "./mutable-graph.ts";
 export const PHASES = ["merge", "canonicalize", "stabilize", "specialize", "fuse"] as const;
 export type Phase = (typeof PHASES)[number];
 
-/** The tag of a node rule that is also tried before the graphs nested in its node are rewritten. */
-export const OUTER_FIRST = "outer_first";
-
 /** Computes a node whose inputs are all constants. */
 export type Evaluator = (node: Apply) => readonly NDArray[];
 
@@ -98,8 +95,7 @@ export function nodeRule<const N extends string = string>(
   if (typeof ops !== "function" && !Array.isArray(ops)) {
     throw new ValueError(`rule "${name}": expected a list of op names, got ${describeValue(ops)}`);
   }
-  const tracks =
-    typeof ops === "function" ? ops : (def: OpDef): boolean => ops.includes(def.name as N) && isNamed(def, def.name);
+  const tracks = typeof ops === "function" ? ops : (def: OpDef): boolean => ops.some((op) => isNamed(def, op));
   return { ...named(name, apply, options), tracks, apply: apply as NodeRule["apply"] };
 }
 

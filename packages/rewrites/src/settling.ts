@@ -2,7 +2,6 @@ import {
   type Apply,
   type Graph,
   GraphError,
-  graphsOf,
   isOp,
   mapGraphs,
   onBehalfOf,
@@ -15,7 +14,7 @@ import {
 } from "@tensorloom/ir/internal";
 import { SweepContext } from "./context.ts";
 import type { MutableGraph } from "./mutable-graph.ts";
-import { type Evaluator, type GraphPass, type NodeRule, nodeRule, OUTER_FIRST, type Rule } from "./rule.ts";
+import { type Evaluator, type GraphPass, type NodeRule, nodeRule, type Rule } from "./rule.ts";
 import type { Stage } from "./stage.ts";
 import type { Twins } from "./twins.ts";
 
@@ -83,19 +82,13 @@ export class Settling {
       const admitted = !admits || admits(node);
       if (declined === rules.length) return;
       onBehalfOf(node, () => {
-        if (declined === undefined && admitted && this.#tryNested(rules, node, context)) return;
+        if (declined === undefined && admitted && this.#try(this.#nested, node, context)) return;
         this.#tryFrom(declined ?? 0, admitted ? rules : rules.filter(({ phase }) => phase === "merge"), node, context);
       });
       if (fired.length <= flatLimit) return;
       limit ??= flatLimit + BUDGET.perNode * context.size;
       if (fired.length > limit) throw this.#cycle();
     });
-  }
-
-  #tryNested(rules: readonly NodeRule[], node: Apply, context: SweepContext): boolean {
-    if (!graphsOf(node.op).length) return false;
-    const early = rules.filter(({ tags }) => tags.includes(OUTER_FIRST));
-    return [...early, this.#nested].some((rule) => this.#try(rule, node, context));
   }
 
   #tryFrom(first: number, rules: readonly NodeRule[], node: Apply, context: SweepContext): void {

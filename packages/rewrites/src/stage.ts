@@ -5,20 +5,18 @@ import { type GraphPass, type NodeRule, PHASES, type Rule } from "./rule.ts";
 export class Stage {
   readonly passes: readonly GraphPass[];
   readonly #nodeRules: readonly NodeRule[];
-  readonly #earlier: Stage | undefined;
   readonly #byOp = new Map<OpDef, NodeRule[]>();
 
-  constructor(own: readonly Rule[], earlier?: Stage) {
-    this.passes = [...(earlier?.passes ?? []), ...own.filter((rule) => "run" in rule)];
-    this.#nodeRules = own.filter((rule) => "apply" in rule);
-    this.#earlier = earlier;
+  constructor(rules: readonly Rule[]) {
+    this.passes = rules.filter((rule) => "run" in rule);
+    this.#nodeRules = rules.filter((rule) => "apply" in rule);
   }
 
   /** The list of an earlier stage is the start of this one's. */
   rulesFor(def: OpDef): readonly NodeRule[] {
     let rules = this.#byOp.get(def);
     if (!rules) {
-      rules = [...(this.#earlier?.rulesFor(def) ?? []), ...this.#nodeRules.filter((rule) => rule.tracks(def))];
+      rules = this.#nodeRules.filter((rule) => rule.tracks(def));
       this.#byOp.set(def, rules);
     }
     return rules;
@@ -36,8 +34,7 @@ export function stagesOf(rules: readonly Rule[]): readonly Stage[] {
 
 function makeStages(rules: readonly Rule[]): Stage[] {
   const groups = PHASES.map((phase) => rules.filter((rule) => rule.phase === phase)).filter((own) => own.length);
-  const stages: Stage[] = [];
-  for (const own of groups) stages.push(new Stage(own, stages.at(-1)));
+  const stages = groups.map((_, i) => new Stage(groups.slice(0, i + 1).flat()));
   // Every later stage merges too, so merging needs no sweep of its own.
   return stages.length > 1 && groups[0].every(({ name }) => name === "merge") ? stages.slice(1) : stages;
 }

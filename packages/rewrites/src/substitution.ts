@@ -3,10 +3,6 @@ import { type Apply, GraphError, reapply, ShapeError, type Variable, VariableMap
 /** Called on a node whose inputs are final. It may redirect the node's outputs. */
 export type Visitor = (node: Apply) => void;
 
-/** What the node of a computed variable is known by. Most variables need not look at their node for it. */
-const firstOutput = (variable: Variable): Variable =>
-  variable.index === 0 ? variable : (variable.owner as Apply).outputs[0];
-
 /**
  * Nodes never change, so a replacement is a redirection from one variable to another,
  * and takes effect when the nodes below it are rebuilt.
@@ -15,8 +11,6 @@ export class Substitution {
   /** Every redirection so far, as `from, to, from, to, ...`. */
   readonly moves: Variable[] = [];
   readonly #targets: VariableMap<Variable>;
-  /** Whether some node could not be rebuilt, and so still reads variables that are redirected. */
-  hasConflicts = false;
   #rule = "replace";
 
   constructor(copied?: Substitution) {
@@ -47,9 +41,9 @@ export class Substitution {
   apply(outputs: readonly Variable[], visit?: Visitor, states: VariableMap<boolean> = new VariableMap()): Variable[] {
     const pending = outputs.toReversed();
     while (pending.length) {
-      const top = this.follow(pending[pending.length - 1]);
-      const node = top.owner;
-      if (!node || states.get(firstOutput(top))) {
+      const node = this.follow(pending[pending.length - 1]).owner;
+      const state = !node || states.get(node.outputs[0]);
+      if (state) {
         pending.pop();
         continue;
       }
@@ -57,7 +51,7 @@ export class Substitution {
       let moved = false;
       for (let i = node.inputs.length - 1; i >= 0; i--) {
         const input = this.follow(node.inputs[i]);
-        const ready = !input.owner || states.get(firstOutput(input));
+        const ready = !input.owner || states.get(input.owner.outputs[0]);
         if (ready === false) throw new GraphError(`rule "${this.#rule}" makes ${input} depend on itself`);
         if (!ready) pending.push(input);
         moved ||= input !== node.inputs[i];
@@ -83,9 +77,8 @@ export class Substitution {
       }
       return outputs[0].owner;
     } catch (error) {
-      if (!(error instanceof ShapeError)) throw error;
-      this.hasConflicts = true;
-      return undefined;
+      if (error instanceof ShapeError) return undefined;
+      throw error;
     }
   }
 }

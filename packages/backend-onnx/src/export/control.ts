@@ -21,7 +21,7 @@ const isShallow: Rule<unknown>["when"] = ({ op }) => graphsOf(op).every((graph) 
 const outputPorts = (values: readonly Value[], variables: readonly Variable[]): Port[] =>
   values.map((value, i) => [value.copy(), variables[i].type.shape]);
 
-/** What a Loop stacked for the `count` steps it ran, as our scan gives it: by position, and padded unless trimmed. */
+/** What a Loop stacked for the `count` steps it ran, as our scan gives it: by position, and `steps` high. */
 function stacked(rows: Value, output: Variable, count: Value, site: Site<ScanParams>): Value {
   const { node, scope, params } = site;
   const { writer } = scope;
@@ -35,7 +35,7 @@ function stacked(rows: Value, output: Variable, count: Value, site: Site<ScanPar
   const withRows = (height: Value): Value => height.unsqueeze([0]).op("Concat", [row], { axis: 0 });
   const visited = rows.reshape(withRows(count));
   const inOrder = params.reverse ? visited.slice(0, -1, BEFORE_START, -1) : visited;
-  if (params.trimmed || (steps === limit && !params.until && !writer.isInternal)) return inOrder;
+  if (steps === limit && !params.until && !writer.isInternal) return inOrder;
   const zeros = rows.like(0).op("Expand", [withRows(scope.size(steps).sub(count))]);
   return inOrder.op("Concat", [zeros], { axis: 0 });
 }

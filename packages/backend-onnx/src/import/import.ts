@@ -2,7 +2,6 @@ import { fromBinary } from "@bufbuild/protobuf";
 import {
   checkOptions,
   describeValue,
-  expectVarying,
   FormatError,
   isFloat,
   type NDArray,
@@ -68,8 +67,6 @@ function readProgram(graph: GraphProto, reader: GraphReader): Program {
     .filter(({ name }) => !stored.has(name))
     .map((info) => {
       const input = reader.attempt(() => new Variable(inputType(info), info.name));
-      // A model leaves a size open only when its maker asked for that.
-      if (input) expectVarying(input);
       names.define(info.name, input);
       return input as Variable;
     });

@@ -16,36 +16,18 @@ export interface Local<T extends ValueType = ValueType> extends Expr<T> {
   readonly index: number;
 }
 
-/** The instructions that give a function its structure. */
-export const OPCODE = {
-  BLOCK: 0x02,
-  LOOP: 0x03,
-  IF: 0x04,
-  ELSE: 0x05,
-  END: 0x0b,
-  BRANCH: 0x0c,
-  BRANCH_IF: 0x0d,
-  RETURN: 0x0f,
-  CALL: 0x10,
-  CALL_INDIRECT: 0x11,
-  DROP: 0x1a,
-  GET: 0x20,
-  SET: 0x21,
-  VOID: 0x40,
-  NOT: 0x45,
-} as const;
-
-const { BLOCK, BRANCH, BRANCH_IF, DROP, ELSE, END, GET, IF, LOOP, RETURN, SET, VOID } = OPCODE;
-
-/** A function's entry in the code section, without its length. */
-export function functionEntry(locals: readonly ValueType[], body: ArrayLike<number>): Uint8Array {
-  const head = flatten(list(locals.map((type) => [1, TYPE_CODES[type]])));
-  const bytes = new Uint8Array(head.length + body.length + 1);
-  bytes.set(head);
-  bytes.set(body, head.length);
-  bytes[bytes.length - 1] = END;
-  return bytes;
-}
+const BLOCK = 0x02;
+const LOOP = 0x03;
+const IF = 0x04;
+const ELSE = 0x05;
+const END = 0x0b;
+const BRANCH = 0x0c;
+const BRANCH_IF = 0x0d;
+const RETURN = 0x0f;
+const DROP = 0x1a;
+const GET = 0x20;
+const SET = 0x21;
+const VOID = 0x40;
 
 /** Writes the body of one function, statement by statement. */
 export class FunctionBuilder {
@@ -157,6 +139,12 @@ export class FunctionBuilder {
 
   /** The function's entry in the code section, without its length. */
   finish(): Uint8Array {
-    return functionEntry(this.#types.slice(this.params.length), this.#bytes);
+    const locals = this.#types.slice(this.params.length).map((type) => [1, TYPE_CODES[type]]);
+    const head = flatten(list(locals));
+    const bytes = new Uint8Array(head.length + this.#bytes.length + 1);
+    bytes.set(head);
+    bytes.set(this.#bytes, head.length);
+    bytes[bytes.length - 1] = END;
+    return bytes;
   }
 }

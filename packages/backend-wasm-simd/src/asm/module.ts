@@ -10,7 +10,7 @@ import {
   unsigned,
   type ValueType,
 } from "./encoding.ts";
-import { FunctionBuilder, type Local, OPCODE } from "./function.ts";
+import { FunctionBuilder, type Local } from "./function.ts";
 import { codeOf } from "./instructions.ts";
 
 type Result = ValueType | "void";
@@ -28,7 +28,8 @@ export const MAX_PAGES = 65536;
 
 const MAGIC = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, table: 4, export: 7, element: 9, code: 10 };
-const { CALL, CALL_INDIRECT } = OPCODE;
+const CALL = 0x10;
+const CALL_INDIRECT = 0x11;
 const FUNCREF = 0x70;
 
 /** Collects functions into a module that imports its memory as `env.memory`. */
@@ -53,8 +54,7 @@ export class ModuleBuilder {
     return this.#types.get(key)?.index as number;
   }
 
-  /** The function with this index. */
-  callable<R extends Result>(index: number, params: readonly ValueType[], type: R): Func<R> {
+  #callable<R extends Result>(index: number, params: readonly ValueType[], type: R): Func<R> {
     const call = (...args: (Expr | number)[]): unknown => ({
       type,
       code: [params.map((param, i) => codeOf(param, args[i])), CALL, unsigned(index)],
@@ -65,7 +65,7 @@ export class ModuleBuilder {
   /** Imports a function. All imports must come before the first definition. */
   import<R extends Result>(from: string, field: string, params: readonly ValueType[], result: R): Func<R> {
     const index = this.#imports.push([name(from), name(field), 0, unsigned(this.#typeOf(params, result))]) - 1;
-    return this.callable(index, params, result);
+    return this.#callable(index, params, result);
   }
 
   /** Defines a function, unless one with the same code exists. */
@@ -77,14 +77,10 @@ export class ModuleBuilder {
     const f = new FunctionBuilder(params);
     const value = build(f, ...(f.params as Locals<P>));
     if (result !== "void") f.return(value as Expr);
-    return this.add(params, result, f.finish());
-  }
-
-  /** As `define`, for a function whose entry in the code section is ready. */
-  add<R extends Result>(params: readonly ValueType[], result: R, bytes: Uint8Array): Func<R> {
     const type = this.#typeOf(params, result);
+    const bytes = f.finish();
     return this.once(`${type} ${this.#text.decode(bytes)}`, () =>
-      this.callable(this.#imports.length + this.#bodies.push({ type, bytes }) - 1, params, result),
+      this.#callable(this.#imports.length + this.#bodies.push({ type, bytes }) - 1, params, result),
     );
   }
 
@@ -112,7 +108,7 @@ export class ModuleBuilder {
     return { type: "void", code: [args.map((arg) => arg.code), slot.code, CALL_INDIRECT, unsigned(type), 0] };
   }
 
-  export(field: string, { index }: Pick<Func, "index">): void {
+  export(field: string, { index }: Func<Result>): void {
     this.#exports.push([name(field), 0, unsigned(index)]);
   }
 

@@ -13,7 +13,9 @@ export const CONTROL = {
   broken: 204,
   /** The id of the module that the calling thread runs, or 0 while it wants no help. */
   module: 256,
-  /** The job: its function's slot in the table, then its tasks and the arguments of its kernel. */
-  job: 320,
+  /** The int64 values that a failed check saw. */
+  details: 320,
+  /** The job: its function's slot in the table, then the addresses that its kernel takes. */
+  job: 448,
   end: 4096,
 } as const;

@@ -1,7 +1,7 @@
 import { BackendError } from "@tensorloom/ir/internal";
 import { platform } from "#platform";
 import { f32x4, MAX_PAGES, ModuleBuilder, PAGE_BYTES } from "../asm/index.ts";
-import type { WasmTarget } from "./features.ts";
+import type { Target } from "../unit.ts";
 
 // Whatever the engine may refuse is asked of it here, so that each refusal is a BackendError with its remedy.
 
@@ -11,9 +11,6 @@ type Bytes = Uint8Array<ArrayBuffer>;
 interface Host {
   readonly memory: WebAssembly.Memory;
   fail(site: number): void;
-  grow(entry: number, bytes: number, keeps: number): void;
-  lap(timer: number): void;
-  enlist(cycles: number): void;
   stall(count: number): void;
 }
 
@@ -28,7 +25,7 @@ function refusal(what: string, remedy: string, cause?: unknown): BackendError {
 }
 
 /** A module that exports `madd(a, c)`, which is `a * a + c` in vector instructions. */
-export function multiplyAddModule({ fma, sharedMemory }: Pick<WasmTarget, "fma" | "sharedMemory">): Bytes {
+export function multiplyAddModule({ fma, sharedMemory }: Pick<Target, "fma" | "sharedMemory">): Bytes {
   const builder = new ModuleBuilder(sharedMemory);
   const madd = builder.define(["f32", "f32"], "f32", (_, a, c) => {
     const factor = f32x4.splat(a);
@@ -98,10 +95,10 @@ export function compileRelaxed(bytes: Bytes): WebAssembly.Module {
   }
 }
 
-/** Compiles and instantiates the bytes of a module. */
+/** Compiles and instantiates the bytes of a unit. */
 export function instantiate(
   bytes: Bytes,
-  { fma }: Pick<WasmTarget, "fma">,
+  { fma }: Pick<Target, "fma">,
   host: Host,
 ): { module: WebAssembly.Module; exports: WebAssembly.Exports } {
   const env = { ...host, remainder: (a: number, b: number) => a % b };

@@ -1,82 +1,87 @@
-import type { CallLayout, PlacedPort } from "@tensorloom/codegen";
-import { BackendError, type Executable, NDArray, sameShape, type TypedArray } from "@tensorloom/ir/internal";
-import type { WasmCode } from "./code.ts";
+import {
+  BackendError,
+  type Cell,
+  type Executable,
+  NDArray,
+  type Shape,
+  type TypedArray,
+} from "@tensorloom/ir/internal";
+import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";
+import type { Compiled, Port } from "../compile.ts";
+import type { Target } from "../unit.ts";
 import { CONTROL } from "./control-block.ts";
+import { instantiate } from "./engine.ts";
 import { copyOf, type Heap, tooLarge } from "./heap.ts";
 import { lodgerOf } from "./lodger.ts";
+import type { Machine } from "./machine.ts";
+import type { Pool } from "./pool.ts";
 
-const WORD_RANGE = 2 ** 32;
+let modulesMade = 0;
 
-/** A module with one set of shapes. A call copies the arguments in, enters the module once, and copies the results out. */
+/** One compiled module. A call copies the arguments in, enters the module once, and copies the results out. */
 export class WasmExecutable implements Executable<false> {
   readonly bytes: number;
-  readonly #code: WasmCode;
+  readonly #id = ++modulesMade;
   readonly #heap: Heap;
-  readonly #layout: CallLayout;
+  readonly #pool: Pool;
+  readonly #layout: Omit<Compiled, "bytes">;
+  readonly #module: WebAssembly.Module;
+  readonly #main: (frame: number) => void;
+  readonly #threads: number;
   readonly #addresses: Int32Array;
   /** Arrays over the arguments' and results' places in the frame, and the epoch that they are good for. */
   #inputs: (TypedArray | undefined)[] = [];
-  #outputs: TypedArray[] | undefined;
+  #outputs: TypedArray[] = [];
   #epoch = -1;
 
-  constructor(code: WasmCode, layout: CallLayout) {
-    const { heap, generated } = code;
-    this.bytes = generated.residents.reduce(
-      (total, { source }) => total + lodgerOf(heap, source).bytes,
-      layout.frameBytes,
-    );
-    if (this.bytes + CONTROL.end > heap.maxBytes) throw tooLarge(this.bytes, heap.maxBytes);
-    this.#code = code;
+  constructor({ heap, pool }: Machine, { bytes, ...layout }: Compiled, target: Target) {
+    const residentBytes = (source: Cell | NDArray): number => lodgerOf(heap, source).bytes;
+    this.bytes = layout.residents.reduce((total, source) => total + residentBytes(source), layout.frameBytes);
+    if (this.bytes + CONTROL.end > MAX_PAGES * PAGE_BYTES) throw tooLarge(this.bytes);
+    const { module, exports } = instantiate(bytes, target, {
+      memory: heap.memory,
+      stall: (count) => pool.stall(count),
+      fail(site) {
+        throw layout.failures[site]([...(heap.arrayAt(CONTROL.details, "int64", [10]) as BigInt64Array)]);
+      },
+    });
+    this.#module = module;
+    this.#main = exports.main as (frame: number) => void;
+    this.#threads = target.threads;
     this.#heap = heap;
+    this.#pool = pool;
     this.#layout = layout;
-    this.#addresses = new Int32Array(generated.residents.length);
+    this.#addresses = new Int32Array(layout.residents.length);
   }
 
   run(args: readonly NDArray[], into?: readonly (NDArray | undefined)[]): NDArray[] {
+    const heap = this.#heap;
+    const { outputs, updated, parallelCycles } = this.#layout;
     this.#settleIn();
     const inputs = this.#inputs;
     for (let i = 0; i < inputs.length; i++) (inputs[i] as Float64Array | undefined)?.set(args[i].data as Float64Array);
+    if (parallelCycles > 0) this.#pool.enlist(this.#id, this.#module, this.#threads, parallelCycles);
     try {
-      this.#code.enter();
-      return this.#collect(into);
-    } finally {
-      this.#code.loans.repayAll();
+      this.#main(heap.frame);
+    } catch (cause) {
+      throw cause instanceof WebAssembly.RuntimeError
+        ? new BackendError(`a kernel trapped: ${cause.message}`, { cause })
+        : cause;
     }
-  }
-
-  /** Copies the results out, and finishes the updates. */
-  #collect(into: readonly (NDArray | undefined)[] | undefined): NDArray[] {
-    const heap = this.#heap;
-    const { updated, resized } = this.#code.generated;
     for (let i = 0; i < updated.length; i++)
       if (updated[i].resident?.home === heap) updated[i].moveTo(lodgerOf(heap, updated[i]));
 
-    const ports = this.#layout.outputs ?? this.#layout.outputsAfter((at) => this.#numberAt(at));
-    const arrays = (this.#epoch === heap.epoch && this.#outputs) || ports.map((port) => this.#arrayFor(port));
-    const results = new Array<NDArray>(ports.length);
-    for (let i = 0; i < ports.length; i++) {
-      const { dtype, shape } = ports[i];
+    const results = new Array<NDArray>(outputs.length);
+    for (let i = 0; i < outputs.length; i++) {
+      const { dtype, shape } = outputs[i].type;
       const target = into?.[i];
-      const fits = target !== undefined && sameShape(target.shape, shape);
-      if (fits) (target.data as Float64Array).set(arrays[i] as Float64Array);
-      results[i] = fits ? target : new NDArray(dtype, shape, copyOf(arrays[i]));
+      (target?.data as Float64Array | undefined)?.set(this.#outputs[i] as Float64Array);
+      results[i] = target ?? new NDArray(dtype, shape as Shape, copyOf(this.#outputs[i]));
     }
-    for (let i = resized.length - 1; i >= 0; i--) resized[i].write(results.pop() as NDArray);
     return results;
   }
 
-  #numberAt(at: number): number {
-    const { words, frame } = this.#heap;
-    return (words[(frame + at) / 4] >>> 0) + WORD_RANGE * words[(frame + at) / 4 + 1];
-  }
-
-  #arrayFor(port: PlacedPort): TypedArray {
-    const { frame, words } = this.#heap;
-    const address = "offset" in port ? frame + port.offset : words[(frame + port.addressAt) / 4] >>> 0;
-    return this.#heap.arrayAt(address, port.dtype, port.shape);
-  }
-
-  /** Gets the frame and the resident values into memory, and fills in the frame's table. */
+  /** Gets the frame and the resident values into memory, and writes their addresses at the start of the frame. */
   #settleIn(): void {
     const heap = this.#heap;
     heap.clock++;
@@ -87,30 +92,23 @@ export class WasmExecutable implements Executable<false> {
       heap.clear();
       this.#reserve();
     }
-    this.#fillTable();
+    const { words, frame } = heap;
+    for (let i = 0; i < this.#addresses.length; i++) words[frame / 4 + i] = this.#addresses[i];
     if (this.#epoch === heap.epoch) return;
-    this.#inputs = this.#layout.inputs.map((port) => port && this.#arrayFor(port));
-    this.#outputs = this.#layout.outputs?.map((port) => this.#arrayFor(port));
+    const arrayFor = ({ type, offset }: Port): TypedArray =>
+      heap.arrayAt(frame + offset, type.dtype, type.shape as Shape);
+    this.#inputs = this.#layout.inputs.map((port) => port && arrayFor(port));
+    this.#outputs = this.#layout.outputs.map(arrayFor);
     this.#epoch = heap.epoch;
   }
 
   #reserve(): void {
-    const { residents } = this.#code.generated;
-    for (let i = 0; i < residents.length; i++) this.#addresses[i] = lodgerOf(this.#heap, residents[i].source).use();
-    this.#heap.reserveFrame(this.#layout.frameBytes);
+    const { residents, frameBytes } = this.#layout;
+    for (let i = 0; i < residents.length; i++) this.#addresses[i] = lodgerOf(this.#heap, residents[i]).use();
+    this.#heap.reserveFrame(frameBytes);
   }
 
-  #fillTable(): void {
-    const { words, frame } = this.#heap;
-    const { residents, layout } = this.#code.generated;
-    const { numbers, addresses } = this.#layout;
-    for (let i = 0; i < residents.length; i++)
-      words[(frame + layout.positionOf(residents[i].entry)) / 4] = this.#addresses[i];
-    for (let i = 0; i < addresses.length; i++) words[(frame + addresses[i].at) / 4] = frame + addresses[i].value;
-    for (let i = 0; i < numbers.length; i++) {
-      const { at, value } = numbers[i];
-      words[(frame + at) / 4] = value;
-      words[(frame + at) / 4 + 1] = Math.floor(value / WORD_RANGE);
-    }
+  dispose(): void {
+    this.#pool.forget(this.#id);
   }
 }

@@ -1,14 +1,6 @@
-import type { Target } from "@tensorloom/codegen";
 import { platform } from "#platform";
 import { compileRelaxed, multiplyAddModule } from "./engine.ts";
 import { machine } from "./machine.ts";
-
-export interface WasmTarget extends Target {
-  readonly sharedMemory: boolean;
-}
-
-/** What WebAssembly is on any processor. An engine does not tell the real cache, so this much is assumed. */
-export const WASM_MACHINE = { vectorBytes: 16, vectorRegisters: 16, pointerBytes: 4, cacheBytes: 256 * 1024 } as const;
 
 let found: boolean | undefined;
 

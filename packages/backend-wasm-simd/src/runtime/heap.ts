@@ -1,4 +1,3 @@
-import { Allocator } from "@tensorloom/codegen";
 import {
   BackendError,
   DTYPE_INFO,
@@ -8,6 +7,7 @@ import {
   type TypedArray,
 } from "@tensorloom/ir/internal";
 import { platform } from "#platform";
+import { Allocator } from "../allocator.ts";
 import { MAX_PAGES, PAGE_BYTES } from "../asm/index.ts";
 import { CONTROL } from "./control-block.ts";
 import { reserveMemory } from "./engine.ts";
@@ -98,16 +98,6 @@ export class Heap {
     const lease = this.#tenants.get(id);
     if (lease) this.#allocator.free(lease.address, lease.tenant.bytes);
     this.#tenants.delete(id);
-  }
-
-  /** Memory for the rest of one call. */
-  lend(bytes: number): number {
-    if (bytes > this.maxBytes) throw tooLarge(bytes, this.maxBytes);
-    return this.#allocate(bytes);
-  }
-
-  takeBack(address: number, bytes: number): void {
-    this.#allocator.free(address, bytes);
   }
 
   /** Empties the heap, so that one program can have all of it, unfragmented. */

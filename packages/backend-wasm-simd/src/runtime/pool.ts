@@ -49,7 +49,7 @@ export class Pool {
     this.#isPolicyTested = true;
   }
 
-  /** Readies the workers for a job of this module. */
+  /** Readies the workers for a call of a module that has parallel jobs. */
   enlist(id: number, module: WebAssembly.Module, threads: number, cycles: number): void {
     this.#running = id;
     this.#callStart = performance.now();

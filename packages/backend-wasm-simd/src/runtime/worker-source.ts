@@ -34,7 +34,7 @@ listen((message) => {
     ({ memory, thread, mailSoFar: mailRead } = message);
     words = new Int32Array(memory.buffer);
   } else {
-    const env = { memory, remainder: (a, b) => a % b, fail() {}, grow() {}, lap() {}, enlist() {}, stall() {} };
+    const env = { memory, remainder: (a, b) => a % b, fail() {}, stall() {} };
     if (message.module) helpers.set(message.id, new WebAssembly.Instance(message.module, { math: Math, env }).exports.help);
     else helpers.delete(message.id);
     mailRead++;

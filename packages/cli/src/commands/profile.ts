@@ -8,7 +8,6 @@ interface ProfileOptions extends CallOptions {
   readonly calls: number;
   readonly rows?: number;
   readonly trace?: string;
-  readonly fused?: boolean;
 }
 
 export async function profile(path: string, given: readonly string[], options: ProfileOptions): Promise<Report> {
@@ -16,10 +15,10 @@ export async function profile(path: string, given: readonly string[], options: P
   const { args, paths } = readArguments(model.program, given, options);
   const trace =
     options.trace === undefined ? undefined : new Destination(options.trace, { ".json": true }, [path, ...paths]);
-  const f = await functionOf(model, { ...options, profile: options.fused ? "fused" : true });
+  const f = await functionOf(model, { ...options, profile: true });
   for (let i = 0; i < options.calls; i++) await f(...args);
   trace?.write(f.profile.toChromeTrace());
-  const { calls, linkTime, callTime, nodeTime, peakBytes, nodes, kernels, compiles } = f.profile;
+  const { calls, linkTime, callTime, nodeTime, peakBytes, nodes } = f.profile;
   return {
     text: () => f.profile.summary({ rows: options.rows }),
     json: () => ({
@@ -28,11 +27,6 @@ export async function profile(path: string, given: readonly string[], options: P
         .sort((a, b) => b.milliseconds - a.milliseconds)
         .slice(0, options.rows)
         .map(({ node, ...cost }) => ({ op: node.op.name, source: node.origin?.location, ...cost })),
-      kernels: [...kernels]
-        .sort(([, a], [, b]) => b.milliseconds - a.milliseconds)
-        .slice(0, options.rows)
-        .map(([{ kind, nodes: parts }, tally]) => ({ kind, ops: parts.map(({ op }) => op.name), ...tally })),
-      compiles: Array.from(compiles, ([cause, tally]) => ({ cause, ...tally })),
     }),
   };
 }

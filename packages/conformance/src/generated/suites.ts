@@ -11,7 +11,6 @@ export { default as libraryReductions } from "../fixtures/library-reductions.ts"
 export { default as libraryShapes } from "../fixtures/library-shapes.ts";
 export { default as linearAlgebra } from "../fixtures/linear-algebra.ts";
 export { default as loopsAndDraws } from "../fixtures/loops-and-draws.ts";
-export { default as matrixStructure } from "../fixtures/matrix-structure.ts";
 export { default as networkOps } from "../fixtures/network-ops.ts";
 export { default as reductionOps } from "../fixtures/reduction-ops.ts";
 export { default as scalarOps } from "../fixtures/scalar-ops.ts";

@@ -13,7 +13,7 @@ import {
 /** Ops that may fill a part of their result with values that do not vary. */
 const MASKING: readonly OpName[] = [
   ...(["where", "maximum", "minimum", "max", "min", "maxPool", "ifelse", "cond"] as const),
-  ...(["concat", "putWindow", "scatter", "diagonalMatrix", "blockDiag"] as const),
+  ...(["concat", "putWindow", "scatter"] as const),
 ];
 
 /** Ops whose slope is not finite at some finite point. */

@@ -23,7 +23,7 @@ export interface CompiledFunction<R = NDArray, Async extends boolean = false> {
   named(args: Readonly<Record<string, unknown>>): Eventually<R, Async>;
   /** Calls it, and writes the results into `out`: arrays of their dtypes and shapes, arranged like them. */
   into(out: unknown, ...args: unknown[]): Eventually<R, Async>;
-  /** A table of where each node runs, why it has this backend if it was given none, and its compiles so far. */
+  /** A table of where each node runs and, if it was given no backend, why it has this one. */
   explain(): string;
   /** Where its time goes. Calls are timed only if it was compiled with `profile`. */
   readonly profile: Profile;
@@ -107,7 +107,7 @@ export function makeCallable(
     name: { value: program.name ?? "" },
     named: { value: exposed(calls.named) },
     into: { value: exposed(calls.into) },
-    explain: { value: () => explain(program.name, backend.name, runner, choice.reason) },
+    explain: { value: () => explain(program.name, backend.name, runner.placements, choice.reason) },
     profile: { value: profiler.profile },
     original: { value: original },
     program: { value: program },

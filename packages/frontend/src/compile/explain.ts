@@ -1,12 +1,11 @@
-import { formatTable, type Runner } from "@tensorloom/ir/internal";
+import { formatTable, type Placement } from "@tensorloom/ir/internal";
 import { opLabel, sourceLabel } from "../core/op-traits.ts";
-import { compileSection } from "../debugging/profile-text.ts";
 
-/** A report of where each node runs, and of what has been compiled and why. */
+/** A report of where each node runs. */
 export function explain(
   name: string | undefined,
   backend: string,
-  { placements, compiles }: Pick<Runner, "placements" | "compiles">,
+  placements: readonly Placement[],
   reason?: string,
 ): string {
   const fallen = placements.filter(({ fallback }) => fallback);
@@ -23,9 +22,5 @@ export function explain(
   ]);
   const count = `${placements.length} node${placements.length === 1 ? "" : "s"}`;
   const table = formatTable(["#", "op", "gives", "runs on", "from"], rows);
-  const log = compiles.entries.map((entry) => [entry.cause, entry] as const);
-  const compiled = log.length > 0 && `\n${compileSection(log, Infinity)}`;
-  return [`${name ?? "function"} on ${backend}: ${count}, ${verdict}`, reason, table, compiled]
-    .filter(Boolean)
-    .join("\n");
+  return [`${name ?? "function"} on ${backend}: ${count}, ${verdict}`, reason, table].filter(Boolean).join("\n");
 }

@@ -11,7 +11,6 @@ import {
 import type { Replacement } from "@tensorloom/rewrites";
 import { config } from "../core/config.ts";
 import { unchecked } from "../core/options.ts";
-import { withCheckedAssumptions } from "../debugging/assumptions.ts";
 import { Debugger } from "../debugging/debug.ts";
 import { monitoring } from "../debugging/monitor.ts";
 import { nanGuard } from "../debugging/nan-guard.ts";
@@ -31,16 +30,11 @@ export interface RunOptions<Async extends boolean = false> {
   readonly fallback?: boolean;
   /** `config.mode` by default. */
   readonly mode?: ModeName | Mode;
-  /**
-   * Times every call and node, for `f.profile`. With "fused" the program runs as it does unprofiled, and its kernels are
-   * timed instead. `config.profile` by default.
-   */
-  readonly profile?: boolean | "fused";
+  /** Times every call and node, for `f.profile`. `config.profile` by default. */
+  readonly profile?: boolean;
 }
 
-const PROFILE = param.spec('true, false or "fused"', (value) => typeof value === "boolean" || value === "fused");
-
-export const RUN_OPTIONS = { backend: unchecked, fallback: param.boolean, mode: unchecked, profile: PROFILE };
+export const RUN_OPTIONS = { backend: unchecked, fallback: param.boolean, mode: unchecked, profile: param.boolean };
 
 const optionsOf = <O extends object>(setting: true | O): Partial<O> => (setting === true ? {} : setting);
 
@@ -49,7 +43,6 @@ export class Pipeline {
   readonly profiler: Profiler;
   readonly #given: Backend | undefined;
   readonly #fallback: boolean | undefined;
-  readonly #timesKernels: boolean;
   readonly #mode: ModeSettings;
   readonly rewrites: RewriteSettings;
   readonly #replacements: Replacement[] = [];
@@ -60,8 +53,7 @@ export class Pipeline {
       throw new BackendError(`expected a backend, such as js() or wasm(), got ${describeValue(backend)}${hint}`);
     }
     this.#given = backend;
-    this.profiler = new Profiler(new Profile(name ?? "function", Boolean(profile ?? config.profile)));
-    this.#timesKernels = profile === "fused";
+    this.profiler = new Profiler(new Profile(name ?? "function", profile ?? config.profile));
     if (profile === undefined && config.profile) reportAtExit(this.profiler.profile);
     this.#fallback = fallback;
     this.#mode = Mode.of(mode).settings;
@@ -84,8 +76,7 @@ export class Pipeline {
 
   /** The program after the rewrites that suit any backend. */
   optimize(program: Program): Program {
-    const checked = this.#mode.debug ? program.withResults(withCheckedAssumptions(program.results)) : program;
-    return this.profiler.step("rewrite", () => optimize(checked, this.rewrites));
+    return this.profiler.step("rewrite", () => optimize(program, this.rewrites));
   }
 
   /** The backend that was given, or else the default for this program and the reason for it. */
@@ -108,27 +99,22 @@ export class Pipeline {
 
   link(
     program: Program,
-    backend: Backend,
+    chosen: Backend,
     borrowed: readonly boolean[],
-  ): Pick<Runner, "run" | "placements" | "lowered" | "compiles"> {
+  ): Pick<Runner, "run" | "placements" | "lowered"> {
     const { debug, nanGuard: guard, monitor } = this.#mode;
     const { enabled } = this.profiler.profile;
-    const { profiler } = this;
-    // A table of kernels runs node by node anyway, and so does a watched program.
-    const isFused = this.#timesKernels && !("kernels" in backend) && !this.isWatched;
+    const backend = enabled ? this.profiler.timeCompiling(chosen) : chosen;
     const options = { reference: js(), fallback: this.#fallback };
     const replacements = this.#replacements;
     const tools = [
       guard && nanGuard(optionsOf(guard)),
       monitor && monitoring(monitor),
       debug && new Debugger({ program, backend, options, replacements, tolerance: optionsOf(debug) }),
-      enabled && !isFused && profiler.tool(),
+      enabled && this.profiler.tool(),
     ].filter((tool) => tool !== undefined && tool !== false);
-    const reporting = { ...options, onCompile: enabled ? profiler.compiled : undefined };
-    return profiler.step("link", () => {
-      if (tools.length) return linkWatched(program, backend, reporting, tools);
-      if (!isFused) return link(program, backend, { ...reporting, borrowed });
-      return profiler.withPeak(link(program, backend, { ...reporting, borrowed, timeKernel: profiler.ranKernel }));
-    });
+    return this.profiler.step("link", () =>
+      tools.length ? linkWatched(program, backend, options, tools) : link(program, backend, { ...options, borrowed }),
+    );
   }
 }

@@ -12,15 +12,12 @@ export function checkpointed(spec: Required<Omit<prim.ScanSpec, "limit">>, inter
     const filled = prim.pad(sequence, 0, 0, size.sub(padded, steps));
     return prim.reshape(filled, [runs, interval, ...size.shapeOf(sequence).slice(1)]);
   });
-  const outer = { steps: runs, reverse: spec.reverse, sequences: folded, trimmed: spec.trimmed };
+  const lengths = prim.minimum(prim.sub(prim.sizeVariable(steps), prim.mul(prim.iota(runs), interval)), interval);
+  const outer = { steps: runs, reverse: spec.reverse, sequences: [lengths, ...folded] };
   const results = prim.loop(
     { ...outer, carries: [literal(0, "int64"), ...spec.carries] },
-    ([count, ...carries], sequences) => {
-      const left = prim.sub(prim.sizeVariable(steps), count);
-      // The short run is the one at the end of the sequences, which a reverse loop meets first.
-      const limit = spec.reverse ? prim.add(prim.mod(prim.sub(left, 1), interval), 1) : prim.minimum(left, interval);
-      const body = reportingStop(spec);
-      const run = prim.scan({ ...spec, body, steps: interval, limit, carries, sequences, trimmed: false });
+    ([count, ...carries], [limit, ...sequences]) => {
+      const run = prim.scan({ ...spec, body: reportingStop(spec), steps: interval, limit, carries, sequences });
       return {
         carries: [prim.add(count, run.count), ...run.carries],
         emitted: spec.until ? run.emitted.slice(0, -1) : run.emitted,
@@ -28,12 +25,10 @@ export function checkpointed(spec: Required<Omit<prim.ScanSpec, "limit">>, inter
       };
     },
   );
-  const [count, ...carries] = results.carries;
-  const emitted = results.emitted.map((stack) => {
-    const [height, , ...row] = size.shapeOf(stack);
-    return prim.window(prim.reshape(stack, [size.mul(height, interval), ...row]), 0, 0, spec.trimmed ? count : steps);
-  });
-  return { carries, emitted, count };
+  const emitted = results.emitted.map((stack) =>
+    prim.window(prim.reshape(stack, [padded, ...size.shapeOf(stack).slice(2)]), 0, 0, steps),
+  );
+  return { carries: results.carries.slice(1), emitted, count: results.carries[0] };
 }
 
 /** The body, emitting its stop condition too if it has one. */

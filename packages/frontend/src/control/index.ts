@@ -5,4 +5,3 @@ export { opFromGraph, type SubgraphOptions } from "./op-from-graph.ts";
 export { type ScanOptions, scan } from "./scan.ts";
 export type { Structure } from "./structure.ts";
 export { vectorize } from "./vectorize.ts";
-export { type WhileOptions, whileLoop } from "./while-loop.ts";

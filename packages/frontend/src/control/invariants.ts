@@ -3,13 +3,11 @@ import {
   type Boundary,
   canFail,
   type Extent,
-  isInexact,
   leavesOf,
   prim,
   SymbolicShapes,
   TensorType,
   toposort,
-  traitsOf,
   type Variable,
 } from "@tensorloom/ir/internal";
 
@@ -18,31 +16,19 @@ function mayFail(node: Apply, shapes: SymbolicShapes): boolean {
   return canFail(node.op) || shapes.conditionsOf(node).some(({ relation }) => relation === "atMost");
 }
 
-/** Whether the node's derivative may be infinite, and so make a NaN of the zero cotangent from a loop of no steps. */
-function maySpoilGradient({ op, outputs }: Apply): boolean {
-  const { view, linear } = traitsOf(op.def);
-  return !view && !linear && outputs.some(({ type }) => type instanceof TensorType && isInexact(type.dtype));
-}
-
 /** The shapes of a loop's outputs may be read from such a value, and they hold at zero steps too. */
 const mayBeSize = ({ type }: Variable): boolean => type.dtype === "int64" && type.ndim === 0;
 
 /**
  * What a loop captures, where the work that was taken out of its step and may fail, such as `xs.at(0)`, is done only
- * if there is a step. Zeros stand in for it otherwise. If a condition `guardsStep`, that goes for all its arithmetic.
+ * if there is a step. Zeros stand in for it otherwise.
  */
-export function idleWithoutSteps(
-  captured: readonly Variable[],
-  steps: Extent,
-  older: Boundary,
-  guardsStep: boolean,
-): readonly Variable[] {
+export function idleWithoutSteps(captured: readonly Variable[], steps: Extent, older: Boundary): readonly Variable[] {
   if (typeof steps === "number" && steps > 0) return captured;
   const shapes = new SymbolicShapes(older);
   const fallible = new Set<Variable>();
   for (const node of toposort(captured, older)) {
-    const isRisky = mayFail(node, shapes) || (guardsStep && maySpoilGradient(node));
-    if (!isRisky && !node.inputs.some((input) => fallible.has(input))) continue;
+    if (!mayFail(node, shapes) && !node.inputs.some((input) => fallible.has(input))) continue;
     for (const output of node.outputs) fallible.add(output);
   }
   const hasSafeShape = (value: Variable): boolean =>

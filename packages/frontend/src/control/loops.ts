@@ -1,7 +1,11 @@
 import { describeValue, prim, ShapeError, size, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
 import { asVariable, type TensorLike } from "../core/operands.ts";
-import { buildLoop, checkCallback, type ScanOptions } from "./scan.ts";
+import { buildLoop, type ScanOptions } from "./scan.ts";
 import type { DataVariables, Structure, Variables } from "./structure.ts";
+
+function checkCallback(callback: unknown): void {
+  if (typeof callback !== "function") throw new ValueError(`expected a function, got ${describeValue(callback)}`);
+}
 
 /** `body` of each row of `xs`, stacked. It runs row by row; `vectorize` does all rows at once. */
 export const map = traced(
@@ -11,7 +15,7 @@ export const map = traced(
     xs: X,
     options?: ScanOptions,
   ): DataVariables<Y> => {
-    checkCallback(body, "the body");
+    checkCallback(body);
     return buildLoop((_, x) => [null, body(x as never)], null, xs, options)[1] as never;
   },
 );
@@ -25,7 +29,7 @@ export const reduce = traced(
     xs?: X,
     options?: ScanOptions,
   ): Variables<C> => {
-    checkCallback(step, "the step");
+    checkCallback(step);
     return buildLoop((carry, x) => [step(carry as never, x as never), null], init, xs, options)[0] as never;
   },
 );
@@ -42,7 +46,7 @@ export const recurrence = traced(
     xs?: X,
     options?: ScanOptions,
   ): [Variables<H>, Variables<H[number]>] => {
-    checkCallback(step, "the step");
+    checkCallback(step);
     if (!Array.isArray(history) || history.length === 0) {
       throw new ValueError(`the history must be an array of one state or more, got ${describeValue(history)}`);
     }

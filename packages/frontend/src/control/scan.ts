@@ -31,19 +31,6 @@ export interface ScanOptions {
   readonly checkpoint?: number;
 }
 
-/** Throws unless the user's argument is a function. */
-export function checkCallback(callback: unknown, what: string): void {
-  if (typeof callback !== "function")
-    throw new ValueError(`${what} must be a function, got ${describeValue(callback)}`);
-}
-
-/** The value of the option `steps`. */
-export function asStepCount(given: SizeArgument): Extent {
-  const steps = asSize(given, "steps");
-  if (typeof steps === "number" && steps < 0) throw new ValueError(`steps cannot be negative, got ${steps}`);
-  return steps;
-}
-
 /** The number of steps, and the sequences cut to it. */
 function aligned(sequences: readonly Variable[], given: SizeArgument | undefined): [Extent, readonly Variable[]] {
   const scalar = sequences.find((sequence) => sequence.ndim === 0);
@@ -52,7 +39,8 @@ function aligned(sequences: readonly Variable[], given: SizeArgument | undefined
     if (sequences.length === 0) throw new ValueError("with no sequence, give the number of { steps }");
     return [size.of(sequences[0], 0), sequences];
   }
-  const steps = asStepCount(given);
+  const steps = asSize(given, "steps");
+  if (typeof steps === "number" && steps < 0) throw new ValueError(`steps cannot be negative, got ${steps}`);
   const message = "{0} steps were asked for, but a sequence has only {1}";
   return [
     steps,
@@ -60,15 +48,8 @@ function aligned(sequences: readonly Variable[], given: SizeArgument | undefined
   ];
 }
 
-/**
- * The body of the loop. Each draw made in the step gets a carry for its state, so that every step draws anew.
- * A step `isGuarded` if a condition decides whether the first one runs.
- */
-export function bodyOf(
-  step: Step,
-  steps: Extent,
-  isGuarded = false,
-): Pick<Required<prim.ScanSpec>, "body" | "carries" | "captured" | "until"> {
+/** The body of the loop. Each draw made in the step gets a carry for its state, so that every step draws anew. */
+function bodyOf(step: Step, steps: Extent): Pick<Required<prim.ScanSpec>, "body" | "carries" | "captured" | "until"> {
   const results = [...step.next, ...step.emitted.leaves, ...(step.done ? [step.done] : [])];
   const draws = drawsSince(step.older, results);
   const states = draws.map(({ type }) => new Variable(type));
@@ -78,7 +59,7 @@ export function bodyOf(
   return {
     body: graph,
     carries: [...step.initial, ...draws.map((draw) => fork(draw))],
-    captured: idleWithoutSteps(captured, steps, step.older, isGuarded),
+    captured: idleWithoutSteps(captured, steps, step.older),
     until: step.done !== undefined,
   };
 }
@@ -87,7 +68,7 @@ export function bodyOf(
  * The layout of the carry, and the step. An array of numbers in `init` may be several carries or one tensor, and only
  * the step can tell: it is given the first reading that it accepts, from the most carries to the fewest.
  */
-export function stepFrom(step: StepFunction, init: Tree<TensorLike>, sequences: Flattened<Variable>): [Layout, Step] {
+function stepFrom(step: StepFunction, init: Tree<TensorLike>, sequences: Flattened<Variable>): [Layout, Step] {
   const isInnerTensor = (value: unknown): boolean => value !== init && isPlainArray(value);
   const readings = [undefined, isInnerTensor, isPlainArray].map((isLeaf) => flatten(init, isLeaf));
   const distinct = new Map(readings.map((start) => [JSON.stringify(start.layout), start]));
@@ -105,7 +86,7 @@ export function stepFrom(step: StepFunction, init: Tree<TensorLike>, sequences: 
 
 /** `scan`, without the types of the structures. */
 export function buildLoop(step: StepFunction, init: unknown, xs: unknown, options?: ScanOptions): [unknown, unknown] {
-  checkCallback(step, "the step");
+  if (typeof step !== "function") throw new ValueError(`the step must be a function, got ${describeValue(step)}`);
   const specs = { steps: unchecked, reverse: param.boolean, checkpoint: param.positive };
   const { steps: asked, reverse = false, checkpoint } = readOptions(options, specs);
   if (options === undefined && isRecord(xs) && typeof xs.steps === "number") {
@@ -121,15 +102,10 @@ export function buildLoop(step: StepFunction, init: unknown, xs: unknown, option
   const parts = bodyOf(built, steps);
   // The primitive stops early only on its way forward.
   const mirror = (stack: Variable): Variable => (reverse && parts.until ? prim.flip(stack, 0) : stack);
-  const spec = {
-    ...parts,
-    steps,
-    sequences: sequences.map(mirror),
-    reverse: reverse && !parts.until,
-    trimmed: parts.until,
-  };
-  const { carries, emitted } = checkpoint ? checkpointed(spec, checkpoint) : prim.scan(spec);
-  return [unflatten(layout, carries), unflatten(built.emitted.layout, emitted.map(mirror))];
+  const spec = { ...parts, steps, sequences: sequences.map(mirror), reverse: reverse && !parts.until };
+  const { carries, emitted, count } = checkpoint ? checkpointed(spec, checkpoint) : prim.scan(spec);
+  const stacks = emitted.map((stack) => (parts.until ? mirror(prim.window(stack, 0, 0, count)) : stack));
+  return [unflatten(layout, carries), unflatten(built.emitted.layout, stacks)];
 }
 
 /**

@@ -1,13 +1,4 @@
-import {
-  type Extent,
-  isOp,
-  postorder,
-  prim,
-  rebuild,
-  type SymbolicShapes,
-  type size,
-  type Variable,
-} from "@tensorloom/ir/internal";
+import { type Extent, postorder, type size } from "@tensorloom/ir/internal";
 
 /** What a size is ultimately read from: an axis of a variable, or an integer scalar. */
 export type SizeSource = Extract<size.SizeTerm, { kind: "dim" | "value" }>;
@@ -27,16 +18,4 @@ export function sizesDependOn(matches: (source: SizeSource) => boolean): (shape:
     }
     return shape.some((extent) => known.get(extent));
   };
-}
-
-/** As `rebuild`, with each size that is read from a computed value worked out from `shapes` instead. */
-export function withInferredSizes(
-  outputs: readonly Variable[],
-  shapes: SymbolicShapes,
-  replacements: Iterable<readonly [Variable, Variable]> = [],
-): Variable[] {
-  const built = new Map<Extent, Variable>();
-  return rebuild(outputs, replacements, (node, [x]) =>
-    isOp(node, "dim") ? [prim.sizeVariable(shapes.of(x)[node.op.params.axis], built)] : undefined,
-  );
 }

@@ -5,10 +5,9 @@ const FAMILIES: readonly (readonly [OpCategory, readonly OpName[]])[] = [
   ["reduction", ["sum", "sumTo", "prod", "max", "min", "all", "any", "argmax", "argmin", "cumsum", "cumprod"]],
   ["reduction", ["softmax", "logSoftmax", "logsumexp", "maxPool", "avgPool", "maxPoolGrad"]],
   ["linalg", ["matmul", "conv", "convInputGrad", "convFilterGrad", "fft", "solve", "solveTriangular", "inv", "pinv"]],
-  ["linalg", ["det", "slogdet", "eigh", "expm", "cholesky", "lu", "qr", "svd", "kron", "blockDiag", "assume"]],
+  ["linalg", ["det", "slogdet", "eigh", "expm", "cholesky", "lu", "qr", "svd"]],
   ["layout", ["reshape", "broadcast", "dimshuffle", "concat", "dim", "iota", "check", "assertShape", "identity"]],
   ["indexing", ["slice", "window", "putWindow", "gather", "scatter", "unfold", "fold", "sort", "argsort"]],
-  ["indexing", ["diagonal", "diagonalMatrix"]],
   ["nested", ["ifelse"]],
 ];
 

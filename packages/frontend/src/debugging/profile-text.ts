@@ -1,6 +1,6 @@
-import { type FusedKernel, formatTable } from "@tensorloom/ir/internal";
+import { formatTable } from "@tensorloom/ir/internal";
 import { opLabel, sourceLabel } from "../core/op-traits.ts";
-import type { NodeProfile, Profile, Tally } from "./profile.ts";
+import type { NodeProfile, Profile } from "./profile.ts";
 
 const time = (milliseconds: number): string => milliseconds.toFixed(3);
 const share = (part: number, whole: number): string => `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`;
@@ -43,32 +43,6 @@ function nodeRows(
     });
 }
 
-/** The ops of a kernel, as in "matmul, add, tanh". */
-export function kernelLabel({ nodes }: FusedKernel): string {
-  return [...new Set(nodes.map(({ op }) => op.name))].join(", ") || "copy";
-}
-
-function kernelSection({ kernels, nodeTime }: Profile, most: number): string {
-  const rows = [...kernels]
-    .sort(([, a], [, b]) => b.milliseconds - a.milliseconds)
-    .map(([kernel, { count, milliseconds }]) => [
-      share(milliseconds, nodeTime),
-      time(milliseconds),
-      count,
-      time(milliseconds / count),
-      kernel.kind,
-      kernelLabel(kernel),
-      kernel.nodes.slice(-1).map(sourceLabel).join(),
-    ]);
-  return section("By kernel", ["time", "ms", "runs", "ms/run", "kind", "ops", "from"], rows, most);
-}
-
-/** A table of a backend's compiles, by cause. */
-export function compileSection(compiles: readonly (readonly [string, Tally])[], most: number): string {
-  const rows = compiles.map(([cause, { count, milliseconds }]) => [count, time(milliseconds), cause]);
-  return section("Compiles", ["count", "ms", "cause"], rows, most);
-}
-
 export function formatProfile(profile: Profile, most: number): string {
   const { name, calls, callTime, nodeTime, rewriteTime, linkTime, peakBytes } = profile;
   const head = `Profile of ${name}\nCompiling: ${time(rewriteTime)} ms to rewrite, ${time(linkTime)} ms to link`;
@@ -98,15 +72,11 @@ export function formatProfile(profile: Profile, most: number): string {
   const byRule = [...profile.rules]
     .sort(([, a], [, b]) => b.milliseconds - a.milliseconds)
     .map(([rule, { milliseconds, replacements }]) => [time(milliseconds), replacements, rule]);
-  const nodeSections = [
+  return [
+    totals.join("\n"),
     section("By op class", [...header, "nodes", "class"], byClass, most),
     section("By op", [...header, "nodes", "op"], byOp, most),
     section("By node", [...header, "bytes", "op", "gives", "from"], byNode, most),
-  ];
-  return [
-    totals.join("\n"),
-    ...(profile.compiles.size ? [compileSection([...profile.compiles], most)] : []),
-    ...(profile.kernels.size ? [kernelSection(profile, most)] : nodeSections),
     section("By rewrite rule", ["ms", "replacements", "rule"], byRule, most),
   ].join("\n\n");
 }

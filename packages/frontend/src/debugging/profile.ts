@@ -1,4 +1,4 @@
-import { type Apply, describeValue, type FusedKernel, param, ValueError } from "@tensorloom/ir/internal";
+import { type Apply, describeValue, param, ValueError } from "@tensorloom/ir/internal";
 import { readOptions } from "../core/options.ts";
 import { formatProfile } from "./profile-text.ts";
 
@@ -21,17 +21,6 @@ export interface RuleProfile {
   milliseconds: number;
 }
 
-/** How often something has happened, and how long that took in all. */
-export interface Tally {
-  readonly count: number;
-  readonly milliseconds: number;
-}
-
-export function addTo<K>(tallies: Map<K, Tally>, key: K, more: Tally): void {
-  const { count = 0, milliseconds = 0 } = tallies.get(key) ?? {};
-  tallies.set(key, { count: count + more.count, milliseconds: milliseconds + more.milliseconds });
-}
-
 /** A stretch of time on the clock of `performance.now()`. */
 export interface Span {
   readonly name: string;
@@ -46,7 +35,7 @@ export class Profile {
   /** Whether calls and rules are timed. If not, only `rewriteTime` and the first part of `linkTime` are known. */
   readonly enabled: boolean;
   rewriteTime = 0;
-  /** Lowering, and the backend's compiling. */
+  /** Lowering, and the backend's compiling for each new set of shapes. */
   linkTime = 0;
   calls = 0;
   /** From arguments to results, without the backend's compiling. */
@@ -55,10 +44,6 @@ export class Profile {
   peakBytes = 0;
   /** By the nodes of the function's `placements`. */
   readonly nodes: Map<Apply, NodeProfile> = new Map();
-  /** With `profile: "fused"`, the runs of each kernel that the backend made of the nodes. */
-  readonly kernels: Map<FusedKernel, Tally> = new Map();
-  /** The backend's compiles, by their cause. */
-  readonly compiles: Map<string, Tally> = new Map();
   readonly rules: Map<string, RuleProfile> = new Map();
   /** The first 100,000 steps of compiling, calls and runs of nodes. */
   readonly spans: Span[] = [];
@@ -88,8 +73,6 @@ export class Profile {
         const sums = { runs: runs + own.runs, milliseconds: milliseconds + own.milliseconds };
         total.nodes.set(node, { ...own, ...sums, bytes: Math.max(bytes, own.bytes) });
       }
-      for (const [kernel, own] of profile.kernels) addTo(total.kernels, kernel, own);
-      for (const [cause, own] of profile.compiles) addTo(total.compiles, cause, own);
       for (const [rule, own] of profile.rules) {
         const { replacements = 0, milliseconds = 0 } = total.rules.get(rule) ?? {};
         total.rules.set(rule, {
@@ -101,9 +84,9 @@ export class Profile {
     return total;
   }
 
-  /** The time spent in nodes or kernels. The rest of `callTime` is overhead. */
+  /** The time spent in nodes. The rest of `callTime` is overhead. */
   get nodeTime(): number {
-    return [...this.nodes.values(), ...this.kernels.values()].reduce((sum, { milliseconds }) => sum + milliseconds, 0);
+    return [...this.nodes.values()].reduce((sum, { milliseconds }) => sum + milliseconds, 0);
   }
 
   /** A report with tables by op class, op, node and rule, each of at most `rows` rows (20 by default). */

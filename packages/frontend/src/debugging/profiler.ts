@@ -1,17 +1,15 @@
 import {
   type Apply,
+  type Backend,
   graphsOf,
-  type KernelTimer,
   type MaybePromise,
   NDArray,
   type Program,
-  type Runner,
   type Variable,
 } from "@tensorloom/ir/internal";
 import type { Replacement } from "@tensorloom/rewrites";
 import { atExit } from "#environment";
-import { addTo, Profile } from "./profile.ts";
-import { kernelLabel } from "./profile-text.ts";
+import { Profile } from "./profile.ts";
 import { andThen, type Tool } from "./tool.ts";
 
 const SPANS_KEPT = 100_000;
@@ -68,31 +66,20 @@ export class Profiler {
     this.profile.rules.set(rule, { replacements: replacements + 1, milliseconds: before + milliseconds });
   }
 
-  /** Counts a backend's compile as link time. That happens within calls, as shapes are met. */
-  readonly compiled = (cause: string, start: number): void => {
-    const spent = this.#span(`compile for ${cause}`, "compile", start);
-    this.profile.linkTime += spent;
-    this.profile.callTime -= spent;
-    this.#accounted += spent;
-    addTo(this.profile.compiles, cause, { count: 1, milliseconds: spent });
-  };
-
-  readonly ranKernel: KernelTimer = (kernel, milliseconds) => {
-    const { kernels, spans } = this.profile;
-    addTo(kernels, kernel, { count: 1, milliseconds });
-    const start = performance.now() - milliseconds;
-    if (spans.length < SPANS_KEPT)
-      spans.push({ name: kernelLabel(kernel), category: kernel.kind, start, milliseconds });
-  };
-
-  /** The runner, noting after each call how much memory its compiled code has worked in. */
-  withPeak(runner: Runner): Runner {
-    const run: Runner["run"] = (args, into) =>
-      andThen(runner.run(args, into), (results) => {
-        this.profile.peakBytes = Math.max(this.profile.peakBytes, runner.bytes);
-        return results;
+  /** The backend, with its compiling counted as link time. That happens within calls, as shapes are met. */
+  timeCompiling(backend: Backend): Backend {
+    if ("kernels" in backend) return backend;
+    const compile: typeof backend.compile = (program) => {
+      const start = performance.now();
+      return andThen(backend.compile(program), (executable) => {
+        const spent = this.#span(`compile for ${backend.name}`, "compile", start);
+        this.profile.linkTime += spent;
+        this.profile.callTime -= spent;
+        this.#accounted += spent;
+        return executable;
       });
-    return Object.create(runner, { run: { value: run } });
+    };
+    return { name: backend.name, capabilities: backend.capabilities, compile };
   }
 
   /** The function, with its calls counted, those that fail too. */

@@ -37,15 +37,13 @@ export const copyOf = (value: NDArray): NDArray => (value instanceof NDArray ? v
 
 /** Links a program that gives its updates as further outputs, for a caller that already holds its turn in the queue. */
 export function linkPure({ name, inputs, results }: Program, backend: Backend, options: LinkOptions): Runner {
-  const pure = new Program({ name, inputs, outputs: results });
-  if (!backend.capabilities.async) return link(pure, backend, options);
   const capabilities = Object.create(backend.capabilities, { async: { value: false } });
   const head = { name: backend.name, capabilities };
   const unqueued: Backend =
     "kernels" in backend
       ? { ...head, kernels: backend.kernels }
       : { ...head, compile: (part) => backend.compile(part) };
-  return link(pure, unqueued, options);
+  return link(new Program({ name, inputs, outputs: results }), unqueued, options);
 }
 
 /** Links a program to run node by node under some tools, of which the first is the outermost. */
@@ -54,7 +52,7 @@ export function linkWatched(
   backend: Backend,
   options: LinkOptions,
   tools: readonly Tool[],
-): Pick<Runner, "run" | "placements" | "lowered" | "compiles"> {
+): Pick<Runner, "run" | "placements" | "lowered"> {
   const intercept = tools
     .map((tool) => tool.intercept)
     .reduce(
@@ -81,7 +79,6 @@ export function linkWatched(
       return inOrder(cells, () => settle(call(copies)));
     },
     lowered: runner.lowered,
-    compiles: runner.compiles,
     get placements() {
       return runner.placements;
     },

@@ -19,12 +19,11 @@ export const isContinuous = ({ type }: Variable): boolean => !(type instanceof T
 /** The variables on the way to `outputs` that vary smoothly with `sources`, and the sources themselves. */
 export function activeVariables(outputs: readonly Variable[], sources: readonly Variable[]): Set<Variable> {
   const active = new Set(sources);
-  const isActive = (variable: Variable): boolean => active.has(variable);
   for (const node of toposort(outputs, builtBefore(sources))) {
-    const inputs = node.inputs.map(isActive);
+    const inputs = node.inputs.map((input) => active.has(input));
     if (!inputs.includes(true)) continue;
     const reached = activeOutputs(node, inputs);
-    for (const output of node.outputs) if (reached[output.index] && isContinuous(output)) active.add(output);
+    for (const [i, output] of node.outputs.entries()) if (reached[i] && isContinuous(output)) active.add(output);
   }
   return active;
 }
@@ -73,11 +72,6 @@ export function activeInLoop({ body, carries }: ScanParams, first: readonly bool
 /** The items whose flag is set. */
 export function selected<T>(items: readonly T[], flags: readonly unknown[]): T[] {
   return items.filter((_, i) => flags[i]);
-}
-
-/** The items that are there. */
-export function present<T>(items: readonly (T | undefined)[]): T[] {
-  return items.filter((item) => item !== undefined);
 }
 
 /** Undoes `selected`: the items in turn where a flag is set, and `undefined` elsewhere. */

@@ -17,16 +17,12 @@ import { ruleOf } from "./find-rule.ts";
 import { marked, transposed } from "./reverse.ts";
 import { type Derivatives, type NodeView, type PartialsRule, type PullbackRule, total } from "./rules/rule.ts";
 
-/**
- * Forward mode: the tangents of `outputs`, given those of `wrt`. It visits nothing that is older than `wrt`.
- * With `fused`, each new loop and branch computes the values too, and is entered there as their replacement.
- */
+/** Forward mode: the tangents of `outputs`, given those of `wrt`. It visits nothing that is older than `wrt`. */
 export function pushForward(
   outputs: readonly Variable[],
   wrt: readonly Variable[],
   tangents: Derivatives,
   shapes = new SymbolicShapes(builtBefore(wrt)),
-  fused?: Map<Variable, Variable>,
 ): Derivatives {
   const active = activeVariables(outputs, selected(wrt, tangents));
   const known = new Map<Variable, Variable | undefined>();
@@ -36,18 +32,13 @@ export function pushForward(
   accumulate(wrt, tangents);
   for (const node of toposort(outputs, outside(active))) {
     const incoming = node.inputs.map((input) => known.get(input));
-    if (incoming.some(Boolean)) onBehalfOf(node, () => accumulate(node.outputs, push(node, incoming, shapes, fused)));
+    if (incoming.some(Boolean)) onBehalfOf(node, () => accumulate(node.outputs, push(node, incoming, shapes)));
   }
   return outputs.map((output) => known.get(output));
 }
 
-function push(
-  node: Apply,
-  tangents: Derivatives,
-  shapes: SymbolicShapes,
-  fused?: Map<Variable, Variable>,
-): Derivatives {
-  if (isOp(node, "ifelse")) return pushThroughBranches(node, tangents, fused);
+function push(node: Apply, tangents: Derivatives, shapes: SymbolicShapes): Derivatives {
+  if (isOp(node, "ifelse")) return pushThroughBranches(node, tangents);
   const rule = ruleOf(node);
   const { inputs, outputs } = node;
   if (rule === "flat") return [];
@@ -67,7 +58,7 @@ function push(
     return [total(tangents.map((tangent, i) => tangent && reapplied(node, inputs.with(i, tangent))[0]))];
   }
   const view = { inputs, outputs, params: node.op.params };
-  return rule.jvp ? rule.jvp(view, tangents, fused) : pushThroughTranspose(view, rule, tangents);
+  return rule.jvp ? rule.jvp(view, tangents) : pushThroughTranspose(view, rule, tangents);
 }
 
 /** The node's op on other inputs, without the names of its outputs. */
@@ -77,21 +68,14 @@ function reapplied(node: Apply, inputs: readonly Variable[]): readonly Variable[
   return outputs;
 }
 
-function pushThroughBranches(
-  { inputs, outputs }: Apply,
-  tangents: Derivatives,
-  fused?: Map<Variable, Variable>,
-): Derivatives {
+function pushThroughBranches({ inputs }: Apply, tangents: Derivatives): Derivatives {
   const [whenTrue, whenFalse] = branchesOf(tangents);
   const moving = whenTrue.map((tangent, i) => tangent ?? whenFalse[i]);
   const [first, second] = branchesOf(inputs).map((values, side) => {
     const own = selected([whenTrue, whenFalse][side], moving);
-    const derivatives = selected(values, moving).map((value, i) => own[i] ?? prim.zerosLike(value));
-    return fused ? [...derivatives, ...values] : derivatives;
+    return selected(values, moving).map((value, i) => own[i] ?? prim.zerosLike(value));
   });
-  const chosen = prim.ifelse(inputs[0], first, second);
-  for (const [i, output] of outputs.entries()) fused?.set(output, chosen[chosen.length - outputs.length + i]);
-  return spread(chosen, moving);
+  return spread(prim.ifelse(inputs[0], first, second), moving);
 }
 
 function pushElementwise(

@@ -6,9 +6,9 @@ import {
   isVariable,
   literal,
   param,
+  postorder,
   prim,
   SymbolicShapes,
-  toposort,
   traced,
   type Variable,
 } from "@tensorloom/ir/internal";
@@ -57,11 +57,8 @@ export function prepared(
   const discrete = [...wrt, ...outputs].find(({ type }) => !isInexact(type.dtype));
   if (discrete) throw new GradientError(`${discrete} is not differentiable: it is neither float nor complex`);
   if (options.disconnected !== "zero") {
-    const unmet = new Set(wrt);
-    const meet = (variable: Variable): boolean => unmet.delete(variable);
-    outputs.forEach(meet);
-    for (const node of toposort(outputs)) node.inputs.forEach(meet);
-    const [stray] = unmet;
+    const ancestors = new Set(postorder(outputs, (variable) => variable.owner?.inputs ?? []));
+    const stray = wrt.find((variable) => !ancestors.has(variable));
     if (stray) {
       throw new GradientError(
         `${stray} is not connected to what is differentiated; pass { disconnected: "zero" } to get zeros`,

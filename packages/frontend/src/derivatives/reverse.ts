@@ -12,14 +12,12 @@ import {
   prim,
   rebuildWithin,
   SymbolicShapes,
-  sameShape,
   size,
   Variable,
   valuesByBranch,
 } from "@tensorloom/ir/internal";
-import { activeVariables, outside, present, selected, spread } from "./activity.ts";
+import { activeVariables, outside, selected, spread } from "./activity.ts";
 import { ruleOf } from "./find-rule.ts";
-import type { StepNotes } from "./loops/notes.ts";
 import type { Derivatives, NodeView, PartialsRule, Pushforward } from "./rules/rule.ts";
 
 /** Branches within branches are followed by recursion, which this keeps within the stack. */
@@ -35,11 +33,9 @@ class ReverseSweep {
   /** The variables whose nodes some region that is under way has yet to visit. */
   readonly #enclosing = new Set<Variable>();
   readonly #boundary: Boundary;
-  readonly #notes: StepNotes | undefined;
   #workLeft: number;
 
-  constructor(outputs: readonly Variable[], wrt: readonly Variable[], shapes: SymbolicShapes, notes?: StepNotes) {
-    this.#notes = notes;
+  constructor(outputs: readonly Variable[], wrt: readonly Variable[], shapes: SymbolicShapes) {
     this.#wrt = new Set(wrt);
     this.#active = activeVariables(outputs, wrt);
     this.#shapes = shapes;
@@ -81,12 +77,10 @@ class ReverseSweep {
   }
 
   #accumulate(totals: Totals, variables: readonly Variable[], parts: Derivatives): void {
-    for (let i = 0; i < variables.length; i++) {
-      const variable = variables[i];
+    for (const [i, variable] of variables.entries()) {
       const part = parts[i];
-      if (!part || !this.#active.has(variable)) continue;
       const sum = totals.get(variable);
-      totals.set(variable, sum ? (this.#notes ?? prim).add(sum, part) : part);
+      if (part && this.#active.has(variable)) totals.set(variable, sum ? prim.add(sum, part) : part);
     }
   }
 
@@ -106,10 +100,10 @@ class ReverseSweep {
     if (rule === "decompose") {
       const marks = marked(inputs, wanted);
       const parts = decompose(node, marks) as readonly Variable[];
-      return pullBack(parts, cotangents, marks, { wanted, notes: this.#notes });
+      return pullBack(parts, cotangents, marks, { wanted });
     }
     if ("partials" in rule) return this.#pullElementwise(node, rule, cotangents[0] as Variable, wanted);
-    const lazy = rule.vjp({ inputs, outputs, params: node.op.params }, cotangents, wanted, this.#notes);
+    const lazy = rule.vjp({ inputs, outputs, params: node.op.params }, cotangents, wanted);
     return lazy.map((build, i) => (wanted[i] ? build?.() : undefined));
   }
 
@@ -129,7 +123,6 @@ class ReverseSweep {
     if (output.ndim === 0) return g;
     const own = this.#shapes.of(input);
     const full = this.#shapes.of(output);
-    if (sameShape(own, full) && g.ndim === output.ndim) return g;
     const lead = full.length - own.length;
     return prim.sumTo(
       g,
@@ -143,33 +136,25 @@ export function marked(inputs: readonly Variable[], flags: readonly unknown[]): 
   return inputs.map((input, i) => (flags[i] ? prim.identity(input) : input));
 }
 
-export interface PullOptions {
-  /** Which of `wrt` to differentiate in. All, by default. */
-  readonly wanted?: readonly boolean[];
-  /** Unless this is false, nothing older than `wrt` is visited, not even to compare sizes. */
-  readonly closed?: boolean;
-  /** Given if the graph is the step of a loop. */
-  readonly notes?: StepNotes;
-}
-
-/** Reverse mode: the cotangents of `wrt`, given those of `outputs`. */
+/**
+ * Reverse mode: the cotangents of those of `wrt` that are `wanted`, given the cotangents of `outputs`.
+ * Unless `closed` is false, nothing older than `wrt` is visited, not even to compare sizes.
+ */
 export function pullBack(
   outputs: readonly Variable[],
   cotangents: Derivatives,
   wrt: readonly Variable[],
-  { wanted, closed = true, notes }: PullOptions = {},
+  { wanted, closed = true }: { wanted?: readonly boolean[]; closed?: boolean } = {},
 ): Derivatives {
   const sources = wanted ? selected(wrt, wanted) : wrt;
   const shapes = new SymbolicShapes(closed ? builtBefore(sources) : undefined);
-  const totals = new ReverseSweep(outputs, sources, shapes, notes).region(outputs, cotangents);
+  const totals = new ReverseSweep(outputs, sources, shapes).region(outputs, cotangents);
   return wrt.map((variable) => totals.get(variable));
 }
 
 /**
- * Applies the transpose of a linear map.
- * @param map - Takes a value like each of `domain` that is flagged, and `undefined` for the rest.
- * @param derivatives - One for each result of the map.
- * @returns A derivative for each of `domain`, where it has one.
+ * Applies the transpose of a linear map to `derivatives`. The map takes a value like each of `domain` that is flagged,
+ * and `undefined` for the rest.
  */
 export function transposed(
   map: (values: Derivatives) => Derivatives,
@@ -180,14 +165,12 @@ export function transposed(
   const points = selected(domain, flags);
   const probes = points.map(({ type }) => new Variable(type));
   const images = map(spread(probes, flags));
-  const seeds = selected(derivatives, images);
-  const pulled = pullBack(present(images), seeds, probes);
-
+  const pulled = pullBack(selected(images, images) as Variable[], selected(derivatives, images), probes);
   // A linear map has one derivative everywhere, so what is left of the probes serves only for its shape.
-  const zeroed = probes.map((probe, i) => [probe, prim.zerosLike(points[i])] as const);
-  const withoutProbes = rebuildWithin(present(pulled), zeroed, builtBefore(probes));
-  const byProbe = spread(withoutProbes, pulled);
-  return spread(byProbe, flags);
+  const zeros = points.map(prim.zerosLike);
+  const older = builtBefore(probes);
+  const pairs = probes.map((probe, i) => [probe, zeros[i]] as const);
+  return spread(spread(rebuildWithin(selected(pulled, pulled) as Variable[], pairs, older), pulled), flags);
 }
 
 /** Reverse mode for a node that has only a forward rule. */

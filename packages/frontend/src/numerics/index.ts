@@ -1,5 +1,4 @@
 export * from "./complex.ts";
 export * as fft from "./fft/index.ts";
-export * from "./linalg/assume.ts";
 export * as linalg from "./linalg/index.ts";
 export * from "./special.ts";

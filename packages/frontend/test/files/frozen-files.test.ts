@@ -31,11 +31,6 @@ describe.each(BACKENDS)("on $name", (backend) => {
     }
   });
 
-  test("loops-0.2.tlir stacks only the steps that run", () => {
-    const { powers, slope } = tl.load(read("loops-0.2.tlir"), { backend })(3);
-    expect([powers.toArray(), slope.item()]).toEqual([[3, 9, 27, 81, 243], 405]);
-  });
-
   test("features-0.1.tlir keeps its state, defaults, names and extensions", () => {
     const log = vi.spyOn(console, "log").mockImplementation(() => {});
     onTestFinished(() => log.mockRestore());

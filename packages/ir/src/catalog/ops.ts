@@ -10,7 +10,6 @@ import type { OpDef } from "../graph/op.ts";
 import type { Variable } from "../graph/variable.ts";
 import { factorizationOps } from "../linalg/factorization-ops.ts";
 import { linalgOps } from "../linalg/function-ops.ts";
-import { structureOps } from "../linalg/structure-ops.ts";
 import { svdOps } from "../linalg/svd-ops.ts";
 import { indexingOps } from "../ops/indexing.ts";
 import { layoutOps } from "../ops/layout.ts";
@@ -32,7 +31,6 @@ export const OPS = {
   ...factorizationOps,
   ...svdOps,
   ...linalgOps,
-  ...structureOps,
   ...fourierOps,
 };
 
@@ -44,11 +42,9 @@ export type ParamsOf<N extends OpName> = (typeof OPS)[N] extends OpDef<infer P> 
 /** A node of one built-in op. */
 export type NodeOf<N extends OpName> = Apply<ParamsOf<N>> & Apply & { readonly op: { readonly name: N } };
 
-const BUILT_IN: ReadonlySet<unknown> = new Set(Object.values(OPS));
-
 /** Whether the record is one of ours, and not a custom op. */
 export function isBuiltIn(def: OpDef): boolean {
-  return BUILT_IN.has(def);
+  return Object.hasOwn(OPS, def.name) && (OPS[def.name as OpName] as unknown) === def;
 }
 
 /** Whether the node applies this built-in op. It narrows the type of the parameters. */

@@ -8,7 +8,6 @@ export * from "../control/control.ts";
 export * from "../control/loop.ts";
 export * from "../linalg/factorizations.ts";
 export * from "../linalg/functions.ts";
-export * from "../linalg/structure.ts";
 export * from "../linalg/svd.ts";
 export * from "../prim/indexing.ts";
 export * from "../prim/layout.ts";

@@ -19,14 +19,12 @@ export type ScanParams = {
   readonly reverse: boolean;
   /** The body's last output is a bool scalar that ends the loop after the step. Never with `reverse`. */
   readonly until: boolean;
-  /** Emitted values are stacked only as high as the number of steps that ran. Absent means false. */
-  readonly trimmed?: boolean;
 };
 
 export interface ScanInputs<T> {
-  /** The length of every sequence that is read, and of those emitted unless the loop is `trimmed`. */
+  /** The length of every sequence, read or emitted. */
   readonly steps: T;
-  /** Only positions below this are visited. It changes no shape, unless the loop is `trimmed`. */
+  /** Only positions below this are visited. It changes no shape, so it may vary freely. */
   readonly limit: T;
   readonly carries: readonly T[];
   readonly sequences: readonly T[];
@@ -97,8 +95,7 @@ function subgraph(name: string): OpDef<{ graph: Graph }> {
 export const controlOps = {
   /**
    * `(steps, limit, ...carries, ...sequences, ...captured)` gives `(...carries, ...emitted, count)`.
-   * `count` is the number of steps run. Emitted values are stacked `count` high if the loop is `trimmed`, and otherwise
-   * `steps` high, with zeros at positions not visited.
+   * Emitted values are stacked `steps` high, with zeros at positions not visited. `count` is the number of steps run.
    */
   scan: opDef<ScanParams>({
     name: "scan",
@@ -109,7 +106,6 @@ export const controlOps = {
       sequences: param.natural,
       reverse: param.boolean,
       until: param.boolean,
-      trimmed: param.spec("true, false or absent", (value) => value === undefined || param.boolean.accepts(value)),
     },
     types(inputs, params) {
       const { steps, limit, carries, sequences, captured } = scanInputs(inputs, params);
@@ -142,8 +138,7 @@ export const controlOps = {
       const kept = carries.map(({ shape }, i) =>
         shape.map((own, axis) => must.equal(own, results.carries[i][axis], CARRY_CHANGED_SHAPE)),
       );
-      const height = params.trimmed ? null : length;
-      return [...kept, ...results.emitted.map((shape) => [height, ...shape]), []];
+      return [...kept, ...results.emitted.map((shape) => [length, ...shape]), []];
     },
   }),
 

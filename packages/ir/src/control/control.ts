@@ -15,8 +15,6 @@ export interface ScanSpec {
   readonly captured?: readonly Variable[];
   readonly reverse?: boolean;
   readonly until?: boolean;
-  /** Stacks a row for each step that ran, where the default is `steps` rows. */
-  readonly trimmed?: boolean;
 }
 
 export interface ScanResults {
@@ -47,10 +45,7 @@ export function scan(spec: ScanSpec): ScanResults {
     reverse = false,
     until = false,
   } = spec;
-  const plain = { body, carries: carries.length, sequences: sequences.length, reverse, until };
-  const emits = body.outputs.length > carries.length + Number(until);
-  // Left out where it changes nothing, so that such a loop has static shapes and older readers know it.
-  const params: ScanParams = spec.trimmed && emits ? { ...plain, trimmed: true } : plain;
+  const params = { body, carries: carries.length, sequences: sequences.length, reverse, until };
   const inputs = [...sizeVariables([steps, limit]), ...carries, ...sequences, ...captured];
   return scanResults(applyAll(controlOps.scan, inputs, params), params);
 }

@@ -42,8 +42,6 @@ export interface OpTraits {
    * them all, a `"strided"` one evenly spaced ones, and an `"indexed"` one any, so only the last needs a copy.
    */
   readonly view?: "whole" | "strided" | "indexed";
-  /** It states something about its operand's values. That makes it no view, since rewrites move views onto other values. */
-  readonly vouches?: boolean;
   /** It throws for some values that its shape rule accepts, such as an index out of range. */
   readonly fallible?: boolean;
   /** Its two operands may change places. */
@@ -140,11 +138,7 @@ export class Op<P = Params> {
 
   /** The same for ops that are equal, within one process. */
   get key(): string {
-    if (this.#key === undefined) {
-      const parts = [this.name, keyOf(this.def.types)];
-      for (const name in this.def.params) parts.push(keyOf(this.params[name]));
-      this.#key = parts.join();
-    }
+    this.#key ??= `${this.name}${keyOf([this.def.types, this.params])}`;
     return this.#key;
   }
 

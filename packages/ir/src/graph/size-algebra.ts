@@ -9,16 +9,13 @@ export type SizeTerm =
   | { readonly kind: "value"; readonly variable: Variable }
   | { readonly kind: SizeOperator; readonly left: Extent; readonly right: Extent };
 
-let sizesMade = 1;
+let sizesMade = 0;
 
 /** A size that is not known until the call. An expression is made once, so `===` proves equality. */
 export class SymbolicSize {
   readonly id: number = sizesMade++;
   readonly term: SizeTerm;
   #derived: Map<string, SymbolicSize> | undefined;
-
-  /** @internal What it gives when broadcast with an older size, by that one's id: negated if that one comes first. */
-  broadcasts: Map<number, SymbolicSize> | undefined;
 
   constructor(term: SizeTerm) {
     this.term = term;
@@ -227,7 +224,7 @@ function partsOf(whole: SymbolicSize): SymbolicSize[] {
 }
 
 /** Orders the parts, so that sizes give one result in whatever order they meet. */
-function joined(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
+function broadcastSymbols(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
   if (a.term.kind === "broadcast" && (a.term.left === b || a.term.right === b)) return a;
   const left = partsOf(a);
   const right = partsOf(b);
@@ -236,15 +233,6 @@ function joined(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
   if (parts.length === right.length || right.includes(a)) return b;
   const join = (x: SymbolicSize, y: SymbolicSize): SymbolicSize => (x.id > y.id ? x : y).derive("broadcast", x, y);
   return parts.length > PARTS_ORDERED ? join(a, b) : parts.sort((x, y) => x.id - y.id).reduce(join);
-}
-
-/** Each layer of a deep graph asks about the same few pairs, so the newer size remembers the answer. */
-function broadcastSymbols(a: SymbolicSize, b: SymbolicSize): SymbolicSize {
-  const keeper = a.id > b.id ? a : b;
-  const key = keeper === a ? b.id : -a.id;
-  keeper.broadcasts ??= new Map();
-  if (!keeper.broadcasts.has(key)) keeper.broadcasts.set(key, joined(a, b));
-  return keeper.broadcasts.get(key) as SymbolicSize;
 }
 
 /** The size that two broadcastable sizes give. It does not check that they are. */

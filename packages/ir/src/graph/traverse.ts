@@ -1,4 +1,3 @@
-import { sameShape } from "../arrays/ndarray.ts";
 import { blame } from "../base/errors.ts";
 import { withOrigin } from "../base/origin.ts";
 import { Apply } from "./apply.ts";
@@ -32,7 +31,8 @@ export interface Boundary {
 
 let walksMade = 0;
 
-function walkFrom(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
+/** The nodes that `outputs` need, each after the nodes that it needs. */
+export function toposort(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
   const walk = ++walksMade;
   const order: Apply[] = [];
   // The nodes that wait for their inputs, and where the walk of each level goes on.
@@ -57,23 +57,6 @@ function walkFrom(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
   }
 }
 
-/** A graph with this many nodes no longer fits the caches, so that walking it costs far more than copying its order. */
-const WORTH_REMEMBERING = 1000;
-
-/** By the newest output, so that an order keeps no later graph alive. Nodes never change, so it stays right. */
-const orders = new WeakMap<Variable, { readonly outputs: readonly Variable[]; readonly nodes: readonly Apply[] }>();
-
-/** The nodes that `outputs` need, each after the nodes that it needs. */
-export function toposort(outputs: readonly Variable[], boundary?: Boundary): Apply[] {
-  if (boundary || outputs.length === 0) return walkFrom(outputs, boundary);
-  const newest = outputs.reduce((a, b) => (b.id > a.id ? b : a));
-  const known = orders.get(newest);
-  if (known && sameShape(known.outputs, outputs)) return [...known.nodes];
-  const nodes = walkFrom(outputs);
-  if (nodes.length >= WORTH_REMEMBERING) orders.set(newest, { outputs: [...outputs], nodes: [...nodes] });
-  return nodes;
-}
-
 /** Where the graph of `outputs` starts: inputs, constants, shared variables and the boundary, in order of use. */
 export function leavesOf(outputs: readonly Variable[], boundary?: Boundary): Variable[] {
   const leaves = new Set<Variable>();
@@ -87,7 +70,8 @@ export function leavesOf(outputs: readonly Variable[], boundary?: Boundary): Var
 
 /** The outputs of `node` on other inputs, with its origin and names. The node itself serves if they are its own. */
 export function reapply(node: Apply, inputs: readonly Variable[], op = node.op): readonly Variable[] {
-  if (op === node.op && sameShape(inputs, node.inputs)) return node.outputs;
+  if (op === node.op && inputs.length === node.inputs.length && inputs.every((v, i) => v === node.inputs[i]))
+    return node.outputs;
   const { outputs } = new Apply(op, inputs, node.origin);
   for (const output of outputs) output.name = node.outputs[output.index]?.name;
   return outputs;

@@ -231,24 +231,14 @@ export class TensorType extends Type<NDArray> {
   }
 }
 
-const scalarTypes: Partial<Record<DType, TensorType>> = {};
-
-/** Scalar constants are many, so they share their types. */
-function typeOf({ dtype, shape }: NDArray): TensorType {
-  if (shape.length > 0) return new TensorType(dtype, shape);
-  scalarTypes[dtype] ??= new TensorType(dtype, []);
-  return scalarTypes[dtype];
-}
-
 /** A constant that owns `value`, with every size known. */
 export function constantOf(value: NDArray, name?: string): Constant {
-  return new Constant(typeOf(value), value, name);
+  return new Constant(new TensorType(value.dtype, value.shape), value, name);
 }
 
 /** A scalar constant of the given dtype. */
 export function literal(value: number | bigint | boolean, dtype: DType): Constant {
   if (dtype !== "float64" && dtype !== "float32") return constantOf(toNDArray(value, { dtype }));
-  const cell = dtype === "float64" ? new Float64Array(1) : new Float32Array(1);
-  cell[0] = Number(value);
-  return constantOf(new NDArray(dtype, [], cell));
+  const cell = Number(value);
+  return constantOf(new NDArray(dtype, [], dtype === "float64" ? Float64Array.of(cell) : Float32Array.of(cell)));
 }

@@ -3,12 +3,13 @@ import { checkKnownSizes, range } from "../graph/shape-rules.ts";
 import type { Extent } from "../graph/size.ts";
 import * as size from "../graph/size.ts";
 import type { Variable } from "../graph/variable.ts";
-import { broadcast, dimshuffle, reshape } from "../prim/layout.ts";
+import { gather } from "../prim/indexing.ts";
+import { broadcast, dimshuffle, padRank, reshape } from "../prim/layout.ts";
 import { any, sum } from "../prim/reductions.ts";
 import { requireEqual } from "../prim/requirements.ts";
 import { and, mul } from "../prim/scalar.ts";
+import { iota, sizeVariable } from "../prim/sizes.ts";
 import { matrixProduct } from "./product.ts";
-import { diagonal } from "./structure.ts";
 
 /** A tensor with a label for each axis. The axes of an ellipsis are labelled by their distance from its end. */
 interface Term {
@@ -73,10 +74,13 @@ function withDistinctLabels(term: Term): Term {
     size.of(value, second),
     `the axes labelled "${label}" have sizes {0} and {1}`,
   );
+  // Once the two axes are made one, the diagonal is every (side + 1)th element of it.
   const others = range(value.ndim).filter((axis) => axis !== first && axis !== second);
-  const shape = [...others.map((axis) => size.of(value, axis)), side];
+  const shape = [...others.map((axis) => size.of(value, axis)), size.mul(side, side)];
+  const merged = reshape(dimshuffle(square, [...others, first, second]), shape);
+  const positions = mul(iota(side), sizeVariable(size.add(side, 1)));
   return withDistinctLabels({
-    value: reshape(diagonal(dimshuffle(square, [...others, first, second])), shape),
+    value: gather(merged, padRank(positions, merged.ndim), others.length),
     labels: [...others.map((axis) => labels[axis]), label],
   });
 }

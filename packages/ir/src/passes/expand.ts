@@ -41,5 +41,5 @@ export function expand(outputs: readonly Variable[], keep: (node: Apply) => bool
 export function allNodes(nodes: readonly Apply[]): Apply[] {
   const within = (node: Apply): Apply[] =>
     isOp(node, "fused") ? [] : graphsOf(node.op).flatMap((graph) => graph.nodes);
-  return nodes.some(({ op }) => graphsOf(op).length > 0) ? postorder(nodes, within) : [...nodes];
+  return nodes.some((node) => within(node).length > 0) ? postorder(nodes, within) : [...nodes];
 }

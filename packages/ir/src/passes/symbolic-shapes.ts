@@ -16,7 +16,7 @@ export interface SizeCondition {
   readonly why: string;
 }
 
-const NONE: readonly never[] = [];
+const NONE: readonly SizeCondition[] = [];
 
 const holdsSize = ({ type }: Variable): boolean => type.dtype === "int64" && type.shape.length === 0;
 const isOpen = (variable: Variable): boolean =>
@@ -29,24 +29,7 @@ const includes = (whole: Size, part: Size): boolean =>
 function covers(whole: readonly Extent[], part: readonly Extent[]): boolean {
   const lead = whole.length - part.length;
   if (whole === part || lead < 0) return lead === 0;
-  for (let axis = 0; axis < part.length; axis++) {
-    const own = part[axis];
-    if (own !== 1 && own !== whole[lead + axis] && !includes(whole[lead + axis], own)) return false;
-  }
-  return true;
-}
-
-/** A trimmed loop's stacks are as high as its last output says, which a shape rule has no way to state. */
-function withStepsRun(output: Variable, shape: readonly Size[]): readonly Size[] {
-  const loop = ownerIf(output, "scan");
-  const isStack = loop?.op.params.trimmed && output.index >= loop.op.params.carries && output.ndim > 0;
-  return isStack ? shape.with(0, size.from(loop.outputs[loop.outputs.length - 1])) : shape;
-}
-
-/** The shape from a rule, with what the type knows, and with symbols of the output's own for what neither does. */
-function completed(output: Variable, shape: readonly Size[]): readonly Extent[] {
-  const inferred = withStepsRun(output, shape);
-  return output.type.shape.map((known, axis) => known ?? inferred[axis] ?? size.of(output, axis));
+  return part.every((own, axis) => own === 1 || own === whole[lead + axis] || includes(whole[lead + axis], own));
 }
 
 /** Infers sizes in terms of a graph's leaves, without computing any value. It remembers what it has inferred. */
@@ -116,7 +99,7 @@ export class SymbolicShapes {
   /** The shortcut for most nodes: an elementwise op with one operand that is known to have the shape of the result. */
   #commonShape({ op, inputs }: Apply): readonly Extent[] | undefined {
     if (!op.def.elementwise) return undefined;
-    let common: readonly Extent[] = NONE;
+    let common: readonly Extent[] = [];
     for (const input of inputs) {
       const shape = this.#known(input);
       if (covers(common, shape)) continue;
@@ -136,7 +119,9 @@ export class SymbolicShapes {
     const shapes = common ? undefined : this.#applyRule(node);
     for (const output of node.outputs) {
       if (this.#boundary.has(output)) continue;
-      this.#shapes.set(output, common ?? completed(output, shapes?.[output.index] ?? NONE));
+      const inferred = shapes?.[output.index] ?? [];
+      const shape = common ?? output.type.shape.map((known, axis) => known ?? inferred[axis] ?? size.of(output, axis));
+      this.#shapes.set(output, shape);
       const value = takesPartInSizes(output) ? this.#computed(node) : undefined;
       if (value !== undefined) this.#values.set(output, value);
     }

@@ -143,7 +143,7 @@ function needsOrHost(inputs: readonly Variable[], first: number): Outcome {
 
 function bindScan(old: NodeOf<"scan">, inputs: readonly Variable[], context: BindContext): Outcome {
   const { params } = old.op;
-  if (params.trimmed || !claims(context.capabilities, old)) return "host";
+  if (!claims(context.capabilities, old)) return "host";
   const { steps, carries, sequences, captured } = scanInputs(inputs, params);
   const stepsShapeSomething = sequences.length > 0 || old.outputs.length > carries.length + 1;
   if (stepsShapeSomething && !isConstant(steps)) return { needs: [0] };

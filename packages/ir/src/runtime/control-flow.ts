@@ -16,14 +16,6 @@ function rowOf({ dtype, shape, data }: NDArray, position: number): NDArray {
   return new NDArray(dtype, rest, data.slice(position * length, (position + 1) * length));
 }
 
-/** The first `height` rows of a stack, with zeros for those that it lacks. */
-function withHeight(stack: NDArray, height: number): NDArray {
-  if (stack.shape[0] === height) return stack;
-  const resized = NDArray.zeros(stack.dtype, stack.shape.with(0, height));
-  (resized.data as Float64Array).set((stack.data as Float64Array).subarray(0, resized.data.length));
-  return resized;
-}
-
 /** Drives a loop from the host, one call of `body` a step. */
 export function scanStep(node: Apply<ScanParams>, body: Step): Step {
   const { params } = node.op;
@@ -38,7 +30,6 @@ export function scanStep(node: Apply<ScanParams>, body: Step): Step {
     const { sequences, captured, ...start } = scanInputs(inputs, params);
     const steps = Number(start.steps.data[0]);
     const limit = Math.min(steps, Number(start.limit.data[0]));
-    const firstHeight = !params.trimmed ? steps : params.until ? 1 : limit;
     let carries = start.carries;
     let stacks: NDArray[] | undefined;
     let count = 0;
@@ -47,10 +38,9 @@ export function scanStep(node: Apply<ScanParams>, body: Step): Step {
       const pending = body([...carries, ...sequences.map((sequence) => rowOf(sequence, position)), ...captured]);
       const results = bodyOutputs(pending instanceof Promise ? ((yield pending) as NDArray[]) : pending, params);
       for (const [i, next] of results.carries.entries()) requireShape(next, carries[i]?.shape, CARRY_CHANGED_SHAPE);
-      stacks ??= results.emitted.map(({ dtype, shape }) => NDArray.zeros(dtype, [firstHeight, ...shape]));
+      stacks ??= results.emitted.map(({ dtype, shape }) => NDArray.zeros(dtype, [steps, ...shape]));
       for (const [i, row] of results.emitted.entries()) {
         requireShape(row, stacks[i].shape.slice(1), "every step must emit the same shape, but they differ");
-        if (position === stacks[i].shape[0]) stacks[i] = withHeight(stacks[i], Math.min(2 * position, limit));
         (stacks[i].data as Float64Array).set(row.data as Float64Array, position * row.data.length);
       }
       carries = results.carries;
@@ -62,7 +52,6 @@ export function scanStep(node: Apply<ScanParams>, body: Step): Step {
         shape.map((size) => Math.max(size, 0)),
       ),
     );
-    if (params.trimmed) stacks = stacks.map((stack) => withHeight(stack, count));
     return [...carries, ...stacks, sizeArray(count)];
   }
   return (inputs) => settle(run(inputs));

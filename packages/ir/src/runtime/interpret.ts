@@ -1,13 +1,10 @@
 import { formatShape, isIntact, NDArray, type Shape } from "../arrays/ndarray.ts";
 import { BackendError, blame, describeValue, TensorloomError } from "../base/errors.ts";
 import type { Apply } from "../graph/apply.ts";
-import { Graph } from "../graph/graph.ts";
 import type { Perform } from "../graph/op.ts";
 import { TensorType } from "../graph/type.ts";
 import { isConstant, type Variable } from "../graph/variable.ts";
-import { handOver, Transfer, takeOver } from "./ownership.ts";
 import { type MaybePromise, type Step, settle, type Task } from "./task.ts";
-import { readsBeforeWrites } from "./write-order.ts";
 
 /** What the interpreter needs of a graph. */
 export interface Schedule {
@@ -16,15 +13,8 @@ export interface Schedule {
   readonly nodes: readonly Apply[];
 }
 
-/**
- * Runs the nodes one at a time, and lets go of each value after its last use. With `inPlace`, which needs that no step
- * keeps the arrays it sees, a write may reuse an array that nothing reads later.
- */
-export function interpret(schedule: Schedule, stepOf: (node: Apply) => Step, inPlace = false): Step {
-  const { inputs, outputs } = schedule;
-  // Only a nested graph is called by another run, with which it can trade arrays.
-  const trades = inPlace && schedule instanceof Graph;
-  const nodes = trades ? readsBeforeWrites(schedule) : schedule.nodes;
+/** Runs the nodes one at a time, and lets go of each value after its last use. */
+export function interpret({ inputs, outputs, nodes }: Schedule, stepOf: (node: Apply) => Step): Step {
   const slots = new Map<Variable, number>();
   const initial: (NDArray | undefined)[] = [];
   const slotOf = (variable: Variable): number => {
@@ -39,30 +29,20 @@ export function interpret(schedule: Schedule, stepOf: (node: Apply) => Step, inP
     const writes = node.outputs.map(slotOf);
     const frees = [...reads, ...writes].filter((slot) => !needed.has(slot));
     for (const slot of reads) needed.add(slot);
-    const transfer = inPlace ? new Transfer(node, reads, writes, frees) : undefined;
-    return { step: stepOf(node), reads, writes, frees, transfer };
+    return { step: stepOf(node), reads, writes, frees };
   });
   instructions.reverse();
-  const returnedOnce = trades
-    ? outputSlots.filter((slot) => outputSlots.indexOf(slot) === outputSlots.lastIndexOf(slot))
-    : [];
 
   function* run(args: readonly NDArray[]): Task<NDArray[]> {
     const values = initial.slice();
     const read = (slot: number): NDArray => values[slot] as NDArray;
     for (let i = 0; i < args.length; i++) values[inputSlots[i]] = args[i];
-    const owned = new Set<number>();
-    if (trades) for (const slot of inputSlots) if (takeOver(read(slot))) owned.add(slot);
-    for (const { step, reads, writes, frees, transfer } of instructions) {
-      const operands = reads.map(read);
-      transfer?.before(owned, operands);
-      const pending = step(operands);
+    for (const { step, reads, writes, frees } of instructions) {
+      const pending = step(reads.map(read));
       const results = pending instanceof Promise ? ((yield pending) as NDArray[]) : pending;
-      transfer?.after(owned, operands, results);
       for (let i = 0; i < writes.length; i++) values[writes[i]] = results[i];
       for (const slot of frees) values[slot] = undefined;
     }
-    for (const slot of returnedOnce) if (owned.has(slot)) handOver(read(slot));
     return outputSlots.map(read);
   }
   return (args) => settle(run(args));

@@ -5,10 +5,9 @@ import { BackendError, describeValue, TensorloomError, ValueError } from "../bas
 import { lowerComplex } from "../complex/lower.ts";
 import type { Program } from "../graph/program.ts";
 import type { FilterOptions } from "../graph/type.ts";
-import type { CompileLog } from "./compiles.ts";
 import { withComplexValues } from "./complex-values.ts";
 import { Linker, type LinkOptions, type Placement, type Run } from "./linker.ts";
-import { areLowered, lower } from "./lower.ts";
+import { lower } from "./lower.ts";
 
 /** A program joined to a backend. */
 export interface Runner<Async extends boolean = boolean> {
@@ -18,8 +17,6 @@ export interface Runner<Async extends boolean = boolean> {
   readonly placements: readonly Placement[];
   /** The most bytes that a compiled part has worked in so far. */
   readonly bytes: number;
-  /** What has been compiled for it so far, and why. */
-  readonly compiles: CompileLog;
   /** Converts the arguments to the inputs' types, runs, and applies the updates. */
   call(...args: unknown[]): Eventually<NDArray[], Async>;
   /** As `call`, for arguments that have the inputs' types. An output may be written to its entry of `into`. */
@@ -70,9 +67,7 @@ export function link<Async extends boolean>(
   }
   const reference = options.fallback === false ? undefined : options.reference;
   const real = lowerComplex(program);
-  const lowered = areLowered(real.program.nodes, backend.capabilities)
-    ? real.program
-    : real.program.withResults(lower(real.program.results, backend.capabilities, reference?.capabilities));
+  const lowered = real.program.withResults(lower(real.program.results, backend.capabilities, reference?.capabilities));
   const linker = new Linker(backend, options);
   const linked = linker.link(lowered);
   const direct = real.program === program ? linked : withComplexValues(linked, program, real);
@@ -83,9 +78,8 @@ export function link<Async extends boolean>(
       return linker.placements;
     },
     get bytes() {
-      return linker.compiles.bytes;
+      return linker.bytes;
     },
-    compiles: linker.compiles,
     call: (...args) => run(filterArguments(program, args)),
     run,
   };

@@ -1,6 +1,5 @@
 import type { NDArray } from "../arrays/ndarray.ts";
-import { type Backend, type CompilingBackend, claims, type KernelBackend } from "../backend/contract.ts";
-import { type KernelTimer, openCompilerOf } from "../backend/open.ts";
+import { type Backend, claims, type KernelBackend } from "../backend/contract.ts";
 import { BackendError } from "../base/errors.ts";
 import { isBuiltIn, isOp, type OpName } from "../catalog/ops.ts";
 import type { Apply } from "../graph/apply.ts";
@@ -9,13 +8,10 @@ import { Program } from "../graph/program.ts";
 import { reapply } from "../graph/traverse.ts";
 import { isConstant, Variable } from "../graph/variable.ts";
 import { allNodes } from "../passes/expand.ts";
-import { type CompileListener, CompileLog } from "./compiles.ts";
 import { scanStep, sizeArray } from "./control-flow.ts";
-import { interpret, kernelStep, type Schedule } from "./interpret.ts";
+import { interpret, kernelStep } from "./interpret.ts";
 import { isStructural } from "./lower.ts";
-import { OpenProgram } from "./open.ts";
 import { constantBuffers, unshare } from "./results.ts";
-import { linkSplit, needsHost } from "./split.ts";
 import { StagedProgram } from "./staged.ts";
 import { type MaybePromise, type Step, settle, type Task, wait } from "./task.ts";
 
@@ -40,9 +36,6 @@ export interface LinkOptions {
   readonly intercept?: Interceptor;
   /** By position, the arguments that need no defensive copy: results may share their storage. */
   readonly borrowed?: readonly boolean[];
-  /** Is told how long each kernel of the fused program takes, where the backend can say. */
-  readonly timeKernel?: KernelTimer;
-  readonly onCompile?: CompileListener;
 }
 
 export type Run = (args: readonly NDArray[], into?: readonly (NDArray | undefined)[]) => MaybePromise<NDArray[]>;
@@ -51,27 +44,29 @@ export type Run = (args: readonly NDArray[], into?: readonly (NDArray | undefine
 export class Linker {
   readonly #backend: Backend;
   readonly #options: LinkOptions;
-  #nodes: readonly Apply[] = [];
-  /** Of the nodes that the chosen backend does not run. */
   readonly #placements = new Map<Apply, Placement>();
   readonly #hostSteps = new Map<Apply, Step>();
-  readonly compiles: CompileLog;
+  readonly #staged: StagedProgram[] = [];
 
   constructor(backend: Backend, options: LinkOptions) {
     this.#backend = backend;
     this.#options = options;
-    this.compiles = new CompileLog(options.onCompile);
   }
 
   /** One for each node. A refusal that depends on sizes shows after the call that met them. */
   get placements(): Placement[] {
-    return Array.from(new Set([...this.#nodes, ...this.#placements.keys()]), (node) => this.#placementOf(node));
+    return [...this.#placements.values()];
+  }
+
+  /** The most bytes that a compiled part has worked in so far. */
+  get bytes(): number {
+    return this.#staged.reduce((most, { bytes }) => Math.max(most, bytes), 0);
   }
 
   link(program: Program): Run {
-    this.#nodes = allNodes(program.nodes);
-    for (const node of this.#nodes) {
-      if (!isStructural(node) && !claims(this.#backend.capabilities, node)) this.#hostStep(node);
+    for (const node of allNodes(program.nodes)) {
+      if (isStructural(node) || claims(this.#backend.capabilities, node)) this.#place(node, this.#backend.name, false);
+      else this.#hostStep(node);
     }
     return this.#interprets ? this.#interpretWithState(program) : this.#stage(program);
   }
@@ -80,57 +75,25 @@ export class Linker {
     return "kernels" in this.#backend || this.#options.intercept !== undefined;
   }
 
-  #placementOf(node: Apply): Placement {
-    return this.#placements.get(node) ?? { node, backend: this.#backend.name, fallback: false };
-  }
-
   #place(node: Apply, backend: string, fallback: boolean): void {
     this.#placements.set(node, { node, backend, fallback });
   }
 
-  #stage(program: Program, onHost = (node: Apply): Step => this.#hostStep(node)): Run {
-    const backend = this.#backend as CompilingBackend;
-    const { capabilities } = backend;
-    const compileOpen = openCompilerOf(backend);
-    if (!compileOpen)
-      return this.#bound(program, onHost, `the ${backend.name} backend builds every size into its code`);
-    if (needsHost(program, capabilities)) {
-      return linkSplit(program, { capabilities, onHost, compiled: (segment) => this.#stage(segment, onHost) });
-    }
-    const custom = allNodes(program.nodes).find(({ op }) => !isBuiltIn(op.def));
-    const fixedFor = custom && `the kernel of ${custom.op.name} is written for fixed sizes`;
-    const bound = this.#bound(
-      program,
-      onHost,
-      fixedFor ?? "some sizes do not fit together, in a part that may never run",
-    );
-    const open = new OpenProgram(program, compileOpen, bound, {
-      compiles: this.compiles,
-      fixedFor,
-      timeKernel: this.#options.timeKernel,
-    });
-    return (args, into) => open.run(args, into);
-  }
-
-  /** Compiles for each set of shapes, for this reason. */
-  #bound(program: Program, onHost: (node: Apply) => Step, reason: string): Run {
-    const backend = this.#backend as CompilingBackend;
+  #stage(program: Program, hostStep = (node: Apply): Step => this.#hostStep(node)): Run {
+    const backend = this.#backend as Exclude<Backend, KernelBackend>;
     const context = { capabilities: backend.capabilities, reference: this.#options.reference };
-    const staged = new StagedProgram(program, backend, context, onHost, { compiles: this.compiles, reason });
+    const staged = new StagedProgram(program, backend, context, hostStep);
+    this.#staged.push(staged);
     return (args, into) => staged.run(args, into);
   }
 
   #linkGraph(graph: Graph): Step {
-    return this.#interprets ? this.#interpret(graph) : this.#stage(new Program(graph));
-  }
-
-  #interpret(schedule: Schedule): Step {
-    return interpret(schedule, (node) => this.#step(node), this.#options.intercept === undefined);
+    return this.#interprets ? interpret(graph, (node) => this.#step(node)) : this.#stage(new Program(graph));
   }
 
   #interpretWithState(program: Program): Run {
     const { inputs, outputs, results, nodes, shared, updates } = program;
-    const body = this.#interpret({ inputs: [...inputs, ...shared], outputs: results, nodes });
+    const body = interpret({ inputs: [...inputs, ...shared], outputs: results, nodes }, (node) => this.#step(node));
     const constants = constantBuffers(program);
     const { borrowed = [] } = this.#options;
     function* run(args: readonly NDArray[], into?: unknown): Task<NDArray[]> {
@@ -149,7 +112,7 @@ export class Linker {
   #step(node: Apply): Step {
     const step = this.#ownStep(node) ?? this.#hostStep(node);
     const { intercept } = this.#options;
-    return intercept ? (inputs) => intercept(this.#placementOf(node), inputs, step) : step;
+    return intercept ? (inputs) => intercept(this.#placements.get(node) as Placement, inputs, step) : step;
   }
 
   #ownStep(node: Apply): Step | undefined {

@@ -5,7 +5,6 @@ import type { Program } from "../graph/program.ts";
 import { isShared } from "../graph/shared.ts";
 import { isConstant, type Variable } from "../graph/variable.ts";
 import type { BindContext } from "./bind.ts";
-import { type CompileLog, FIRST_CALL } from "./compiles.ts";
 import { type Plan, type Stage, StagePlanner } from "./plan.ts";
 import { unshare } from "./results.ts";
 import { type MaybePromise, type Step, settle, type Task, wait } from "./task.ts";
@@ -25,19 +24,14 @@ interface Shortcut {
   readonly shared: readonly Shape[];
 }
 
-/** Where compiles are noted, and why each set of shapes needs its own. */
-interface Accounts {
-  readonly compiles: CompileLog;
-  readonly reason: string;
-}
-
 /** Runs a lowered program on a compiling backend: one executable for each set of shapes, split where it must be. */
 export class StagedProgram {
+  /** The most bytes that one of its executables works in. */
+  bytes = 0;
   readonly #program: Program;
   readonly #backend: CompilingBackend;
   readonly #context: BindContext;
   readonly #hostStep: (node: Apply) => Step;
-  readonly #accounts: Accounts;
   readonly #first: Stage;
   /** In order of last use. */
   readonly #cache = new Map<string, Specialization>();
@@ -46,14 +40,7 @@ export class StagedProgram {
   #longestCall = 1;
   #shortcut: Shortcut | undefined;
 
-  constructor(
-    program: Program,
-    backend: CompilingBackend,
-    context: BindContext,
-    hostStep: (node: Apply) => Step,
-    accounts: Accounts,
-  ) {
-    this.#accounts = accounts;
+  constructor(program: Program, backend: CompilingBackend, context: BindContext, hostStep: (node: Apply) => Step) {
     this.#program = program;
     this.#backend = backend;
     this.#context = context;
@@ -123,13 +110,9 @@ export class StagedProgram {
     ].join("|");
     let entry = this.#cache.get(key);
     if (!entry) {
-      const start = performance.now();
       const plan = new StagePlanner(this.#program, stage, values, this.#context).plan();
       entry = { plan, executable: plan.segment && (yield* wait(this.#backend.compile(plan.segment))) };
-      const { compiles, reason } = this.#accounts;
-      const isFirst = ![...this.#cache.keys()].some((other) => other.startsWith(`${this.#stageIds.get(stage)}|`));
-      if (entry.executable) compiles.add(isFirst ? FIRST_CALL : `new sizes; ${reason}`, start);
-      compiles.uses(entry.executable);
+      this.bytes = Math.max(this.bytes, entry.executable?.bytes ?? 0);
     }
     this.#cache.delete(key);
     this.#cache.set(key, entry);

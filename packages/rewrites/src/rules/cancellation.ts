@@ -78,7 +78,7 @@ function gathering(
   op: "add" | "mul",
   combine: (a: number, b: number, dtype: DType) => number | false,
 ): Rule {
-  const rule = patternRule(name, `${op}(${op}(x, a), b)`, ({ x, a, b }) => {
+  return patternRule(name, `${op}(${op}(x, a), b)`, ({ x, a, b }) => {
     const { dtype } = x.type;
     if (!isConstant(a) || !isConstant(b) || a.ndim > 0 || b.ndim > 0 || isComplex(dtype) || isConstant(x)) return false;
     const build = op === "add" ? prim.add : prim.mul;
@@ -86,8 +86,6 @@ function gathering(
     const both = combine(uniformValue(a) as number, uniformValue(b) as number, dtype);
     return both !== false && build(x, both);
   });
-  // Most sums and products have the pattern's form, and few have a constant.
-  return { ...rule, apply: (node, context) => node.inputs.some(isConstant) && rule.apply(node, context) };
 }
 
 export const cancellationRules = (): Rule[] => [

@@ -1,17 +1,10 @@
-import { type Apply, isOp, ownerIf, prim, type Variable } from "@tensorloom/ir/internal";
+import { matrices, onBehalfOf, ownerIf, prim, sameShape, type Variable } from "@tensorloom/ir/internal";
 import { applyLike } from "../inspect.ts";
 import { patternRule } from "../pattern.ts";
-import { graphPass, nodeRule, OUTER_FIRST, type Rule, type RuleContext } from "../rule.ts";
-import { changed, loopOf, loopPass } from "./loops/loop.ts";
-import { captureParts } from "./matrices/captured-parts.ts";
-import { diagonalFromOperands } from "./matrices/diagonals.ts";
-import { useOuterStructure } from "./matrices/in-loops.ts";
-import { byStructure, replaceNode } from "./matrices/methods.ts";
-import { shareFactorizations } from "./matrices/sharing.ts";
-import { type Analysis, analysisIn } from "./matrices/structure.ts";
-import { bySizesOfTerms } from "./matrices/sums.ts";
-import { orientationOf } from "./matrices/views.ts";
+import { graphPass, nodeRule, type Rule, type RuleContext } from "../rule.ts";
+import { zerosOf } from "./structure.ts";
 
+const { asColumn, diagonalOf, identityLike, nanUnless, onDiagonal } = matrices;
 const { matrixTranspose } = prim;
 const SPECIALIZE = { phase: "specialize" } as const;
 
@@ -22,83 +15,75 @@ function inverted(x: Variable, context: RuleContext): Variable | undefined {
   const a = ownerIf(inverse, "inv")?.inputs[0];
   if (!a || !context.isUsedOnce(x) || !context.isUsedOnce(inverse)) return undefined;
   if (!shuffle) return a;
-  return orientationOf(shuffle) && applyLike(shuffle, [a])[0];
+  const last = shuffle.op.params.axes.slice(-2).sort((i, j) => i - j);
+  return sameShape(last, matrices.matrixAxes(a)) ? applyLike(shuffle, [a])[0] : undefined;
 }
 
-/**
- * The rules that spare a matrix being built, inverted or factored. They also run before differentiation, because the
- * gradient of the short way is short too, where that of the general way would go through a full matrix.
- */
-export function structureRules(isForDerivative: boolean): Rule[] {
-  const analysis = (context: RuleContext): Analysis => analysisIn(context, isForDerivative);
-  const shorter = (node: Apply, context: RuleContext): Variable[] | undefined => byStructure(node, analysis(context));
-  return [
-    nodeRule("diagonalFirst", ["diagonal"], ({ inputs: [x] }, context) => diagonalFromOperands(x, analysis(context))),
+/** The `x` with `a @ x = b` by a shorter way, if `a` has the zeros for one. A singular `a` gives NaN, as in `solve`. */
+function solveStructured(a: Variable, b: Variable, context: RuleContext): Variable | undefined {
+  const { above, below } = zerosOf(a, context);
+  if (!above || !below) return above || below ? prim.solveTriangular(a, b, above) : undefined;
+  const diagonal = diagonalOf(a);
+  return nanUnless(prim.ne(diagonal, 0), prim.div(b, asColumn(diagonal)));
+}
 
-    // inv(A) @ b = solve(A, b)
-    patternRule(
-      "inverseTimes",
-      "inverse @ b",
-      ({ inverse, b }, context) => {
-        const a = inverted(inverse, context);
-        return a && prim.solve(a, b);
-      },
-      SPECIALIZE,
-    ),
-    // b @ inv(A) = solve(A', b')'
-    patternRule(
-      "timesInverse",
-      "b @ inverse",
-      ({ inverse, b }, context) => {
-        const a = inverted(inverse, context);
-        return a && matrixTranspose(prim.solve(matrixTranspose(a), matrixTranspose(b)));
-      },
-      SPECIALIZE,
-    ),
-
-    nodeRule("structuredProduct", ["matmul"], shorter, SPECIALIZE),
-    nodeRule("structuredSolve", ["solve", "solveTriangular"], shorter, SPECIALIZE),
-    nodeRule("structuredDeterminant", ["det", "slogdet"], shorter, SPECIALIZE),
-    nodeRule("structuredCholesky", ["cholesky"], shorter, SPECIALIZE),
-    nodeRule(
-      "sumOfDiagonals",
-      ["matmul", "solve", "det", "slogdet"],
-      (node, context) => bySizesOfTerms(node, analysis(context)),
-      SPECIALIZE,
-    ),
-    // An inner loop would otherwise have factored the matrix before its structure came in.
-    nodeRule(
-      "structureInNestedLoops",
-      ["scan"],
-      (node, context) => {
-        const nests = node.op.params.body.nodes.some((inner) => isOp(inner, "scan"));
-        const changes = nests && captureParts(loopOf(node), analysis(context));
-        return changes && changed(node, changes);
-      },
-      { tags: [OUTER_FIRST] },
-    ),
-    loopPass(
-      "structureInLoops",
-      (loop, _, context) => useOuterStructure(loop, analysis(context)) ?? captureParts(loop, analysis(context)),
-      { ...SPECIALIZE, tags: [] },
-    ),
-
-    // A pass, so that it comes after the rules that do without an inverse altogether.
-    graphPass(
-      "structuredInverse",
-      (graph, context) => {
-        for (const node of graph.nodesOf("inv")) replaceNode(graph, node, () => shorter(node, context));
-      },
-      SPECIALIZE,
-    ),
-  ];
+function invertStructured(a: Variable, context: RuleContext): Variable | undefined {
+  const { above, below } = zerosOf(a, context);
+  if (!above || !below) return solveStructured(a, identityLike(a), context);
+  const diagonal = diagonalOf(a);
+  return nanUnless(prim.ne(diagonal, 0), prim.where(onDiagonal(a), asColumn(prim.div(1, diagonal)), 0));
 }
 
 export const linalgRules = (): Rule[] => [
-  ...structureRules(false),
+  // inv(A) @ b = solve(A, b)
+  patternRule(
+    "inverseTimes",
+    "inverse @ b",
+    ({ inverse, b }, context) => {
+      const a = inverted(inverse, context);
+      return a && prim.solve(a, b);
+    },
+    SPECIALIZE,
+  ),
+  // b @ inv(A) = solve(A', b')'
+  patternRule(
+    "timesInverse",
+    "b @ inverse",
+    ({ inverse, b }, context) => {
+      const a = inverted(inverse, context);
+      return a && matrixTranspose(prim.solve(matrixTranspose(a), matrixTranspose(b)));
+    },
+    SPECIALIZE,
+  ),
+
+  patternRule("structuredSolve", "solve(a, b)", ({ a, b }, context) => solveStructured(a, b, context), SPECIALIZE),
+
+  // The determinant of a triangular matrix is the product of its diagonal.
+  nodeRule(
+    "structuredDeterminant",
+    ["det", "slogdet"],
+    ({ op, inputs: [a] }, context) => {
+      const { above, below } = zerosOf(a, context);
+      if (!above && !below) return undefined;
+      const diagonal = diagonalOf(a);
+      const axes = [a.ndim - 2];
+      const product = (factors: Variable): Variable =>
+        prim.where(prim.any(prim.eq(diagonal, 0), axes), 0, prim.prod(factors, axes));
+      if (op.name === "det") return product(diagonal);
+      return [product(prim.sign(diagonal)), prim.sum(prim.log(prim.abs(diagonal)), axes)];
+    },
+    SPECIALIZE,
+  ),
+
+  // A pass, so that it comes after the rules that do without an inverse altogether.
   graphPass(
-    "shareFactorizations",
-    (graph, context) => shareFactorizations(graph, analysisIn(context, false)),
+    "structuredInverse",
+    (graph, context) => {
+      for (const node of graph.nodesOf("inv")) {
+        const inverse = onBehalfOf(node, () => invertStructured(node.inputs[0], context));
+        if (inverse) graph.replace(node.outputs, inverse);
+      }
+    },
     SPECIALIZE,
   ),
 ];

@@ -1,9 +1,12 @@
-import { closeOver, literal, prim, size, Variable } from "@tensorloom/ir/internal";
+import { closeOver, literal, prim, size, Variable, withOutputs } from "@tensorloom/ir/internal";
 import type { GraphProto } from "onnx-buf";
 import { graph, int, ints, since, until } from "../attributes.ts";
 import { axisIn, demandRank, scalarOf } from "../helpers.ts";
 import { type Context, type Operators, operator } from "../operator.ts";
 import { demand, Unsupported } from "../refusal.ts";
+
+/** A loop that may stop early sets aside room for up to this many steps. Beyond that it is run once to count them. */
+const ROOM_FOR_STEPS = 4096;
 
 function requireSteady(carries: readonly Variable[], next: readonly Variable[]): void {
   demand(next.length >= carries.length, "the body has too few outputs");
@@ -29,9 +32,15 @@ const loop = operator([0, Infinity], { body: graph() }, ([trips, proceed, ...ini
   const most = trips ? size.maximum(size.minimum(context.sizes(scalarOf(trips))[0], endless), 0) : endless;
   const limit =
     !proceed || isTrue(proceed) ? most : size.from(prim.where(scalarOf(proceed), prim.sizeVariable(most), 0));
-  const mayStop = done.length > 0;
-  const run = prim.scan({ body: closed, steps: limit, carries, captured, until: mayStop, trimmed: mayStop });
-  return [...run.carries.slice(1), ...run.emitted];
+  const spec = { body: closed, steps: limit, carries, captured, until: done.length > 0 };
+  const needsCount =
+    spec.until && results.length > states.length && !(typeof most === "number" && most <= ROOM_FOR_STEPS);
+  const silent = closed.outputs.toSpliced(carries.length, results.length - states.length);
+  const run = prim.scan(
+    needsCount ? { ...spec, steps: prim.scan({ ...spec, body: withOutputs(closed, silent) }).count } : spec,
+  );
+  const stacks = run.emitted.map((rows) => (spec.until ? prim.window(rows, 0, 0, run.count) : rows));
+  return [...run.carries.slice(1), ...stacks];
 });
 
 interface ScanLayout {

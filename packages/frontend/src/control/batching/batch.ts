@@ -19,6 +19,7 @@ import {
   rebuild,
   type ScalarPrimitiveName,
   SymbolicShapes,
+  size,
   toposort,
   Variable,
 } from "@tensorloom/ir/internal";
@@ -110,13 +111,12 @@ class Batching {
     const values = commonValues(inputs);
     if (isWhole && values) return reapply(node, values).map(common);
     const shapes = node.outputs.map((output) => this.#shapes.of(output));
-    // Whether a size that the node itself gives differs between examples is not known until it has an image.
-    const isOwn = (extent: Extent): boolean =>
-      typeof extent !== "number" && "variable" in extent.term && extent.term.variable.owner === node;
-    const inherited = shapes.map((shape) => shape.filter((extent) => !isOwn(extent)));
-    const ruled = isWhole && !inherited.some(this.#differs) && byRule(node, inputs, this.#count);
+    const ruled = isWhole && !shapes.some(this.#differs) && byRule(node, inputs, this.#count);
     if (ruled) return ruled;
-    const isRegular = shapes.map((shape) => !shape.some(isOwn) && !this.#differs(shape));
+    const isRegular = node.outputs.map((output, i) => {
+      const onlyDataTells = shapes[i].some((own, axis) => typeof own !== "number" && own === size.of(output, axis));
+      return !onlyDataTells && !this.#differs(shapes[i]);
+    });
     return isRegular.includes(true) ? spread(this.#loop(selected(node.outputs, isRegular)), isRegular) : [];
   }
 

@@ -73,11 +73,6 @@ function solving<P>(batched: BatchedNode<P>): ReturnType<BatchRule<P>> {
   return sideBySide(b.value, -1, (columns) => reapply(batched.node, [a.value, columns])[0]);
 }
 
-/** For an op whose operands' leading axes broadcast. */
-function overBroadcastStacks<P>({ node, inputs }: BatchedNode<P>): Variable {
-  return reapply(node, inputs.map(stretchable))[0];
-}
-
 /** With one set of filters, the examples join the images' own batch axis. */
 function filtering<P>({ node, inputs: [x, ...rest], count }: BatchedNode<P>): Variable | undefined {
   const others = commonValues(rest);
@@ -145,6 +140,4 @@ export const tensorRules = {
   ...{ fft: onTrailingAxes, solve: solving, solveTriangular: solving },
   ...{ cholesky: onTrailingAxes, lu: onTrailingAxes, qr: onTrailingAxes, svd: onTrailingAxes, eigh: onTrailingAxes },
   ...{ inv: onTrailingAxes, pinv: onTrailingAxes, det: onTrailingAxes, slogdet: onTrailingAxes, expm: onTrailingAxes },
-  ...{ assume: onTrailingAxes, diagonal: onTrailingAxes, diagonalMatrix: sliding },
-  ...{ kron: overBroadcastStacks, blockDiag: overBroadcastStacks },
 } satisfies BatchTable;

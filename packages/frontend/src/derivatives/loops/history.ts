@@ -2,8 +2,12 @@ import {
   type Apply,
   bodyInputs,
   certainNodes,
+  type Extent,
   isEffectful,
+  isOp,
   postorder,
+  prim,
+  rebuild,
   type ScanParams,
   SymbolicShapes,
   size,
@@ -12,9 +16,7 @@ import {
   traitsOf,
   Variable,
 } from "@tensorloom/ir/internal";
-import { sizesDependOn, withInferredSizes } from "../../core/extents.ts";
-import type { Kept } from "./recording.ts";
-import type { UpdatedCarry } from "./updated-carries.ts";
+import { sizesDependOn } from "../../core/extents.ts";
 
 /** Whether storing the node's first input is as good as storing its output. */
 function keepsAll({ op }: Apply): boolean {
@@ -31,19 +33,18 @@ function isCheap(node: Apply): boolean {
 /** One step of a loop and of its gradient, as one graph, from which it works out what the forward loop must store. */
 export class StepAnalysis {
   /** The gradient's results, with each size that is the same at every step read from outside the loop. */
-  readonly results: ReadonlyMap<Variable, Variable>;
+  readonly results: readonly Variable[];
   /** Stand-ins for the initial carries and the whole sequences, which `results` use for their sizes. */
   readonly outerValues: readonly Variable[];
   /** From a variable of `results` that the forward step computes, to the body's own. */
-  readonly #original = new Map<Variable, Variable>();
-  readonly #imageOf: ReadonlyMap<Variable, Variable>;
+  readonly original = new Map<Variable, Variable>();
   readonly #params: ScanParams;
   readonly #shapes = new SymbolicShapes();
   readonly #varying: Set<Variable>;
   readonly #changesSize = sizesDependOn(({ variable }) => this.varies(variable));
 
-  /** `slots` pairs each placeholder of the gradient with the variable of the body whose shape it has. */
-  constructor(params: ScanParams, slots: ReadonlyMap<Variable, Variable>, results: ReadonlyMap<Variable, Variable>) {
+  /** `cotangents` pairs each placeholder of the gradient with the variable of the body whose shape it has. */
+  constructor(params: ScanParams, cotangents: ReadonlyMap<Variable, Variable>, results: readonly Variable[]) {
     this.#params = params;
     const { carries, sequences } = bodyInputs(params.body.inputs, params);
     const stacked = sequences.map(({ type }) => type.clone({ shape: [null, ...type.shape] }));
@@ -52,24 +53,25 @@ export class StepAnalysis {
       this.#shapes.assume(params.body.inputs[i], size.shapeOf(outer).slice(i < carries.length ? 0 : 1));
     }
     const forward = [...params.body.inputs, ...params.body.nodes.flatMap((node) => node.outputs)];
-    const images = withInferredSizes(forward, this.#shapes);
+    const images = this.#withOuterSizes(forward, []);
     const pairs = forward.map((variable, i) => [variable, images[i]] as const);
-    for (const [variable, image] of pairs.toReversed()) this.#original.set(image, variable);
-    this.#imageOf = new Map(pairs);
-    for (const [slot, like] of slots) this.#shapes.assume(slot, this.#shapes.of(this.imageOf(like)));
-    const values = withInferredSizes([...results.values()], this.#shapes, pairs);
-    this.results = new Map([...results.keys()].map((key, i) => [key, values[i]]));
+    for (const [variable, image] of pairs.toReversed()) this.original.set(image, variable);
+    const imageOf = new Map(pairs);
+    for (const [g, like] of cotangents) this.#shapes.assume(g, this.#shapes.of(imageOf.get(like) ?? like));
+    this.results = this.#withOuterSizes(results, pairs);
 
-    this.#varying = new Set([...carries, ...sequences, ...slots.keys()]);
-    for (const node of toposort([...images, ...values])) {
+    this.#varying = new Set([...carries, ...sequences, ...cotangents.keys()]);
+    for (const node of toposort([...images, ...this.results])) {
       if (!isEffectful(node.op) && !node.inputs.some((input) => this.#varying.has(input))) continue;
       for (const output of node.outputs) this.#varying.add(output);
     }
   }
 
-  /** What stands for a variable of the body in `results`. */
-  imageOf(variable: Variable): Variable {
-    return this.#imageOf.get(variable) ?? variable;
+  #withOuterSizes(outputs: readonly Variable[], known: Iterable<readonly [Variable, Variable]>): Variable[] {
+    const built = new Map<Extent, Variable>();
+    return rebuild(outputs, known, (node, [x]) =>
+      isOp(node, "dim") ? [prim.sizeVariable(this.#shapes.of(x)[node.op.params.axis], built)] : undefined,
+    );
   }
 
   /** Whether the variable has one shape at every step, so that its values can be stacked. */
@@ -82,28 +84,12 @@ export class StepAnalysis {
     return this.#varying.has(variable);
   }
 
-  /**
-   * The values of the forward step to store for computing `wanted`. The rest is at hand or cheap to compute again.
-   * What is read from the `updated` carries is stored in their place, unless the whole of one is needed anyway.
-   */
-  valuesToStore(wanted: readonly Variable[], updated: readonly UpdatedCarry[]): Kept[] {
-    const stored = this.#stored(wanted, new Set(updated.flatMap(({ reads }) => [...reads])));
-    const kept = stored.map((slot) => ({
-      slot,
-      value: this.#original.get(slot) as Variable,
-      isStackable: !(slot.type instanceof TensorType) || this.isStackable(slot),
-    }));
-    const inParts = updated.filter(({ versions }) => !kept.some(({ value }) => versions.has(value)));
-    return inParts.length < updated.length ? this.valuesToStore(wanted, inParts) : kept;
-  }
-
-  #stored(wanted: readonly Variable[], reads: ReadonlySet<Variable | undefined>): Variable[] {
+  /** The values of the forward step to store for computing `wanted`. The rest is at hand or cheap to compute again. */
+  valuesToStore(wanted: readonly Variable[]): Variable[] {
     const { body } = this.#params;
     const certain = new Set(certainNodes(body.outputs));
     const isWorthStoring = (variable: Variable): boolean => {
-      const original = this.#original.get(variable);
-      if (reads.has(original)) return true;
-      const node = original?.owner;
+      const node = this.original.get(variable)?.owner;
       return !!node && certain.has(node) && !keepsAll(node) && this.varies(variable) && this.isStackable(variable);
     };
     const needed = new Set(postorder(wanted, (v) => (isWorthStoring(v) ? [] : (v.owner?.inputs ?? []))));

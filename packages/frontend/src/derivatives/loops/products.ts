@@ -34,11 +34,7 @@ export function splitProducts(
   const terms = [increment];
   for (const term of terms) {
     const sum = ownerIf(term, "add");
-    const matrices = term.ndim === 2 ? ownerIf(term, "matmul")?.inputs : undefined;
-    // Scaling a vector is no faster for all steps at once, and would take a stack of the vectors.
-    const factors = matrices?.some(({ type }) => type.shape.every((n) => n === 1))
-      ? undefined
-      : matrices?.map(factorOf);
+    const factors = term.ndim === 2 ? ownerIf(term, "matmul")?.inputs.map(factorOf) : undefined;
     if (sum && terms.length < TERMS_FOLLOWED) terms.push(...sum.inputs);
     else if (factors?.every(({ base }) => step.varies(base) && step.isStackable(base)))
       products.push([factors[0], factors[1]]);

@@ -9,7 +9,7 @@ import {
   T,
   toBatchOf,
 } from "./matrix-algebra.ts";
-import { type Derivatives, linear, pullback, type RuleTable } from "./rule.ts";
+import { type Derivatives, pullback, type RuleTable } from "./rule.ts";
 
 const { add, div, eq, matmul, mul, neg, solveTriangular, sub, where } = prim;
 const { asRow, columnCount, columnsOf, diagonalLength, matrixAxes, perMatrix, rowCount, rowsOf, triangle } = matrices;
@@ -72,7 +72,7 @@ function cofactors(a: Variable, determinant: Variable): Variable {
   const step = where(several, mul(extent, a.type.dtype === "float32" ? 2 ** -12 : 2 ** -26), extent);
   const nudge = where(prim.and(asRow(vanishes), eq(matrices.rowIndex(a), asRow(order))), step, 0);
   const mean = mul(add(viaInverse(add(a, nudge)), viaInverse(sub(a, nudge))), 0.5);
-  return prim.ifelse(prim.any(eq(determinant, 0)), [mean], [viaInverse(a, determinant)])[0];
+  return prim.ifelse(prim.any(vanishes), [mean], [viaInverse(a, determinant)])[0];
 }
 
 /** The derivative of `expm` at `a` in a direction is a corner of the exponential of a block matrix. */
@@ -87,13 +87,6 @@ function expmDerivative(a: Variable, direction: Variable): Variable {
 }
 
 export const linalgRules = {
-  // A direction need not have the structure that is assumed of the point.
-  assume: pullback(
-    (g) => [() => g],
-    (_, tangents) => tangents,
-  ),
-  diagonal: linear((g, [a]) => [() => prim.diagonalMatrix(g, rowCount(a), columnCount(a))]),
-  diagonalMatrix: linear((g) => [() => prim.diagonal(g)]),
   cholesky: pullback((g, _, __, l) => [
     () => {
       const under = (b: Variable): Variable => solveTriangular(T(l), b, false);

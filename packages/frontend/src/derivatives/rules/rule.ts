@@ -1,5 +1,4 @@
 import { isComplex, type OpName, type ParamsOf, prim, type Variable } from "@tensorloom/ir/internal";
-import type { StepNotes } from "../loops/notes.ts";
 
 /** What a rule is told about the node that it differentiates. */
 export interface NodeView<P> {
@@ -24,16 +23,13 @@ export interface PartialsRule {
   readonly complex?: PullbackRule<unknown>;
 }
 
-/**
- * The tangents of a node's outputs from those of its inputs, at least one of which is given. In the step of a loop, a
- * rule that computes the outputs again beside their tangents enters the new ones in `fused`, under the old.
- */
-export type Pushforward<P> = (node: NodeView<P>, tangents: Derivatives, fused?: Map<Variable, Variable>) => Derivatives;
+/** The tangents of a node's outputs from those of its inputs, at least one of which is given. */
+export type Pushforward<P> = (node: NodeView<P>, tangents: Derivatives) => Derivatives;
 
 /** Any op. */
 export interface PullbackRule<P> {
-  /** The cotangents of the inputs from those of the outputs, at least one of which is given. `notes` come in a loop. */
-  vjp(node: NodeView<P>, cotangents: Derivatives, wanted: readonly boolean[], notes?: StepNotes): readonly Lazy[];
+  /** The cotangents of the inputs from those of the outputs, at least one of which is given. */
+  vjp(node: NodeView<P>, cotangents: Derivatives, wanted: readonly boolean[]): readonly Lazy[];
   /**
    * `"linear"` in all float inputs together, `"bilinear"` in each of the first two, or a rule.
    * By default it is the transpose of `vjp`.

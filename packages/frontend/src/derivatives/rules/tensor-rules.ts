@@ -8,9 +8,7 @@ import {
   type Variable,
   withSize,
 } from "@tensorloom/ir/internal";
-import { mergeAxes, otherAxes } from "../../core/shapes.ts";
 import { linear, pullback, type RuleTable } from "./rule.ts";
-import { scatterRule } from "./scatter-rule.ts";
 
 const { broadcast, cast, div, eq, exp, expandDims, mul, sub, sum, sumTo, where } = prim;
 const { shapeOf } = size;
@@ -25,6 +23,15 @@ const extreme = pullback<{ axes: readonly number[] }>((g, [x], { axes }, z) => [
     return where(hit, div(expandDims(g, axes), ties), 0);
   },
 ]);
+
+/** Of the values written to one place only the last is seen, so only it has a gradient. */
+function survivingValues(g: Variable, indices: Variable, values: Variable, axis: number): Variable {
+  const others = range(g.ndim).filter((other) => other !== axis);
+  const turn = broadcast(expandDims(prim.iota(size.of(values, axis)), others), shapeOf(indices));
+  const blank = prim.full(withSize(shapeOf(indices), axis, size.of(g, axis)), -1, "int64");
+  const lastTurn = prim.gather(prim.scatter(blank, indices, turn, axis, "set"), indices, axis);
+  return where(eq(turn, lastTurn), prim.gather(g, indices, axis), 0);
+}
 
 /** Up to this many windows over one element, their patches are about as small as the input, and faster to fold. */
 const FEW_OVERLAPS = 9;
@@ -44,19 +51,6 @@ function sharesOfWindows(g: Variable, x: Variable, { window, strides, dilations 
   const params = { strides, dilations, padBefore: none, padAfter: none, groups: 1 };
   const ones = prim.full([1, 1, ...window], 1, x.type.dtype);
   return prim.reshape(prim.convInputGrad(planes, ones, spatial, params), shapeOf(x));
-}
-
-/** The adjoint of `gather`: zeros like `x`, with `g` added at the indices. */
-function addedAt(x: Variable, indices: Variable, g: Variable, axis: number): Variable {
-  const lists = otherAxes(x.ndim, [axis]).filter((other) => indices.type.shape[other] !== 1);
-  if (lists.some((other) => x.type.shape[other] !== 1)) {
-    const blank = prim.full(withSize(shapeOf(g), axis, size.of(x, axis)), 0, x.type.dtype);
-    return sumTo(prim.scatter(blank, indices, g, axis, "add"), shapeOf(x));
-  }
-  // Lists of indices that all read the same `x` are one long list, so no copy of `x` is made for each.
-  const [target, positions, values] = [x, indices, g].map((each) => mergeAxes(each, [...lists, axis]));
-  const blank = prim.zerosLike(target.merged);
-  return target.restore(prim.scatter(blank, positions.merged, values.merged, target.axis, "add"));
 }
 
 export const tensorRules = {
@@ -90,8 +84,17 @@ export const tensorRules = {
     () => (mode === "add" ? g : prim.putWindow(g, prim.zerosLike(values), axis, start, step)),
     () => prim.window(g, axis, start, size.of(values, axis), step),
   ]),
-  gather: linear((g, [x, indices], { axis }) => [() => addedAt(x, indices, g, axis)]),
-  scatter: scatterRule,
+  gather: linear((g, [x, indices], { axis }) => [
+    () => {
+      const blank = prim.full(withSize(shapeOf(g), axis, size.of(x, axis)), 0, x.type.dtype);
+      return sumTo(prim.scatter(blank, indices, g, axis, "add"), shapeOf(x));
+    },
+  ]),
+  scatter: linear((g, [, indices, values], { axis, mode }) => [
+    () => (mode === "add" ? g : prim.scatter(g, indices, prim.zerosLike(values), axis, "set")),
+    undefined,
+    () => (mode === "add" ? prim.gather(g, indices, axis) : survivingValues(g, indices, values, axis)),
+  ]),
   unfold: linear((g, [x, ...window], params) => [() => prim.fold(g, shapeOf(x).slice(-window.length), params)]),
   fold: linear((g, [patches, ...sizes], params) => [
     () => prim.unfold(g, shapeOf(patches).slice(-sizes.length), params),

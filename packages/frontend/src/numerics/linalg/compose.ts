@@ -1,11 +1,20 @@
-import { describeValue, matrices, prim, ShapeError, traced, ValueError, type Variable } from "@tensorloom/ir/internal";
+import {
+  describeValue,
+  matrices,
+  prim,
+  ShapeError,
+  size,
+  traced,
+  ValueError,
+  type Variable,
+} from "@tensorloom/ir/internal";
 import { config } from "../../core/config.ts";
 import { asVariable, promote, type TensorLike } from "../../core/operands.ts";
 import { refuseExtra } from "../../core/options.ts";
 import { matmul } from "../../tensor/algebra/products.ts";
 import { asMatrices } from "./operands.ts";
 
-const { columnCount, rowCount } = matrices;
+const { batchOf, columnCount, rowCount } = matrices;
 
 /** The matrix exponential. */
 export const expm = traced("linalg.expm", (a: TensorLike, ...extra: never[]): Variable => {
@@ -42,7 +51,15 @@ export const matrixPower = traced("linalg.matrixPower", (a: TensorLike, n: numbe
 /** The matrices along a diagonal, with zeros elsewhere. A vector is one row, and leading axes broadcast. */
 export const blockDiag = traced("linalg.blockDiag", (...blocks: TensorLike[]): Variable => {
   if (blocks.length === 0) return prim.full([1, 0], 0, config.floatX);
-  const parts = promote(blocks);
-  const rank = parts.reduce((most, part) => Math.max(most, part.ndim), 2);
-  return prim.blockDiag(parts.map((part) => prim.padRank(part, rank)));
+  const parts = promote(blocks).map((part) => prim.padRank(part, 2));
+  const batch = batchOf(...parts);
+  const width = parts.reduce<size.Extent>((total, part) => size.add(total, columnCount(part)), 0);
+  let end: size.Extent = 0;
+  const bands = parts.map((part) => {
+    const start = end;
+    end = size.add(start, columnCount(part));
+    const block = prim.broadcast(part, [...batch, rowCount(part), columnCount(part)]);
+    return prim.pad(block, batch.length + 1, start, size.sub(width, end));
+  });
+  return prim.concat(bands, batch.length);
 });

@@ -10,7 +10,7 @@ import {
   type TensorLike,
 } from "../../core/operands.ts";
 import { readOptions, unchecked } from "../../core/options.ts";
-import { countOf, flat, mergeAxes, otherAxes, publicSizes, takeSlices } from "../../core/shapes.ts";
+import { countOf, flat, mergeAxes, publicSizes, takeSlices } from "../../core/shapes.ts";
 import { type DTypeOptions, type EyeOptions, ones, tri } from "../creation/creation.ts";
 import { sum } from "../reductions/reductions.ts";
 import { nonzero } from "../searching/counting.ts";
@@ -50,8 +50,6 @@ export const diagonal = define("diagonal", (x: TensorLike, options?: DiagonalOpt
   const { offset = 0, axis1 = 0, axis2 = 1 } = readOptions(options, DIAGONAL_SPECS);
   const input = requireRank(asVariable(x), 2, Infinity);
   const [rows, columns] = normalizeAxes([axis1, axis2], input.ndim);
-  if (offset === 0)
-    return prim.diagonal(prim.dimshuffle(input, [...otherAxes(input.ndim, [rows, columns]), rows, columns]));
   const { merged, axis } = mergeAxes(input, [rows, columns]);
   return takeSlices(
     merged,
@@ -78,7 +76,6 @@ function written(x: Variable, positions: Variable, values: Variable): Variable {
 export const diagflat = define("diagflat", (x: TensorLike, options?: BandOptions): Variable => {
   const values = flat(asVariable(x));
   const k = bandOf(options);
-  if (k === 0) return prim.diagonalMatrix(values);
   const side = size.add(countOf(values), size.maximum(k, size.sub(0, k)));
   return written(prim.full([side, side], 0, values.type.dtype), diagonalPositions(side, side, k), values);
 });

@@ -94,7 +94,6 @@ export const kron = binary("kron", (a, b) => {
   const axes = range(Math.max(a.ndim, b.ndim));
   const x = prim.padRank(a, axes.length);
   const y = prim.padRank(b, axes.length);
-  if (axes.length === 2 && x.type.dtype !== "bool") return prim.kron(x, y);
   const blocks = mul(
     prim.expandDims(
       x,

@@ -23,8 +23,7 @@ import {
 import { readOptions, refuseExtra, unchecked } from "../../core/options.ts";
 import { flat, knownEntry } from "../../core/shapes.ts";
 import { checkedIndices, type Index, type ParsedIndex, parseIndex, positionOf, Slice } from "./indices.ts";
-import type { View } from "./narrowing.ts";
-import { fittedMask, viewOf } from "./views.ts";
+import { fittedMask, type View, viewOf } from "./views.ts";
 
 interface Subtensor {
   readonly source: Variable;

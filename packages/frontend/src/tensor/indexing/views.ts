@@ -1,25 +1,83 @@
-import { type Extent, IndexError, NEW_AXIS, prim, range, size, type Variable } from "@tensorloom/ir/internal";
-import { requireEqual } from "../../core/checks.ts";
-import { countOf, flat, otherAxes } from "../../core/shapes.ts";
-import { checkedIndices, type ParsedIndex, positionsOf, truePositions } from "./indices.ts";
-import { isWorthJoining } from "./joining.ts";
 import {
-  checkedPosition,
-  gathered,
-  type Narrowing,
-  narrowed,
-  reshaped,
-  shuffled,
-  takesAll,
-  type View,
-} from "./narrowing.ts";
+  type Extent,
+  IndexError,
+  NEW_AXIS,
+  prim,
+  range,
+  size,
+  type Variable,
+  type WriteMode,
+} from "@tensorloom/ir/internal";
+import { requireEqual } from "../../core/checks.ts";
+import { along, countOf, flat, otherAxes, takeSlices } from "../../core/shapes.ts";
+import { checkedIndices, type ParsedIndex, positionOf, positionsOf, type Slice, truePositions } from "./indices.ts";
+
+/** A part of a tensor, and the way to write to it. */
+export interface View {
+  readonly value: Variable;
+  /** The whole tensor after writing `values`, which have the part's shape. */
+  write(values: Variable, mode: WriteMode): Variable;
+}
+
+/** The view of all of `x`. */
+function whole(x: Variable): View {
+  return { value: x, write: (values, mode) => (mode === "set" ? values : prim.add(x, values)) };
+}
+
+/** A part of a view, given how to write it back into that view's value. */
+function part(outer: View, value: Variable, put: View["write"]): View {
+  return { value, write: (values, mode) => outer.write(put(values, mode), "set") };
+}
+
+function shuffled(outer: View, axes: readonly number[]): View {
+  const inverse = range(outer.value.ndim).map((axis) => axes.indexOf(axis));
+  return {
+    value: prim.dimshuffle(outer.value, axes),
+    write: (values, mode) => outer.write(prim.dimshuffle(values, inverse), mode),
+  };
+}
+
+function reshaped(outer: View, shape: readonly Extent[]): View {
+  return {
+    value: prim.reshape(outer.value, shape),
+    write: (values, mode) => outer.write(prim.reshape(values, size.shapeOf(outer.value)), mode),
+  };
+}
+
+function gathered(outer: View, axis: number, positions: Variable): View {
+  const x = outer.value;
+  return part(outer, takeSlices(x, positions, axis), (values, mode) =>
+    prim.scatter(x, along(positions, axis, x.ndim), values, axis, mode),
+  );
+}
+
+function picked(outer: View, axis: number, index: Extent): View {
+  const x = outer.value;
+  const start = positionOf(index, size.of(x, axis));
+  return part(outer, prim.window(x, axis, start, 1), (values, mode) => prim.putWindow(x, values, axis, start, 1, mode));
+}
+
+function sliced(outer: View, axis: number, slice: Slice): View {
+  const x = outer.value;
+  const { constant, step } = slice;
+  const [start, count] = slice.rangeIn(size.of(x, axis));
+  if (typeof step !== "number") {
+    return gathered(
+      outer,
+      axis,
+      prim.add(prim.sizeVariable(start), prim.mul(prim.iota(count), prim.sizeVariable(step))),
+    );
+  }
+  const value = constant
+    ? prim.slice(x, axis, constant.start, constant.stop, step)
+    : prim.window(x, axis, start, count, step);
+  return value === x ? outer : part(outer, value, (values, mode) => prim.putWindow(x, values, axis, start, step, mode));
+}
 
 /** An index array or a mask, with the axes that it indexes. */
 interface Advanced {
   readonly value: Variable;
   readonly axes: readonly number[];
-  /** Whether it is known to be in range and counted from the start. */
-  readonly isPosition?: boolean;
 }
 
 /** `mask`, if it has the sizes of these axes. */
@@ -33,8 +91,7 @@ export function fittedMask(mask: Variable, x: Variable, axes: readonly number[])
 
 /** The row-major positions, among the indexed axes, that the indices pick together. */
 function jointPositions(x: Variable, indices: readonly Advanced[]): Variable {
-  const own = ({ value, axes, isPosition }: Advanced): Variable => {
-    if (isPosition) return value;
+  const own = ({ value, axes }: Advanced): Variable => {
     if (value.type.dtype === "bool") return truePositions(fittedMask(value, x, axes));
     return (indices.length === 1 ? checkedIndices : positionsOf)(value, size.of(x, axes[0]));
   };
@@ -69,36 +126,27 @@ export function viewOf(x: Variable, subscript: readonly ParsedIndex[]): View {
   const ellipses = subscript.filter(({ kind }) => kind === "ellipsis").length;
   if (ellipses > 1) throw new IndexError('only one "..." is allowed');
 
-  // The axes of the indices stand where the indices do if those are side by side, and otherwise first.
-  const adjacent = subscript.slice(subscript.findIndex(isPick), subscript.findLastIndex(isPick)).every(isPick);
-  const joins = isWorthJoining(x, subscript);
-  // In `m[i, idx]` the integer is one more index array. Taken first, it would make a write or a gradient cost a row.
-  const joinsIntegers =
-    joins &&
-    adjacent &&
-    subscript.some(({ kind }) => kind === "array") &&
-    subscript.every((index) => index.kind !== "slice" || takesAll(index.slice));
-
+  let view = whole(x);
   let axis = 0;
   /** The axes that remain once the integers have dropped theirs. */
   const layout: number[] = [];
   const arrays: Advanced[] = [];
   const keep = (count: number): number[] => range(count).map(() => layout.push(axis++) - 1);
-  const narrowings: Narrowing[] = [];
+  const slices: [number, Slice][] = [];
   let lead: number | undefined;
   for (const index of ellipses ? subscript : [...subscript, { kind: "ellipsis" } as const]) {
     if (isPick(index)) lead ??= layout.length;
-    if (index.kind === "integer" && joinsIntegers) {
-      const value = prim.sizeVariable(checkedPosition(index.index, size.of(x, axis)));
-      arrays.push({ value, axes: keep(1), isPosition: true });
-    } else if (index.kind === "integer") narrowings.push({ axis: axis++, by: index.index });
-    else if (index.kind === "slice") narrowings.push({ axis: layout[keep(1)[0]], by: index.slice });
+    if (index.kind === "integer") view = picked(view, axis++, index.index);
+    else if (index.kind === "slice") slices.push([layout[keep(1)[0]], index.slice]);
     else if ("value" in index) arrays.push({ value: index.value, axes: keep(axesTaken(index)) });
     else if (index.kind === "new") layout.push(NEW_AXIS);
     else keep(spare);
   }
-  const view = shuffled(narrowed(x, narrowings, joins), layout);
+  for (const [along, slice] of slices) view = sliced(view, along, slice);
+  view = shuffled(view, layout);
   if (arrays.length === 0) return view;
+  // The axes of the indices stand where the indices do if those are side by side, and otherwise first.
+  const adjacent = subscript.slice(subscript.findIndex(isPick), subscript.findLastIndex(isPick)).every(isPick);
   return advanced(view, arrays, adjacent ? (lead as number) : 0);
 }
 

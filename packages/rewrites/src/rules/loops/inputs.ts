@@ -60,9 +60,6 @@ export function outerValues(operands: readonly Operand[]): Map<Variable, Variabl
   return new Map(operands.map(({ inner, outer }) => [inner, prim.narrow(outer, inner.type)]));
 }
 
-/** These seldom cost anything where they are used, and cost memory anywhere else. */
-const EXPANSIONS = ["broadcast", "diagonalMatrix", "kron", "blockDiag"] as const;
-
 function hoistInvariants(loop: Loop, context: RuleContext): Changes | false {
   const values = valuesOf(loop);
   const outside = outerValues(loop.captured);
@@ -80,9 +77,8 @@ function hoistInvariants(loop: Loop, context: RuleContext): Changes | false {
     const held = isOp(node, "dim") ? sizes.get(node.inputs[0])?.[node.op.params.axis] : undefined;
     if (held !== undefined) outside.set(node.outputs[0], prim.sizeVariable(held));
     if (held !== undefined || !node.inputs.every((input) => isConstant(input) || outside.has(input))) continue;
-    if (EXPANSIONS.some((name) => isOp(node, name))) continue;
-    // A loop of no steps must meet no error.
-    if (!certain.has(node) || isEffectful(node.op) || (!runs && canFail(node.op))) continue;
+    // A broadcast costs nothing where it is used, and memory anywhere else. A loop of no steps must meet no error.
+    if (!certain.has(node) || isEffectful(node.op) || isOp(node, "broadcast") || (!runs && canFail(node.op))) continue;
     const results = reapply(
       node,
       node.inputs.map((input) => outside.get(input) ?? input),

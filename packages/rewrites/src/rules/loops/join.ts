@@ -75,7 +75,6 @@ function renamed(loop: Loop): Loop {
 function joined(a: Loop, other: Loop, equality: Equality): Loop | undefined {
   if (!same(a.steps, other.steps) || !same(a.limit, other.limit) || a.reverse !== other.reverse) return undefined;
   if (Boolean(a.done) !== Boolean(other.done)) return undefined;
-  if (a.trimmed !== other.trimmed && a.emitted.length > 0 && other.emitted.length > 0) return undefined;
   const b = renamed(other);
   const sequences = [...a.sequences, ...b.sequences];
   const captured = [...a.captured, ...b.captured];
@@ -88,9 +87,7 @@ function joined(a: Loop, other: Loop, equality: Equality): Loop | undefined {
   const carries = groups.map((group) => ({ ...group[0], outputs: group.flatMap(({ outputs }) => outputs) }));
   const emitted = [...a.emitted, ...b.emitted];
   const counts = [...a.counts, ...b.counts];
-  const trimmed = a.emitted.length > 0 ? a.trimmed : b.trimmed;
-  const both = { ...a, trimmed, carries, sequences, captured, emitted, counts };
-  return substitute(both, toFirst([...groups, ...inputs]));
+  return substitute({ ...a, carries, sequences, captured, emitted, counts }, toFirst([...groups, ...inputs]));
 }
 
 /** Whether what only one of the two loops takes needs one of the `taken` nodes, or the first loop. */

@@ -35,7 +35,6 @@ export interface Loop {
   readonly steps: Variable;
   readonly limit: Variable;
   readonly reverse: boolean;
-  readonly trimmed: boolean;
   readonly done: Variable | undefined;
   readonly carries: readonly Carry[];
   readonly sequences: readonly Operand[];
@@ -58,7 +57,6 @@ export function loopOf({ op: { params }, inputs, outputs }: NodeOf<"scan">): Loo
     steps: outer.steps,
     limit: outer.limit,
     reverse: params.reverse,
-    trimmed: params.trimmed === true,
     done: values.done,
     carries: operands("carries").map((own, i) => ({ ...own, value: values.carries[i], outputs: [results.carries[i]] })),
     sequences: operands("sequences"),
@@ -103,7 +101,6 @@ export function assemble(loop: Loop, changes: Changes = new Map()): Changes {
     sequences: outerOf(sequences),
     captured: outerOf(captured),
     reverse: loop.reverse,
-    trimmed: loop.trimmed,
     until: loop.done !== undefined,
   });
   const built = [...results.carries, ...results.emitted, results.count];

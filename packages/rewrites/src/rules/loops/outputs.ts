@@ -49,12 +49,12 @@ function lastReads(
   };
   const readersOf = (variable: Variable): readonly Apply[] | undefined =>
     graph.outputs.includes(variable) ? undefined : graph.usersOf(variable);
-  // The history of a loop that stops early ends at its last step only if it is trimmed or cut.
+  // A loop that stops early has its history cut to the steps that ran.
   const [cut, ...others] = readersOf(history) ?? [];
   const isCut = cut && !others.length && !isComplete(loop) && takes(cut, 0, count);
   const readers = readersOf(isCut ? cut.outputs[0] : history);
   const last = loop.reverse ? 0 : size.sub(count, 1);
-  return (isCut || loop.trimmed || isComplete(loop)) && readers?.length && readers.every((node) => takes(node, last, 1))
+  return (isCut || isComplete(loop)) && readers?.length && readers.every((node) => takes(node, last, 1))
     ? readers
     : undefined;
 }

@@ -22,21 +22,6 @@ function generouslyBounded({ v, level }, random) {
   return tl.scan(step, level, null, { steps: random.pick([3, 40, 300]) });
 }
 
-/** A NaN fails the condition, so the loop ends whatever the data. It may take no step. */
-function unbounded({ v, m, level }, random) {
-  const moves = [
-    (s, x) => s.mul(x).sin(),
-    (s, x, t) => s.at(t.mod(tl.size(v))).inc(x),
-    (s, x) => s.add(v.at(v.gt(x)).sum()),
-  ];
-  const move = random.pick(moves);
-  const body = ({ x, t, s }) => ({ x: outward(x, level), t: t.add(1), s: move(s, x, t) });
-  const limit = random.pick([0.5, 2, 6]);
-  const options = random.chance(0.3) ? { steps: random.integer(0, 4) } : {};
-  const { x, t, s } = tl.whileLoop(({ x }) => x.abs().lt(limit), body, { x: level, t: 0, s: v }, options);
-  return [m.at(tl.slice(null, t)), s.mul(x)];
-}
-
 function maskInLoop({ v, m }, random) {
   const reduce = random.pick([tl.sum, tl.size, (x) => x.dot(x.cumsum()), (x) => tl.unique(x.round()).sum()]);
   return tl.map((row) => reduce(v.at(v.gt(row.sum())).sin()), m);
@@ -71,9 +56,6 @@ const SOURCES = [
   stopping,
   stopping,
   generouslyBounded,
-  unbounded,
-  unbounded,
-  unbounded,
   maskInLoop,
   maskInLoop,
 ];

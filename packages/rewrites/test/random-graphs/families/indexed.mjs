@@ -61,7 +61,7 @@ const WRITES = [
 
 const MIXES = [(a, b) => a.mul(0.9).add(b).tanh(), (a, b) => a.mul(b).sin(), (a, b) => tl.sigmoid(a.sub(b))];
 
-/** A loop that reads and writes rows by position, called with two or three lengths, often with first or second derivatives. */
+/** A loop that reads and writes rows by position, called with three lengths, often with first or second derivatives. */
 export function indexed(random) {
   const dtype = randomFloatType(random);
   const row = random.pick([[], [], [], [3], [null]]);
@@ -101,7 +101,7 @@ export function indexed(random) {
     : [];
 
   const lengths = random.shuffled([random.pick([0, 1, 2, 5]), random.integer(5, 7), random.integer(6, 11)]);
-  const calls = lengths.slice(random.pick([0, 1, 1])).map((n) => {
+  const calls = lengths.map((n) => {
     const shape = [n, ...row.map((size) => size ?? random.integer(1, 5))];
     const position = () => (random.chance(0.005) ? n : random.integer(-n, n - 1));
     const positions = ({ type }) => tl.array(range(n).map(position), { dtype: type.dtype });
