@@ -11,6 +11,7 @@ import {
   type Shape,
   stridesOf,
 } from "@tensorloom/ir/internal";
+import { cast } from "./elementwise/index.ts";
 import { offsetsOf, pick, reshaped, slidingOffsets } from "./strides.ts";
 
 /** A dtype's arithmetic, in storage wide enough that a sum is rounded only at the end. */
@@ -74,13 +75,7 @@ const BIG_INTEGERS: Arithmetic<BigInt64Array> = {
 const arithmeticOf = ({ dtype }: NDArray): Arithmetic =>
   isFloat(dtype) ? FLOATS : isBigInteger(dtype) ? BIG_INTEGERS : INTEGERS;
 
-/** Both dtypes hold bigints, or neither does. */
-function converted(x: NDArray, dtype: DType): NDArray {
-  if (x.dtype === dtype) return x;
-  const result = NDArray.zeros(dtype, x.shape);
-  result.data.set(x.data as never);
-  return result;
-}
+const converted = (x: NDArray, dtype: DType): NDArray => (x.dtype === dtype ? x : cast(x, dtype));
 
 /** Where the operands of one convolution meet. The input is taken with its padding, as a frame. */
 class Geometry {

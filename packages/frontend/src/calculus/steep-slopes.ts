@@ -9,6 +9,7 @@ import {
   toposort,
   type Variable,
 } from "@tensorloom/ir/internal";
+import { isAmong } from "../core/op-traits.ts";
 
 /** Ops that may fill a part of their result with values that do not vary. */
 const MASKING: readonly OpName[] = [
@@ -22,8 +23,6 @@ const STEEP: readonly OpName[] = [
   ...(["arcsin", "arccos", "arccosh", "arctanh", "erfinv", "erfcinv", "ndtri"] as const),
   ...(["gamma", "gammaln", "digamma", "betaln", "gammainc", "gammaincc", "betainc"] as const),
 ];
-
-const isAmong = (node: Apply, names: readonly OpName[]): boolean => names.some((name) => isOp(node, name));
 
 function isSteep(node: Apply): boolean {
   const second = node.inputs[1];

@@ -11,7 +11,9 @@ const FAMILIES: readonly (readonly [OpCategory, readonly OpName[]])[] = [
   ["nested", ["ifelse"]],
 ];
 
-const isAmong = ({ op }: Apply, names: readonly string[]): boolean => isBuiltIn(op.def) && names.includes(op.name);
+/** Whether the node applies one of these built-in ops. */
+export const isAmong = ({ op }: Apply, names: readonly OpName[]): boolean =>
+  isBuiltIn(op.def) && names.includes(op.name as OpName);
 
 export function categoryOf(node: Apply): OpCategory {
   if (graphsOf(node.op).length) return "nested";
